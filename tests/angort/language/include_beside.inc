@@ -1,0 +1,2 @@
+"beside".
+"written.tmp" redir "\"written\".". endredir
