@@ -1,0 +1,23 @@
+//! The languages that are measured, and the two Luas they are measured against.
+
+/// The baseline: times and memory are reported as ratios to it.
+pub const LUA: &str = "lua5.4";
+pub const LUAJIT: &str = "luajit";
+/// Arguments that make Lua start, do next to nothing, and exit.
+pub const LUA_IDLE: &[&str] = &["-e", "x=1"];
+
+#[derive(Debug, PartialEq)]
+pub struct Language {
+    /// The executable, which also names the columns and the option that gives its path.
+    pub binary: &'static str,
+    /// The cargo package that builds the executable.
+    pub package: &'static str,
+    /// Each `bench/NAME.extension` is a program in this language.
+    pub extension: &'static str,
+    /// Arguments that make the executable start, do next to nothing, and exit.
+    pub idle: &'static [&'static str],
+}
+
+/// A new language needs only a row here; its executable must accept `--no-jit`.
+pub const LANGUAGES: &[Language] =
+    &[Language { binary: "angort", package: "angort-cli", extension: "ang", idle: &["-e", "1"] }];

@@ -1,0 +1,75 @@
+//! The benchmark command: times the programs in `bench/` beside their Lua twins, checks every
+//! output, and prints Markdown. Progress goes to stderr, so stdout can be pasted into the docs.
+
+mod build;
+mod language;
+mod machine;
+mod measure;
+mod options;
+mod process;
+mod report;
+mod stats;
+mod suite;
+mod wait;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use language::{LANGUAGES, Language};
+use measure::Contenders;
+use options::Options;
+use suite::Program;
+
+/// Every failure ends the command, so an error is just the message to print.
+type Result<T> = std::result::Result<T, String>;
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(message) => {
+            eprintln!("error: {message}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Result<()> {
+    let options = Options::parse(std::env::args().skip(1))?;
+    if options.help {
+        println!("{}", options::usage());
+        return Ok(());
+    }
+    let programs = suite::select(suite::load(&workspace().join("bench"))?, &options.names)?;
+    let luas = machine::lua_versions()?;
+    for language in LANGUAGES {
+        let own: Vec<_> = programs.iter().filter(|program| program.language == language).collect();
+        if !own.is_empty() {
+            benchmark(language, &own, &options)?;
+        }
+    }
+    println!("Measured on {}, against {luas}.", machine::cpu_model());
+    Ok(())
+}
+
+/// Measures the programs of one language and prints its part of the report.
+fn benchmark(language: &Language, programs: &[&Program], options: &Options) -> Result<()> {
+    let binary = match options.binaries.get(language.binary) {
+        Some(path) => path.clone(),
+        None => build::release(language)?,
+    };
+    let contenders = Contenders { language, binary };
+    let mut rows = Vec::new();
+    for (index, program) in programs.iter().enumerate() {
+        eprintln!("[{}/{}] {}", index + 1, programs.len(), program.source.display());
+        rows.push(contenders.compare(program, options.runs)?);
+    }
+    println!("{}", report::table(language, &rows, options.runs));
+    println!("{}\n", report::startup(language, &contenders.startup()?));
+    Ok(())
+}
+
+/// The root of the workspace that this command was built from.
+fn workspace() -> &'static Path {
+    let package = Path::new(env!("CARGO_MANIFEST_DIR"));
+    package.ancestors().nth(2).expect("the package is in crates/")
+}
