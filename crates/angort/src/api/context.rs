@@ -1,0 +1,212 @@
+//! What a word can ask of its interpreter.
+
+use super::convert::{FromValue, IntoValue};
+use super::error::{Error, Result};
+use super::value::{Hash, List, Value};
+use super::word::Output;
+use crate::runtime::{HasRuntime, display, exceptions, structure};
+use crate::words::{globals, iterators};
+use angort_engine::vm::Vm;
+
+/// The interpreter, as a word sees it. A word that needs one takes `&mut Context` before its
+/// arguments.
+///
+/// ```
+/// use angort::{Context, Interpreter, Result, Value};
+///
+/// let mut angort = Interpreter::new();
+/// angort.library("user").word(
+///     "twice",
+///     "(x function -- y) apply a function, and again",
+///     |cx: &mut Context, x: Value, function: Value| -> Result<Value> {
+///         let once: Value = cx.call(&function, x)?;
+///         cx.call(&function, once)
+///     },
+/// );
+/// assert_eq!(angort.eval::<i32>("3 (dup *) twice")?, 81);
+/// # Ok::<(), angort::Error>(())
+/// ```
+pub struct Context<'a> {
+    pub(crate) vm: &'a mut Vm,
+}
+
+impl Context<'_> {
+    /// Converts Rust data to a script value.
+    pub fn value(&mut self, data: impl IntoValue) -> Result<Value> {
+        data.into_value(self)
+    }
+
+    /// Converts a script value to Rust data.
+    pub fn get<T: FromValue>(&mut self, value: &Value) -> Result<T> {
+        T::from_value(value, self)
+    }
+
+    /// The symbol with this name.
+    pub fn symbol(&mut self, name: &str) -> Value {
+        Value(angort_engine::Value::symbol(self.vm.symbol(name)))
+    }
+
+    /// The name of a symbol.
+    pub fn symbol_name(&self, value: &Value) -> Option<String> {
+        value.0.as_symbol().map(|symbol| self.vm.symbol_name(symbol).to_string())
+    }
+
+    /// A new, empty list.
+    pub fn list(&self) -> List {
+        List(self.vm.heap().list())
+    }
+
+    /// A new, empty hash.
+    pub fn hash(&self) -> Hash {
+        Hash(self.vm.heap().table())
+    }
+
+    /// What `each` would go through.
+    pub fn items(&mut self, iterable: &Value) -> Result<Vec<Value>> {
+        Ok(iterators::collect(self.vm, &iterable.0)?.into_iter().map(Value).collect())
+    }
+
+    /// A value as `.` prints it.
+    pub fn to_text(&mut self, value: &Value) -> Result<String> {
+        Ok(display::text(self.vm, &value.0)?.to_owned())
+    }
+
+    /// A value with its contents, as `show` gives it.
+    pub fn show(&mut self, value: &Value) -> Result<String> {
+        Ok(structure::show(self.vm, &value.0)?)
+    }
+
+    /// The `ex$badparam` error for an argument that is not, say, `"an open file"`.
+    pub fn wanted(&self, what: &str, found: &Value) -> Error {
+        exceptions::bad_argument(self.vm, what, &found.0).into()
+    }
+
+    /// Calls a function on a stack of its own, which holds `args`: one value, a tuple or `()`. The
+    /// result is the top of that stack, or none.
+    ///
+    /// The call can be interrupted but not suspended. If the calling word holds the host's state,
+    /// words that need that state fail with `ex$notready`.
+    #[inline]
+    pub fn call<T: FromValue>(&mut self, function: &Value, args: impl Output) -> Result<T> {
+        self.check_ownership(function)?;
+        self.vm.stack.raise_floor();
+        let result = args.push(self).and_then(|()| Ok(self.vm.call(&function.0)?));
+        let result = result.map(|()| Value(self.vm.stack.pop().unwrap_or_default()));
+        self.vm.stack.lower_floor();
+        self.get(&result?)
+    }
+
+    pub(crate) fn check_ownership(&self, value: &Value) -> Result<()> {
+        if self.vm.heap().owns(&value.0) {
+            return Ok(());
+        }
+        Err(Error::new("ex$badparam", "this value belongs to another interpreter"))
+    }
+
+    /// A global, constant or word by the name that a script would use, as `?name` gives it.
+    pub fn global<T: FromValue>(&mut self, name: &str) -> Result<T> {
+        let value = Value(globals::get_existing(self.vm, name)?);
+        self.get(&value)
+    }
+
+    /// Sets a global, making it if need be.
+    pub fn set_global(&mut self, name: &str, value: impl IntoValue) -> Result<()> {
+        let value = self.value(value)?;
+        Ok(globals::set(self.vm, name, value.0)?)
+    }
+
+    /// Writes where `p` does.
+    pub fn print(&mut self, text: &str) -> Result<()> {
+        Ok(self.vm.console.print(text)?)
+    }
+
+    /// Writes to the script's standard output, even under `redir`.
+    pub fn write_output(&mut self, bytes: &[u8]) -> Result<()> {
+        Ok(self.vm.console.write_output(bytes)?)
+    }
+
+    /// Writes to the script's standard error.
+    pub fn write_error(&mut self, bytes: &[u8]) -> Result<()> {
+        Ok(self.vm.console.write_error(bytes)?)
+    }
+
+    /// Sends on any buffered output. Do this before waiting, or letting another program write.
+    pub fn flush(&mut self) -> Result<()> {
+        Ok(self.vm.console.flush()?)
+    }
+
+    /// The next line of the script's standard input, as `read` gives it.
+    pub fn read_line(&mut self) -> Result<Option<String>> {
+        Ok(self.vm.read_line()?)
+    }
+
+    /// Lends the script's standard input, to read bytes.
+    pub fn with_input<T>(&mut self, read: impl FnOnce(&mut dyn std::io::BufRead) -> T) -> T {
+        self.vm.console.with_input(read)
+    }
+
+    /// Fails if the script has been interrupted or signalled. A word that waits or runs long
+    /// should call this often.
+    pub fn check_interrupt(&mut self) -> Result<()> {
+        Ok(self.vm.check_interrupt()?)
+    }
+
+    /// Fails with `ex$nomem` unless the script may use this many more bytes. Call it before an
+    /// allocation whose size the script controls.
+    pub fn check_memory(&self, bytes: usize) -> Result<()> {
+        Ok(self.vm.heap().check_room(bytes)?)
+    }
+
+    /// Fails in a sandbox. `what` completes "a sandboxed interpreter cannot …".
+    pub fn require_access(&self, what: &str) -> Result<()> {
+        Ok(self.vm.require_access(what)?)
+    }
+
+    /// An environment variable, as `getenv` gives it.
+    pub fn environment_variable(&self, name: &str) -> Option<String> {
+        self.vm.runtime().variable(name)
+    }
+
+    /// What `setenv` and `unsetenv` have done. They leave the process's own environment alone, so
+    /// a word that starts a program should apply these to it.
+    pub fn environment_changes(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
+        self.vm.runtime().environment.iter().map(|(name, value)| (name.as_str(), value.as_deref()))
+    }
+}
+
+/// A [`Context`] that also reaches the data stack. See
+/// [`Library::stack_word`](crate::Library::stack_word).
+pub struct Stack<'a>(pub(crate) Context<'a>);
+
+impl Stack<'_> {
+    /// How many values there are.
+    pub fn depth(&self) -> usize {
+        self.0.vm.stack.len()
+    }
+
+    /// Removes and converts the top value.
+    pub fn pop<T: FromValue>(&mut self) -> Result<T> {
+        let value = Value(self.0.vm.stack.pop()?);
+        self.get(&value)
+    }
+
+    /// Converts and pushes a value.
+    pub fn push(&mut self, data: impl IntoValue) -> Result<()> {
+        let value = self.value(data)?;
+        Ok(self.0.vm.push_checked(value.0)?)
+    }
+}
+
+impl<'a> std::ops::Deref for Stack<'a> {
+    type Target = Context<'a>;
+
+    fn deref(&self) -> &Context<'a> {
+        &self.0
+    }
+}
+
+impl std::ops::DerefMut for Stack<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}

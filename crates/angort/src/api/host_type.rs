@@ -1,0 +1,313 @@
+//! Rust types that scripts hold as values.
+
+use super::context::Context;
+use super::error::Result;
+use super::value::Value;
+use crate::runtime::exceptions;
+use angort_engine::code::Primitive;
+use angort_engine::heap::{Charge, Object};
+use angort_engine::number::{Arithmetic, Comparison};
+use angort_engine::vm::Vm;
+use angort_engine::{Result as EngineResult, Value as Raw};
+use std::any::Any;
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+
+/// A Rust type that scripts can hold. A word returns one by value and takes it as `&T` or `&mut T`.
+/// It is dropped with its last reference. Every method is optional.
+///
+/// ```
+/// use angort::{Context, HostType, Interpreter, Operator, Result, Value};
+///
+/// struct Metres(f64);
+///
+/// impl HostType for Metres {
+///     const NAME: &str = "metres";
+///
+///     fn display(&self) -> Option<String> {
+///         Some(format!("{} m", self.0))
+///     }
+///
+///     fn operate(op: Operator, operands: &[Value], cx: &mut Context) -> Result<Option<Value>> {
+///         let lengths: Vec<_> = operands.iter().map(|value| value.borrow::<Metres>()).collect();
+///         match (op, &lengths[..]) {
+///             (Operator::Add, [Some(a), Some(b)]) => cx.value(Metres(a.0 + b.0)).map(Some),
+///             _ => Ok(None),
+///         }
+///     }
+/// }
+///
+/// let mut angort = Interpreter::new();
+/// angort.library("user").word("m", "(number -- length)", |length: f64| Metres(length));
+/// assert_eq!(angort.eval::<String>("2 m 0.5 m + tostr")?, "2.5 m");
+/// # Ok::<(), angort::Error>(())
+/// ```
+#[allow(unused_variables, reason = "the names document the parameters")]
+pub trait HostType: Any {
+    /// What `type` gives, and what error messages call it.
+    const NAME: &'static str;
+
+    /// Overrides [`HostType::NAME`] for a type that stands for several.
+    fn type_name(&self) -> Cow<'static, str> {
+        Self::NAME.into()
+    }
+
+    /// What `.` prints; by default the name and an address.
+    fn display(&self) -> Option<String> {
+        None
+    }
+
+    /// Applies an operator to one operand or two, of which at least one is of this type. `None`
+    /// leaves it to the other operand's type, and then to the usual rules.
+    fn operate(op: Operator, operands: &[Value], cx: &mut Context) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
+    /// Whether `each`, `map` and the like can go through it, by [`HostType::item`].
+    fn is_iterable(&self) -> bool {
+        false
+    }
+
+    /// The item at `index`, or `None` past the last. Each loop asks for 0, 1, 2 and so on.
+    fn item(&mut self, index: usize, cx: &mut Context) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
+    /// What `len` gives.
+    fn length(&self) -> Option<usize> {
+        None
+    }
+
+    /// What `get` and `` ?`key `` give; `None` if it is no collection.
+    fn get(&self, key: &Value, cx: &mut Context) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
+    /// Does `set` and `` !`key ``; false if it is no collection.
+    fn set(&mut self, key: &Value, value: &Value, cx: &mut Context) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Shows the collector each script value that it holds, so that cycles through it are freed.
+    fn trace(&self, visit: &mut dyn FnMut(&Value)) {}
+
+    /// Drops the values shown by [`HostType::trace`]: it is part of an unreachable cycle.
+    fn clear(&mut self) {}
+
+    /// Bytes that it owns beyond its own size, counted against the memory limit from when it
+    /// becomes a value.
+    fn extra_bytes(&self) -> usize {
+        0
+    }
+}
+
+/// What a script can do to a [`HostType`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operator {
+    /// `+`
+    Add,
+    /// `-`
+    Subtract,
+    /// `*`
+    Multiply,
+    /// `/`
+    Divide,
+    /// `%`
+    Remainder,
+    /// `=`, giving a truth value; `!=` is its opposite.
+    Equal,
+    /// `cmp`, giving a number below, at or above zero; `<`, `sort` and the like follow from it.
+    Compare,
+    /// `neg`, with one operand.
+    Negate,
+    /// `abs`, with one operand.
+    Abs,
+}
+
+impl Operator {
+    fn of(op: Primitive) -> Option<Operator> {
+        Some(match op {
+            Primitive::Arithmetic(Arithmetic::Add) => Operator::Add,
+            Primitive::Arithmetic(Arithmetic::Subtract) => Operator::Subtract,
+            Primitive::Arithmetic(Arithmetic::Multiply) => Operator::Multiply,
+            Primitive::Arithmetic(Arithmetic::Divide) => Operator::Divide,
+            Primitive::Arithmetic(Arithmetic::Remainder) => Operator::Remainder,
+            Primitive::Compare(Comparison::Equal | Comparison::NotEqual) => Operator::Equal,
+            Primitive::Compare(_) | Primitive::Order => Operator::Compare,
+            Primitive::Negate => Operator::Negate,
+            Primitive::Magnitude => Operator::Abs,
+            _ => return None,
+        })
+    }
+}
+
+/// [`HostType`] without the parts that keep it from being a trait object.
+trait Erased: Any {
+    fn display(&self) -> Option<String>;
+    fn operate(&self, op: Operator, operands: &[Value], cx: &mut Context) -> Result<Option<Value>>;
+    fn is_iterable(&self) -> bool;
+    fn item(&self, index: usize, cx: &mut Context) -> Result<Option<Value>>;
+    fn length(&self) -> Option<usize>;
+    fn get(&self, key: &Value, cx: &mut Context) -> Result<Option<Value>>;
+    fn set(&self, key: &Value, value: &Value, cx: &mut Context) -> Result<bool>;
+    fn trace(&self, visit: &mut dyn FnMut(&Value));
+    fn clear(&self);
+}
+
+impl<T: HostType> Erased for RefCell<T> {
+    fn display(&self) -> Option<String> {
+        self.try_borrow().ok()?.display()
+    }
+
+    fn operate(&self, op: Operator, operands: &[Value], cx: &mut Context) -> Result<Option<Value>> {
+        T::operate(op, operands, cx)
+    }
+
+    fn is_iterable(&self) -> bool {
+        self.try_borrow().is_ok_and(|object| object.is_iterable())
+    }
+
+    fn item(&self, index: usize, cx: &mut Context) -> Result<Option<Value>> {
+        self.try_borrow_mut().map_err(|_| Hosted::busy(T::NAME))?.item(index, cx)
+    }
+
+    fn length(&self) -> Option<usize> {
+        self.try_borrow().ok()?.length()
+    }
+
+    fn get(&self, key: &Value, cx: &mut Context) -> Result<Option<Value>> {
+        self.try_borrow().map_err(|_| Hosted::busy(T::NAME))?.get(key, cx)
+    }
+
+    fn set(&self, key: &Value, value: &Value, cx: &mut Context) -> Result<bool> {
+        self.try_borrow_mut().map_err(|_| Hosted::busy(T::NAME))?.set(key, value, cx)
+    }
+
+    /// An object in use shows nothing, which only keeps what it holds alive.
+    fn trace(&self, visit: &mut dyn FnMut(&Value)) {
+        self.try_borrow().into_iter().for_each(|object| object.trace(visit));
+    }
+
+    fn clear(&self) {
+        self.try_borrow_mut().into_iter().for_each(|mut object| object.clear());
+    }
+}
+
+/// The heap object for any [`HostType`].
+pub struct Hosted {
+    pub name: Cow<'static, str>,
+    cell: Box<dyn Erased>,
+    _memory: Charge,
+}
+
+impl Object for Hosted {
+    fn trace(&self, visit: &mut dyn FnMut(&Raw)) {
+        self.cell.trace(&mut |value| visit(&value.0));
+    }
+
+    fn clear(&self) {
+        self.cell.clear();
+    }
+}
+
+impl Hosted {
+    pub fn wrap<T: HostType>(vm: &Vm, object: T) -> EngineResult<Raw> {
+        let memory = vm.heap().account_for(size_of::<T>().saturating_add(object.extra_bytes()))?;
+        Ok(vm.heap().foreign(Hosted {
+            name: object.type_name(),
+            cell: Box::new(RefCell::new(object)),
+            _memory: memory,
+        }))
+    }
+
+    #[inline]
+    pub fn of(value: &Raw) -> Option<&Hosted> {
+        value.as_foreign()?.downcast()
+    }
+
+    #[inline]
+    pub fn cell<T: HostType>(value: &Raw) -> Option<&RefCell<T>> {
+        (&*Hosted::of(value)?.cell as &dyn Any).downcast_ref()
+    }
+
+    pub fn busy(name: &str) -> angort_engine::Error {
+        exceptions::complaint("ex$notready", format!("cannot use a {name} that is already in use"))
+    }
+
+    pub fn display(&self) -> Option<String> {
+        self.cell.display()
+    }
+
+    pub fn length(&self) -> Option<usize> {
+        self.cell.length()
+    }
+
+    pub fn is_iterable(&self) -> bool {
+        self.cell.is_iterable()
+    }
+
+    pub fn get(vm: &mut Vm, object: &Raw, key: &Raw) -> EngineResult<Option<Raw>> {
+        let Some(hosted) = Hosted::of(object) else { return Ok(None) };
+        Ok(hosted.cell.get(&Value(key.clone()), &mut Context { vm })?.map(|value| value.0))
+    }
+
+    pub fn set(vm: &mut Vm, object: &Raw, key: &Raw, value: &Raw) -> EngineResult<bool> {
+        let Some(hosted) = Hosted::of(object) else { return Ok(false) };
+        Ok(hosted.cell.set(&Value(key.clone()), &Value(value.clone()), &mut Context { vm })?)
+    }
+
+    /// Offers a primitive to the type of each operand in turn.
+    pub fn operate(vm: &mut Vm, op: Primitive, operands: &[Raw]) -> EngineResult<Option<Raw>> {
+        let Some(operator) = Operator::of(op) else { return Ok(None) };
+        let wrapped: [Value; 2] =
+            std::array::from_fn(|at| Value(operands.get(at).cloned().unwrap_or_default()));
+        for hosted in operands.iter().filter_map(Hosted::of) {
+            if let Some(Value(result)) =
+                hosted.cell.operate(operator, &wrapped[..operands.len()], &mut Context { vm })?
+            {
+                return Ok(Some(match (op, operator) {
+                    (Primitive::Compare(test), Operator::Equal) => {
+                        Raw::flag(result.is_true() == (test == Comparison::Equal))
+                    }
+                    (_, Operator::Compare) => {
+                        angort_engine::vm::primitive::apply(vm, op, &[result, Raw::int(0)])?
+                    }
+                    _ => result,
+                }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The state of a new loop over a host object.
+    pub fn iterate(vm: &Vm, object: &Raw) -> Option<Raw> {
+        Hosted::of(object).filter(|hosted| hosted.is_iterable())?;
+        Some(vm.heap().foreign(Walk { object: object.clone(), index: Cell::new(0) }))
+    }
+
+    /// The object that a loop's source stands for.
+    pub fn iterated(source: &Raw) -> &Raw {
+        source
+            .as_foreign()
+            .and_then(|foreign| foreign.downcast::<Walk>())
+            .map_or(source, |walk| &walk.object)
+    }
+}
+
+struct Walk {
+    object: Raw,
+    index: Cell<usize>,
+}
+
+impl Object for Walk {
+    fn trace(&self, visit: &mut dyn FnMut(&Raw)) {
+        visit(&self.object);
+    }
+
+    fn next(&self, vm: &mut Vm) -> EngineResult<Option<Raw>> {
+        let Some(hosted) = Hosted::of(&self.object) else { return Ok(None) };
+        let index = self.index.replace(self.index.get() + 1);
+        Ok(hosted.cell.item(index, &mut Context { vm })?.map(|item| item.0))
+    }
+}

@@ -1,0 +1,290 @@
+//! Making and configuring an interpreter.
+
+use super::context::Context;
+use super::convert::FromValue;
+use super::error::Result;
+use super::library::{self, Library, LibraryInfo, Loadable};
+use super::session::Session;
+use super::word::{HostWords, Output};
+use crate::compile::Compiler;
+use crate::runtime::{Angort, HasRuntime, Runtime, search_path};
+use angort_engine::alarm::Alarm;
+use angort_engine::signals::Trap;
+use angort_engine::vm::Vm;
+use std::io::{BufRead, Write};
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// When code is compiled to machine code. Without the `native` feature it never is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Jit {
+    /// Hot words and loops, on a background thread.
+    #[default]
+    Hot,
+    /// Only the interpreter runs.
+    Never,
+    /// Everything, at first use. This is slow, and meant for testing.
+    Always,
+    /// Everything, specialised on its first use alone. For testing this crate.
+    #[doc(hidden)]
+    Hasty,
+}
+
+/// How to make an [`Interpreter`].
+///
+/// ```
+/// use angort::{Interpreter, Options};
+///
+/// let mut angort: Interpreter = Options::new().sandboxed().max_memory(16 << 20).build();
+/// assert_eq!(angort.run("'x' redir").unwrap_err().exception(), Some("ex$notsup"));
+/// assert_eq!(angort.run("'x' 99999999 *").unwrap_err().exception(), Some("ex$nomem"));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    jit: Jit,
+    sandboxed: bool,
+    max_memory: Option<usize>,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Options {
+        Options::default()
+    }
+
+    /// Chooses when to compile to machine code.
+    pub fn jit(self, jit: Jit) -> Options {
+        Options { jit, ..self }
+    }
+
+    /// Denies scripts files, processes, the network, the environment, signals and native
+    /// libraries. They have no standard input until the host supplies one.
+    pub fn sandboxed(self) -> Options {
+        Options { sandboxed: true, ..self }
+    }
+
+    /// Limits the bytes that scripts' data may use. The default is half the machine's memory.
+    pub fn max_memory(self, bytes: usize) -> Options {
+        Options { max_memory: Some(bytes), ..self }
+    }
+
+    /// Makes an interpreter whose words can borrow an `H`.
+    pub fn build<H: ?Sized>(&self) -> Interpreter<H> {
+        Interpreter { vm: self.machine(), compiler: Compiler::default(), host_words: Vec::new() }
+    }
+
+    fn machine(&self) -> Box<Vm> {
+        let mut runtime =
+            Runtime { sandboxed: self.sandboxed, options: self.clone(), ..Runtime::default() };
+        runtime.search_path =
+            runtime.variable("ANGORTPATH").unwrap_or_else(|| search_path::DEFAULT.into());
+        let mut vm = Vm::new(&Angort, runtime);
+        self.max_memory.into_iter().for_each(|bytes| vm.heap().set_limit(bytes));
+        if self.sandboxed {
+            vm.console.set_input(Box::new(std::io::empty()));
+        }
+        #[cfg(feature = "native")]
+        vm.set_native_tier(self.jit.tier());
+        crate::words::declare_all(&mut vm);
+        vm
+    }
+}
+
+#[cfg(feature = "native")]
+impl Jit {
+    fn tier(
+        self,
+    ) -> Option<(Box<dyn angort_engine::vm::tiering::Tier>, angort_engine::vm::tiering::Policy)>
+    {
+        use angort_engine::vm::tiering::Policy;
+        let policy = match self {
+            Jit::Never => return None,
+            Jit::Hot => Policy::DEFAULT,
+            Jit::Always => Policy::ALWAYS,
+            Jit::Hasty => Policy::HASTY,
+        };
+        Some((Box::new(angort_native::Cranelift::default()), policy))
+    }
+}
+
+impl Context<'_> {
+    /// What this interpreter was made with, to make another like it.
+    pub fn options(&self) -> Options {
+        self.vm.runtime().options.clone()
+    }
+}
+
+/// One Angort program's definitions and data. `H` is the state that the host lends to its words.
+pub struct Interpreter<H: ?Sized = ()> {
+    // Before the machine, so that the values it holds are gone by the machine's last collection.
+    pub(crate) compiler: Compiler,
+    pub(crate) host_words: HostWords<H>,
+    pub(crate) vm: Box<Vm>,
+}
+
+/// Stops an interpreter's running code from any thread.
+///
+/// ```
+/// let mut angort = angort::Interpreter::new();
+/// let interrupter = angort.interrupter();
+/// std::thread::spawn(move || interrupter.interrupt());
+/// assert_eq!(angort.run("{}").unwrap_err().kind(), angort::ErrorKind::Interrupted);
+/// ```
+#[derive(Clone)]
+pub struct Interrupter(Arc<Alarm>);
+
+impl Interrupter {
+    /// Ends the code that is running, or the next to run, with an error that it cannot catch.
+    pub fn interrupt(&self) {
+        self.0.interrupt();
+    }
+}
+
+/// Short forms of [`Session`]'s methods, for a host with no state to lend.
+impl Interpreter {
+    /// An interpreter with the default [`Options`].
+    pub fn new() -> Interpreter {
+        Interpreter::for_host()
+    }
+
+    /// See [`Session::run`].
+    pub fn run(&mut self, source: &str) -> Result<()> {
+        self.with(&mut ()).run(source)
+    }
+
+    /// See [`Session::eval`].
+    pub fn eval<T: FromValue>(&mut self, source: &str) -> Result<T> {
+        self.with(&mut ()).eval(source)
+    }
+
+    /// See [`Session::call`].
+    pub fn call<T: FromValue>(&mut self, word: &str, args: impl Output) -> Result<T> {
+        self.with(&mut ()).call(word, args)
+    }
+}
+
+impl Default for Interpreter {
+    fn default() -> Interpreter {
+        Interpreter::new()
+    }
+}
+
+impl<H: ?Sized> Interpreter<H> {
+    /// An interpreter with the default [`Options`], whose words can borrow an `H`.
+    pub fn for_host() -> Interpreter<H> {
+        Options::new().build()
+    }
+
+    /// Lends the host's state, to run code with.
+    pub fn with<'a>(&'a mut self, host: &'a mut H) -> Session<'a, H> {
+        Session { interpreter: self, host }
+    }
+
+    /// Opens a namespace, new or not, to add words to. Those in `user` need no prefix.
+    pub fn library(&mut self, name: &str) -> Library<'_, H> {
+        let id = self.vm.runtime_mut().names.find_or_create(name.to_owned().into());
+        Library { vm: &mut self.vm, id, host_words: &mut self.host_words }
+    }
+
+    /// Offers a library that is declared only if a script loads it with `library`. Its words
+    /// cannot take the host's state.
+    pub fn add_loadable(
+        &mut self,
+        name: &str,
+        declare: impl Fn(&mut Library) -> Result<()> + 'static,
+    ) {
+        self.vm
+            .runtime_mut()
+            .libraries
+            .push(Loadable { name: name.into(), declare: Rc::new(declare) });
+    }
+
+    /// Offers a source file to `include` and `require`, even in a sandbox. A real file of that
+    /// name comes first.
+    pub fn add_source(&mut self, file_name: &str, source: &'static str) {
+        self.vm.runtime_mut().bundled.push((file_name.into(), source));
+    }
+
+    /// Reaches globals, and makes and converts values.
+    pub fn context(&mut self) -> Context<'_> {
+        Context { vm: &mut self.vm }
+    }
+
+    /// Reaches the data stack, which keeps whatever [`Session::run`] leaves on it.
+    pub fn stack(&mut self) -> crate::Stack<'_> {
+        crate::Stack(self.context())
+    }
+
+    /// Replaces the scripts' standard output. It is flushed whenever a session's method returns.
+    pub fn set_output(&mut self, output: impl Write + 'static) {
+        self.vm.console.set_output(Box::new(output));
+    }
+
+    /// Replaces the scripts' standard error.
+    pub fn set_error_output(&mut self, errors: impl Write + 'static) {
+        self.vm.console.set_errors(Box::new(errors));
+    }
+
+    /// Replaces the scripts' standard input.
+    pub fn set_input(&mut self, input: impl BufRead + 'static) {
+        self.vm.console.set_input(Box::new(input));
+    }
+
+    /// Sets what `args` and `rawargs` give.
+    pub fn set_arguments(&mut self, args: &[String], raw_args: &[String]) -> Result<()> {
+        Ok(crate::words::environment::set_arguments(&mut self.vm, args, raw_args)?)
+    }
+
+    /// The folders in which `include`, `require` and `library` look.
+    pub fn search_folders(&self) -> Vec<PathBuf> {
+        self.vm.runtime().search_folders().collect()
+    }
+
+    /// Adds a folder to the end of the search path.
+    pub fn add_search_folder(&mut self, folder: &std::path::Path) {
+        self.vm.runtime_mut().search_path.extend([":", &folder.to_string_lossy()]);
+    }
+
+    /// A handle with which another thread can stop this interpreter.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(self.vm.alarm().clone())
+    }
+
+    /// Has Ctrl-C interrupt this interpreter, and not end the process, for as long as it exists.
+    pub fn interrupt_on_ctrl_c(&mut self) -> std::io::Result<()> {
+        self.vm.runtime_mut().ctrl_c = Some(Trap::interrupting(self.vm.alarm())?);
+        Ok(())
+    }
+
+    /// Prints source lines as they are read, and tokens as they are compiled. For instructions as
+    /// they run, there is the word `debug`.
+    pub fn set_echo(&mut self, lines: bool, tokens: bool) {
+        let runtime = self.vm.runtime_mut();
+        (runtime.echo_lines, runtime.trace_tokens) = (lines, tokens);
+    }
+
+    /// The help and examples of every loaded namespace.
+    pub fn documentation(&self) -> Vec<LibraryInfo> {
+        library::documentation(&self.vm)
+    }
+
+    /// The bytes that scripts' data is using.
+    pub fn memory_used(&self) -> usize {
+        self.vm.heap().bytes()
+    }
+
+    /// Tells whether any of this interpreter's objects still exists. For testing this crate.
+    #[doc(hidden)]
+    pub fn leak_detector(&self) -> Box<dyn Fn() -> bool> {
+        let heap = Rc::downgrade(self.vm.heap());
+        Box::new(move || heap.strong_count() > 0)
+    }
+
+    /// How many functions and loops have been compiled to machine code. For testing this crate.
+    #[doc(hidden)]
+    pub fn compiled_units(&self) -> usize {
+        self.vm.compiled_units()
+    }
+}

@@ -1,0 +1,262 @@
+//! Declaring words, each in one place: name, help, example and body.
+
+use super::context::{Context, Stack};
+use super::convert::IntoValue;
+use super::error::Result;
+use super::host_type::HostType;
+use super::word::{HostWords, IntoWord};
+use crate::runtime::HasRuntime;
+use crate::runtime::namespaces::{Binding, Entry, Meaning, SYNTAX, SpaceId, Text, Word};
+use angort_engine::code::{Body, Builder, Builtin, Global, Op, Primitive};
+use angort_engine::vm::Vm;
+use std::borrow::Cow;
+use std::rc::Rc;
+
+/// A namespace that words are being added to. See [`Interpreter::library`](crate::Interpreter::library).
+///
+/// By custom, help starts with a stack picture: `(before -- after) what it does`.
+pub struct Library<'a, H: ?Sized = ()> {
+    pub(crate) vm: &'a mut Vm,
+    pub(crate) id: SpaceId,
+    pub(crate) host_words: &'a mut HostWords<H>,
+}
+
+/// A word that has just been declared.
+pub struct Declaration<'a>(&'a mut Entry);
+
+impl Declaration<'_> {
+    /// Gives it an example: code, and what that prints.
+    pub fn example(self, code: impl Into<Cow<'static, str>>, output: impl Into<Cow<'static, str>>) {
+        self.0.example = Some((code.into(), output.into()));
+    }
+}
+
+impl<H: ?Sized> Library<'_, H> {
+    /// Makes its words visible without the `name$` prefix, as `import` does.
+    pub fn import(self) -> Self {
+        self.vm.runtime_mut().names.import_all(self.id);
+        self
+    }
+
+    /// Says what the library is for.
+    pub fn summary(&mut self, text: impl Into<Cow<'static, str>>) {
+        self.vm.runtime_mut().names.space_mut(self.id).summary = text.into();
+    }
+
+    /// Declares a word. Code that is already compiled keeps any earlier meaning of the name.
+    ///
+    /// ```
+    /// let mut angort = angort::Interpreter::new();
+    /// let mut shapes = angort.library("shapes");
+    /// shapes.word("hypot", "(a b -- c) the long side", f64::hypot);
+    /// shapes.word("halves", "(n -- low high)", |n: i32| (n / 2, n - n / 2));
+    /// assert_eq!(angort.eval::<f64>("7 shapes$halves shapes$hypot")?, 5.0);
+    /// # Ok::<(), angort::Error>(())
+    /// ```
+    pub fn word<Marker>(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        help: impl Into<Cow<'static, str>>,
+        body: impl IntoWord<H, Marker>,
+    ) -> Declaration<'_> {
+        let body = body.into_body(self.host_words);
+        self.builtin(name.into(), help.into(), body)
+    }
+
+    /// Declares a word that takes or leaves a varying number of values.
+    ///
+    /// ```
+    /// let mut angort = angort::Interpreter::new();
+    /// angort.library("user").stack_word("total", "(... -- sum) add up the stack", |stack| {
+    ///     let sum: i64 = (0..stack.depth()).map(|_| stack.pop::<i64>()).sum::<angort::Result<_>>()?;
+    ///     stack.push(sum)
+    /// });
+    /// assert_eq!(angort.eval::<i64>("1 2 3 total")?, 6);
+    /// # Ok::<(), angort::Error>(())
+    /// ```
+    pub fn stack_word(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        help: impl Into<Cow<'static, str>>,
+        body: impl Fn(&mut Stack) -> Result<()> + 'static,
+    ) -> Declaration<'_> {
+        let run = move |vm: &mut Vm| Ok(body(&mut Stack(Context { vm }))?);
+        self.builtin(name.into(), help.into(), Body::Open(Box::new(run)))
+    }
+
+    /// Declares a property: `?name` runs `get`, and `!name` runs `set`. Both are words, so they can
+    /// take further arguments.
+    ///
+    /// ```
+    /// let mut angort = angort::Interpreter::<[i32; 4]>::for_host();
+    /// angort.library("user").property(
+    ///     "drive",
+    ///     "(speed wheel --) or (wheel -- speed)",
+    ///     |speeds: &mut [i32; 4], wheel: usize| speeds.get(wheel).copied(),
+    ///     |speeds: &mut [i32; 4], speed: i32, wheel: usize| speeds[wheel % 4] = speed,
+    /// );
+    /// assert_eq!(angort.with(&mut [0; 4]).eval::<i32>("1500 3 !drive  3 ?drive")?, 1500);
+    /// # Ok::<(), angort::Error>(())
+    /// ```
+    pub fn property<Get, Set>(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        help: impl Into<Cow<'static, str>>,
+        get: impl IntoWord<H, Get>,
+        set: impl IntoWord<H, Set>,
+    ) -> Declaration<'_> {
+        let (name, bodies) =
+            (name.into(), [get.into_body(self.host_words), set.into_body(self.host_words)]);
+        let [get, set] = bodies.map(|body| Rc::new(Builtin { name: name.clone(), body }));
+        self.define(name, help.into(), Binding::Property { get, set })
+    }
+
+    /// Declares a constant.
+    pub fn constant(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        help: impl Into<Cow<'static, str>>,
+        value: impl IntoValue,
+    ) -> Result<Declaration<'_>> {
+        let name = name.into();
+        let global = Global::new(name.as_ref().into());
+        global.set(self.context().value(value)?.0);
+        Ok(self.define(name, help.into(), Binding::Global(global)))
+    }
+
+    /// Lets scripts name a type in parameter lists, as in `|v/vector:|`.
+    pub fn host_type<T: HostType>(&mut self) {
+        self.vm.runtime_mut().host_types.push(T::NAME.into());
+    }
+
+    /// The interpreter, to make values with.
+    pub fn context(&mut self) -> Context<'_> {
+        Context { vm: self.vm }
+    }
+
+    fn define(&mut self, name: Text, help: Text, binding: Binding) -> Declaration<'_> {
+        define(self.vm, self.id, name, help, binding)
+    }
+
+    fn builtin(&mut self, name: Text, help: Text, body: Body) -> Declaration<'_> {
+        let meaning = Meaning::Builtin(Rc::new(Builtin { name: name.clone(), body }));
+        self.define(name.clone(), help, Binding::Word(Word::new(name, meaning)))
+    }
+}
+
+fn define(vm: &mut Vm, id: SpaceId, name: Text, help: Text, binding: Binding) -> Declaration<'_> {
+    let names = &mut vm.runtime_mut().names;
+    Declaration(names.replace(id, name, Entry::new(binding, true, help)))
+}
+
+/// Ways to declare the words that need the engine itself.
+impl Library<'_> {
+    pub(crate) fn meaning(
+        &mut self,
+        name: &'static str,
+        help: &'static str,
+        meaning: Meaning,
+    ) -> Declaration<'_> {
+        self.define(name.into(), help.into(), Binding::Word(Word::new(name.into(), meaning)))
+    }
+
+    pub(crate) fn inline(
+        &mut self,
+        name: &'static str,
+        help: &'static str,
+        write: impl Fn(&mut Builder) + 'static,
+    ) -> Declaration<'_> {
+        self.meaning(name, help, Meaning::Inline(Box::new(write)))
+    }
+
+    pub(crate) fn primitive(
+        &mut self,
+        name: &'static str,
+        help: &'static str,
+        op: Primitive,
+    ) -> Declaration<'_> {
+        self.inline(name, help, move |code| code.emit(Op::Apply(op)))
+    }
+
+    pub(crate) fn open(
+        &mut self,
+        name: &'static str,
+        help: &'static str,
+        run: fn(&mut Vm) -> angort_engine::Result<()>,
+    ) -> Declaration<'_> {
+        self.builtin(name.into(), help.into(), Body::Open(Box::new(run)))
+    }
+
+    pub(crate) fn reflective(
+        &mut self,
+        name: &'static str,
+        help: &'static str,
+        run: fn(&mut Vm) -> angort_engine::Result<()>,
+    ) -> Declaration<'_> {
+        self.builtin(name.into(), help.into(), Body::Reflective(Box::new(run)))
+    }
+}
+
+/// Runs `declare` on a namespace whose words have no host state.
+pub(crate) fn declare_in<T>(
+    vm: &mut Vm,
+    id: SpaceId,
+    declare: impl FnOnce(&mut Library) -> T,
+) -> T {
+    let mut host_words = HostWords::new();
+    let result = declare(&mut Library { vm, id, host_words: &mut host_words });
+    assert!(host_words.is_empty(), "the words of a loadable library cannot take the host's state");
+    result
+}
+
+type Declare = dyn Fn(&mut Library) -> Result<()>;
+
+/// A library that waits for a script to load it.
+#[derive(Clone)]
+pub(crate) struct Loadable {
+    pub name: String,
+    pub declare: Rc<Declare>,
+}
+
+/// A namespace's documentation. See [`Interpreter::documentation`](crate::Interpreter::documentation).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LibraryInfo {
+    /// Empty for the operators and reserved words.
+    pub name: String,
+    /// What it is for.
+    pub summary: String,
+    /// Its public names, in order of declaration.
+    pub words: Vec<WordInfo>,
+}
+
+/// One name's documentation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WordInfo {
+    /// Without its namespace.
+    pub name: String,
+    /// What `??name` shows.
+    pub help: String,
+    /// Code, and what it prints.
+    pub example: Option<(String, String)>,
+}
+
+pub(crate) fn documentation(vm: &Vm) -> Vec<LibraryInfo> {
+    let names = &vm.runtime().names;
+    let spaces = [names.space(SYNTAX)].into_iter().chain(names.all().map(|(_, space)| space));
+    let describe = |(name, entry): (&Text, &Entry)| WordInfo {
+        name: name.to_string(),
+        help: entry.help.to_string(),
+        example: entry
+            .example
+            .as_ref()
+            .map(|(code, output)| (code.to_string(), output.to_string())),
+    };
+    let libraries = spaces.map(|space| LibraryInfo {
+        name: space.name.to_string(),
+        summary: space.summary.to_string(),
+        words: space.entries.iter().filter(|(_, entry)| !entry.is_private).map(describe).collect(),
+    });
+    libraries.collect()
+}

@@ -1,0 +1,13 @@
+//! The public interface. Its types wrap the engine's, which are free to change.
+
+pub mod context;
+pub mod convert;
+pub mod error;
+pub mod host_type;
+pub mod interpreter;
+pub mod library;
+#[cfg(feature = "repl")]
+pub mod prompt;
+pub mod session;
+pub mod value;
+pub mod word;

@@ -1,0 +1,214 @@
+//! Running code.
+
+use super::context::Context;
+use super::convert::FromValue;
+use super::error::{Error, Result};
+use super::interpreter::Interpreter;
+use super::value::Value;
+use super::word::{HostWords, Output};
+use crate::compile::{Compiler, Source};
+use angort_engine::vm::{self, Host, Vm};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// An interpreter with its host's state on loan. See [`Interpreter::with`].
+pub struct Session<'a, H: ?Sized = ()> {
+    pub(crate) interpreter: &'a mut Interpreter<H>,
+    pub(crate) host: &'a mut H,
+}
+
+/// How long [`Session::resume`] may run. It is checked at calls and loop repeats, so one slow
+/// built-in word can overrun it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Budget {
+    /// To the end.
+    Unlimited,
+    /// About this long.
+    Time(Duration),
+    /// This many calls and loop repeats. Machine code does not count the calls that it inlines.
+    Steps(u64),
+}
+
+/// How [`Session::resume`] ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Progress {
+    /// The program has ended, or there was none.
+    Finished,
+    /// The budget ran out.
+    Suspended,
+}
+
+struct Lender<'a, H: ?Sized> {
+    words: &'a HostWords<H>,
+    host: &'a mut H,
+}
+
+impl<H: ?Sized> Host for Lender<'_, H> {
+    #[inline]
+    fn call(
+        &mut self,
+        word: usize,
+        vm: &mut Vm,
+        args: &[angort_engine::Value],
+    ) -> angort_engine::Result<angort_engine::Value> {
+        let foreign = || Error::new("ex$notready", "this word belongs to another interpreter");
+        self.words.get(word).ok_or_else(foreign)?.call(self.host, vm, args)
+    }
+}
+
+impl<H: ?Sized> Session<'_, H> {
+    /// Runs `work` with the host lent, and then flushes the output.
+    #[inline]
+    pub(crate) fn lent<T>(
+        &mut self,
+        work: impl FnOnce(&mut Vm, &mut Compiler) -> Result<T>,
+    ) -> Result<T> {
+        let Interpreter { vm, compiler, host_words } = self.interpreter;
+        let result =
+            vm.lend(&mut Lender { words: host_words, host: self.host }, |vm| work(vm, compiler));
+        // Lost output matters more than a request to exit.
+        match (result, vm.console.flush()) {
+            (Err(error), _) if error.exception().is_some() => Err(error),
+            (_, Err(error)) => Err(error.into()),
+            (result, Ok(())) => result,
+        }
+    }
+
+    /// Runs source code to its end. What it leaves on the stack stays there.
+    ///
+    /// If a program is suspended, this runs beside it on an empty stack, and can redefine its
+    /// words: calls in progress finish the old definition, and later ones use the new.
+    pub fn run(&mut self, source: &str) -> Result<()> {
+        self.run_named("<input>", source)
+    }
+
+    /// As [`Session::run`], with a name for errors to give as the file's.
+    pub fn run_named(&mut self, name: &str, source: &str) -> Result<()> {
+        self.run_source(Source::new(name, source))
+    }
+
+    /// As [`Session::run`], for a file. The host may do this in a sandbox too.
+    pub fn run_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.run_source(Source::read(path.as_ref())?)
+    }
+
+    fn run_source(&mut self, source: Source) -> Result<()> {
+        self.lent(|vm, program| match vm.is_running() || program.has_input() {
+            true => isolated(vm, source).map(drop),
+            false => run_to_end(vm, source),
+        })
+    }
+
+    /// Runs source code on an empty stack, and converts the value that it leaves on top.
+    ///
+    /// ```
+    /// let squares: Vec<i32> = angort::Interpreter::new().eval("1 4 range (dup *) map")?;
+    /// assert_eq!(squares, [1, 4, 9]);
+    /// # Ok::<(), angort::Error>(())
+    /// ```
+    pub fn eval<T: FromValue>(&mut self, source: &str) -> Result<T> {
+        self.lent(|vm, _| {
+            let top = isolated(vm, Source::new("<input>", source))?;
+            Context { vm }.get(&top)
+        })
+    }
+
+    /// Calls a word by name. See [`Context::call`] for the arguments and the result.
+    ///
+    /// ```
+    /// let mut angort = angort::Interpreter::new();
+    /// angort.run(":greet |name,times:| 'hi ' ?times * ?name +;")?;
+    /// assert_eq!(angort.call::<String>("greet", ("Jo", 2))?, "hi hi Jo");
+    /// # Ok::<(), angort::Error>(())
+    /// ```
+    pub fn call<T: FromValue>(&mut self, word: &str, args: impl Output) -> Result<T> {
+        self.lent(|vm, _| {
+            let mut cx = Context { vm };
+            let function: Value = cx.global(word)?;
+            cx.call(&function, args)
+        })
+    }
+
+    /// Calls a function value, which saves looking up its name each time.
+    #[inline]
+    pub fn call_value<T: FromValue>(&mut self, function: &Value, args: impl Output) -> Result<T> {
+        self.lent(|vm, _| Context { vm }.call(function, args))
+    }
+
+    /// Makes source code the program that [`Session::resume`] runs, in place of any other.
+    ///
+    /// ```
+    /// use angort::{Budget, Interpreter, Progress};
+    ///
+    /// let mut angort = Interpreter::new();
+    /// angort.with(&mut ()).start("count", "0 !Total  1000 each {!+Total}");
+    /// let mut ticks = 1;
+    /// while angort.with(&mut ()).resume(Budget::Steps(100))? == Progress::Suspended {
+    ///     ticks += 1;
+    /// }
+    /// assert!(ticks >= 10);
+    /// assert_eq!(angort.eval::<i32>("?Total")?, 1000);
+    /// # Ok::<(), angort::Error>(())
+    /// ```
+    pub fn start(&mut self, name: &str, source: &str) {
+        self.cancel();
+        self.interpreter.compiler.load(Source::new(name, source));
+    }
+
+    /// As [`Session::start`], for a file.
+    pub fn start_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.cancel();
+        self.interpreter.compiler.load(Source::read(path.as_ref())?);
+        Ok(())
+    }
+
+    /// Runs the started program until it ends or the budget does. An error ends it.
+    pub fn resume(&mut self, budget: Budget) -> Result<Progress> {
+        let mut budget = match budget {
+            Budget::Unlimited => vm::Budget::default(),
+            Budget::Time(time) => {
+                vm::Budget { deadline: Instant::now().checked_add(time), ..Default::default() }
+            }
+            Budget::Steps(steps) => vm::Budget { steps: Some(steps), ..Default::default() },
+        };
+        self.resume_within(&mut budget)
+    }
+
+    pub(crate) fn resume_within(&mut self, budget: &mut vm::Budget) -> Result<Progress> {
+        self.lent(|vm, compiler| {
+            let mut run = || loop {
+                if vm.is_running() && vm.resume(budget)? == vm::Progress::Suspended {
+                    return Ok(Progress::Suspended);
+                }
+                let Some(function) = compiler.advance(vm)? else { return Ok(Progress::Finished) };
+                vm.start(function)?;
+                if budget.is_spent() || budget.single_instruction {
+                    return Ok(Progress::Suspended);
+                }
+            };
+            run().inspect_err(|_: &Error| compiler.recover(vm))
+        })
+    }
+
+    /// Abandons the started program. Its definitions, and what it left on the stack, remain.
+    pub fn cancel(&mut self) {
+        self.interpreter.vm.abandon();
+        self.interpreter.compiler.recover(&mut self.interpreter.vm);
+    }
+}
+
+fn run_to_end(vm: &mut Vm, source: Source) -> Result<()> {
+    let mut compiler = Compiler::default();
+    compiler.load(source);
+    Ok(compiler.run_to_end(vm)?)
+}
+
+/// Runs on an empty stack, and gives its top.
+fn isolated(vm: &mut Vm, source: Source) -> Result<Value> {
+    vm.stack.raise_floor();
+    let top = run_to_end(vm, source).map(|()| Value(vm.stack.pop().unwrap_or_default()));
+    vm.stack.lower_floor();
+    top
+}

@@ -1,0 +1,187 @@
+//! Conditions, loops and exception handlers.
+
+use super::Compiler;
+use super::lexer::Token;
+use crate::runtime::exceptions::syntax;
+use angort_engine::code::{Builder, Catch, Label, Loop, Op};
+use angort_engine::source::Span;
+use angort_engine::symbols::Symbol;
+use angort_engine::vm::Vm;
+use angort_engine::{Error, Result};
+
+/// A construct that has been opened.
+pub struct Control {
+    kind: Kind,
+    span: Span,
+}
+
+enum Kind {
+    /// With the place that its latest part jumps to.
+    If(Label),
+    Cases {
+        end: Label,
+    },
+    Loop {
+        start: Label,
+        end: Label,
+        each: Option<Loop>,
+    },
+    /// `body` is the place kept for the end of the covered code, which needs all the catches.
+    Try {
+        end: Label,
+        catches: Vec<(Option<Symbol>, Label)>,
+        body: Option<usize>,
+    },
+}
+
+impl Control {
+    pub fn unclosed(&self) -> Error {
+        let closer = match self.kind {
+            Kind::If(_) => "then",
+            Kind::Cases { .. } => "otherwise",
+            Kind::Loop { .. } => "}",
+            Kind::Try { .. } => "endtry",
+        };
+        syntax(format!("this '{}' has no '{closer}'", self.span.text())).at(&self.span)
+    }
+}
+
+/// The error for a word that does not fit the innermost open construct.
+fn misplaced(word: &str, opener: &str, innermost: Option<&Control>) -> Error {
+    let help = innermost.map(|control| {
+        let place = control.span.locate();
+        format!(
+            "the '{}' at line {}, column {} is still open",
+            control.span.text(),
+            place.line,
+            place.column
+        )
+    });
+    syntax(format!("'{word}' has no '{opener}' to go with")).with_help(help)
+}
+
+impl Compiler {
+    /// False if the token is no control word.
+    pub(super) fn control_word(&mut self, vm: &mut Vm, token: &Token) -> Result<bool> {
+        let word = token.text();
+        if word == "each" && !self.lexer().accept("{") {
+            return Err(self.next_token(vm)?.unexpected("'{' after 'each'"));
+        }
+        let caught = if word == "catch" { self.caught_symbols(vm, token)? } else { vec![None] };
+        let function = self.function(vm);
+        let (code, controls) = (&mut function.code, &mut function.controls);
+        if let Some(kind) = open(code, word) {
+            controls.push(Control { kind, span: token.span.clone() });
+            return Ok(true);
+        }
+        match (word, controls.as_mut_slice()) {
+            ("else", [.., Control { kind: Kind::If(target), .. }]) => {
+                let end = code.label();
+                code.emit_all([Op::Jump(end), Op::Label(std::mem::replace(target, end))]);
+            }
+            ("then", [.., Control { kind: Kind::If(end), .. }])
+            | ("otherwise", [.., Control { kind: Kind::Cases { end }, .. }]) => {
+                code.emit(Op::Label(*end));
+                controls.pop();
+            }
+            (
+                "case",
+                [
+                    ..,
+                    Control { kind: Kind::Cases { end }, .. },
+                    Control { kind: Kind::If(next), .. },
+                ],
+            ) => {
+                code.emit_all([Op::Jump(*end), Op::Label(*next)]);
+                controls.pop();
+            }
+            ("}", [.., Control { kind: Kind::Loop { start, end, each }, .. }]) => {
+                code.emit_all(
+                    [Op::Repeat(*start), Op::Label(*end)].into_iter().chain(each.map(Op::EndLoop)),
+                );
+                controls.pop();
+            }
+            ("leave" | "ifleave", controls) => {
+                let end = controls.iter().rev().find_map(|control| match control.kind {
+                    Kind::Loop { end, .. } => Some(end),
+                    _ => None,
+                });
+                let end = end.ok_or_else(|| {
+                    syntax(format!("'{word}' is not inside a loop of this function"))
+                })?;
+                code.emit(if word == "leave" {
+                    Op::Jump(end)
+                } else {
+                    Op::Branch { when: true, to: end }
+                });
+            }
+            (
+                "catch" | "catchall",
+                [.., Control { kind: Kind::Try { end, catches, body }, .. }],
+            ) => {
+                code.emit(Op::Jump(*end));
+                body.get_or_insert_with(|| code.reserve());
+                let handler = code.label();
+                code.emit(Op::Label(handler));
+                catches.extend(caught.into_iter().map(|exception| (exception, handler)));
+            }
+            ("endtry", [.., Control { kind: Kind::Try { end, catches, body }, .. }]) => {
+                let body = body.ok_or_else(|| syntax("a 'try' needs a 'catch' or 'catchall'"))?;
+                // A named exception beats `catchall`, and a later handler an earlier one.
+                catches.reverse();
+                catches.sort_by_key(|(exception, _)| exception.is_none());
+                code.fill(body, Op::EndTry(Catch::Exceptions(std::mem::take(catches))));
+                code.emit(Op::Label(*end));
+                controls.pop();
+            }
+            ("else" | "then", open) => return Err(misplaced(word, "if", open.last())),
+            ("case", open) => return Err(misplaced(word, "cases ... if", open.last())),
+            ("otherwise", open) => return Err(misplaced(word, "cases", open.last())),
+            ("}", open) => return Err(misplaced(word, "{", open.last())),
+            ("catch" | "catchall" | "endtry", open) => {
+                return Err(misplaced(word, "try", open.last()));
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// The `:a,b` after `catch`.
+    fn caught_symbols(&mut self, vm: &mut Vm, catch: &Token) -> Result<Vec<Option<Symbol>>> {
+        if !self.lexer().accept(":") {
+            return Err(self
+                .next_token(vm)?
+                .unexpected("':' and an exception's name after 'catch'"));
+        }
+        let mut symbols = Vec::new();
+        while symbols.is_empty() || self.lexer().accept(",") {
+            let (name, _) = self.name_after(vm, catch)?;
+            symbols.push(Some(vm.symbol(name.text())));
+        }
+        Ok(symbols)
+    }
+}
+
+/// Starts the construct that a word opens, if it opens one.
+fn open(code: &mut Builder, word: &str) -> Option<Kind> {
+    let end = code.label();
+    Some(match word {
+        "if" => {
+            code.emit(Op::Branch { when: false, to: end });
+            Kind::If(end)
+        }
+        "cases" => Kind::Cases { end },
+        "{" | "each" => {
+            let (start, each) = (code.label(), (word == "each").then(|| code.loop_id()));
+            code.emit_all(each.map(|id| Op::StartLoop { id, visible: true }));
+            code.emit(Op::Label(start));
+            code.emit_all(each.map(|id| Op::Next { id, done: end }));
+            Kind::Loop { start, end, each }
+        }
+        "try" => {
+            code.emit(Op::Try);
+            Kind::Try { end, catches: Vec::new(), body: None }
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,288 @@
+//! From Angort source to the engine's code form.
+//!
+//! Angort compiles a line and then runs it, and some directives run code in mid-line. So the
+//! compiler is a state machine that hands out one function at a time, and never runs any itself:
+//! a program can be suspended at any point of any included file.
+
+mod control;
+mod directives;
+mod functions;
+pub mod lexer;
+mod literals;
+mod names;
+mod sources;
+
+pub use sources::Source;
+
+use crate::runtime::HasRuntime;
+use crate::runtime::exceptions::syntax;
+use crate::runtime::namespaces::{Binding, SYNTAX};
+use angort_engine::code::{Builder, Op, Primitive, Role};
+use angort_engine::source::Span;
+use angort_engine::vm::Vm;
+use angort_engine::{Result, Value};
+use functions::{Function, Purpose};
+use lexer::{Kind, Lexer, Token};
+
+/// What to do once the function that was handed out has run.
+enum Sequel {
+    /// Compile the value that it left.
+    Constant(Span),
+    /// Skip lines if that value is false.
+    Condition(Span),
+    Load(directives::Load),
+}
+
+/// What the lines so far have left open.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unfinished {
+    Nothing,
+    Definition,
+    Other,
+}
+
+#[derive(Default)]
+pub struct Compiler {
+    /// The last is being read; it was included by the one before.
+    sources: Vec<Source>,
+    /// The code for the current line, then the functions open within it.
+    functions: Vec<Function>,
+    sequel: Option<Sequel>,
+    /// A function is ready to be handed out.
+    ready: Option<Value>,
+    /// The last token was `[`, so `]` adds no item.
+    list_just_opened: bool,
+    /// Lines are not run one by one, as for `eval`.
+    is_one_function: bool,
+}
+
+impl Compiler {
+    pub fn load(&mut self, source: Source) {
+        self.sources.push(source);
+    }
+
+    /// Compiles all of a source as one function.
+    pub fn function_for(vm: &mut Vm, source: Source) -> Result<Value> {
+        let mut compiler = Compiler { is_one_function: true, ..Compiler::default() };
+        compiler.load(source);
+        compiler.run_to_end(vm)?;
+        compiler.code(vm);
+        compiler.functions.swap_remove(0).code.finish()
+    }
+
+    /// Runs everything that is loaded, with no chance to suspend.
+    pub fn run_to_end(&mut self, vm: &mut Vm) -> Result<()> {
+        let mut run = || {
+            while let Some(function) = self.advance(vm)? {
+                vm.call(&function)?;
+            }
+            Ok(())
+        };
+        run().inspect_err(|_| self.recover(vm))
+    }
+
+    /// The next function to run, or `None` when the input is used up. After an error, here or in
+    /// that function, call [`Compiler::recover`].
+    pub fn advance(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
+        loop {
+            if let Some(function) = self.ready.take() {
+                return Ok(Some(function));
+            }
+            if let Some(sequel) = self.sequel.take() {
+                self.follow_up(vm, sequel)?;
+            } else if self.sources.last().is_some_and(|source| source.lexer.is_some()) {
+                let token = self.next_token(vm)?;
+                self.compile(vm, &token).map_err(|error| error.at(&token.span))?;
+            } else if !self.begin_line(vm)? {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Forgets half-compiled code and unread input. Finished definitions stay.
+    pub fn recover(&mut self, vm: &mut Vm) {
+        while let Some(function) = self.functions.pop() {
+            function.retract(vm);
+        }
+        (self.sequel, self.ready, self.list_just_opened) = (None, None, false);
+        self.abandon_sources(vm);
+    }
+
+    pub fn unfinished(&self) -> Unfinished {
+        if self.is_defining() {
+            Unfinished::Definition
+        } else if self.functions.len() > 1 || self.sources.last().is_some_and(Source::is_in_heredoc)
+        {
+            Unfinished::Other
+        } else {
+            Unfinished::Nothing
+        }
+    }
+
+    fn function(&mut self, vm: &Vm) -> &mut Function {
+        if self.functions.is_empty() {
+            self.functions
+                .push(Function::new(Builder::new(vm.heap(), Role::TopLevel), Purpose::Line));
+        }
+        self.functions.last_mut().expect("one was just made")
+    }
+
+    fn code(&mut self, vm: &Vm) -> &mut Builder {
+        &mut self.function(vm).code
+    }
+
+    fn lexer(&mut self) -> &mut Lexer {
+        self.sources
+            .last_mut()
+            .and_then(|source| source.lexer.as_mut())
+            .expect("a line is being read")
+    }
+
+    fn next_token(&mut self, vm: &mut Vm) -> Result<Token> {
+        let token = self.lexer().next()?;
+        if vm.runtime().trace_tokens && token.kind != Kind::End {
+            let (place, kind, text) = (token.span.locate(), &token.kind, token.text());
+            vm.console.write_output(format!("{place}: {text} is {kind:?}\n").as_bytes())?;
+        }
+        Ok(token)
+    }
+
+    /// The name after `lead`, and the span of the two together.
+    fn name_after(&mut self, vm: &mut Vm, lead: &Token) -> Result<(Token, Span)> {
+        let name = self.next_token(vm)?;
+        if name.kind != Kind::Name {
+            return Err(name.unexpected(&format!("a name after '{}'", lead.text())));
+        }
+        let both = Span { bytes: lead.span.bytes.start..name.span.bytes.end, ..lead.span.clone() };
+        Ok((name, both))
+    }
+
+    /// Has the code compiled so far on this line run now, if it is complete in itself.
+    fn flush(&mut self) -> Result<()> {
+        if let [line] = &self.functions[..]
+            && line.controls.is_empty()
+            && !self.is_one_function
+            && let Some(line) = self.functions.pop().filter(|line| !line.code.is_empty())
+        {
+            self.ready = Some(line.code.finish()?);
+        }
+        Ok(())
+    }
+
+    fn compile(&mut self, vm: &mut Vm, token: &Token) -> Result<()> {
+        if token.kind == Kind::End {
+            return self.end_line();
+        }
+        let follows_bracket = std::mem::take(&mut self.list_just_opened);
+        self.code(vm).span = Some(token.span.clone());
+        let op = match (&token.kind, token.text()) {
+            (Kind::Number(number), _) => Op::Const((*number).into()),
+            (Kind::Text(text), _) => Op::Const(vm.heap().text(text)?),
+            (_, "[") => {
+                self.list_just_opened = true;
+                Op::Apply(if self.lexer().accept("%") {
+                    Primitive::NewTable
+                } else {
+                    Primitive::NewList
+                })
+            }
+            (_, "]") if follows_bracket => return Ok(()),
+            (_, "]" | ",") => Op::Append,
+            (_, "`" | "?`" | "!`") => {
+                let (name, span) = self.name_after(vm, token)?;
+                let symbol = vm.symbol(name.text());
+                self.code(vm).span = Some(span);
+                match token.text() {
+                    "`" => Op::Const(Value::symbol(symbol)),
+                    "?`" => Op::Apply(Primitive::Field(symbol)),
+                    _ => Op::Apply(Primitive::SetField(symbol)),
+                }
+            }
+            (_, "?" | "!" | "!+" | "!-") => return self.access(vm, token),
+            _ => return self.word(vm, token),
+        };
+        self.code(vm).emit(op);
+        Ok(())
+    }
+
+    fn word(&mut self, vm: &mut Vm, token: &Token) -> Result<()> {
+        if self.control_word(vm, token)?
+            || self.function_word(vm, token)?
+            || self.directive(vm, token)?
+        {
+            return Ok(());
+        }
+        match vm
+            .runtime()
+            .names
+            .space(SYNTAX)
+            .entries
+            .get(token.text())
+            .map(|entry| entry.binding.clone())
+        {
+            Some(Binding::Word(word)) => word.compile(vm.heap(), self.code(vm)),
+            _ if token.kind == Kind::Name => self.bare_name(vm, token),
+            _ => Err(syntax(format!("'{}' means nothing here", token.text()))),
+        }
+    }
+
+    fn end_line(&mut self) -> Result<()> {
+        self.sources.last_mut().into_iter().for_each(|source| source.lexer = None);
+        if let [line] = &self.functions[..]
+            && !self.is_one_function
+        {
+            let help = "outside a function each line runs by itself; wrap the lines in ( and )@";
+            line.check_closed().map_err(|error| error.with_help(help.to_owned()))?;
+        }
+        self.flush()
+    }
+
+    fn follow_up(&mut self, vm: &mut Vm, sequel: Sequel) -> Result<()> {
+        match sequel {
+            Sequel::Constant(span) => {
+                let value = vm.stack.pop().map_err(|error| error.at(&span))?;
+                self.code(vm).emit(Op::Const(value));
+            }
+            Sequel::Condition(span) => {
+                let holds = vm.stack.pop().map_err(|error| error.at(&span))?.is_true();
+                self.open_condition(span, holds);
+            }
+            Sequel::Load(load) => self.load_file(vm, load)?,
+        }
+        Ok(())
+    }
+}
+
+/// Words that cannot be names, besides the operators in the syntax namespace.
+pub const KEYWORDS: &[&str] = &[
+    "if",
+    "else",
+    "then",
+    "cases",
+    "case",
+    "otherwise",
+    "each",
+    "leave",
+    "ifleave",
+    "try",
+    "catch",
+    "catchall",
+    "endtry",
+    "yield",
+    "recurse",
+    "self",
+    "global",
+    "const",
+    "package",
+    "private",
+    "public",
+    "with",
+    "endwith",
+    "include",
+    "includeifexists",
+    "require",
+    "compileif",
+    "elsecompileif",
+    "endcompileif",
+    "sourceline",
+];

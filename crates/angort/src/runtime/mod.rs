@@ -1,0 +1,139 @@
+//! What Angort means at run time, beyond the rules that the engine shares between languages.
+
+pub mod coerce;
+pub mod display;
+pub mod exceptions;
+pub mod namespaces;
+pub mod operators;
+pub mod printf;
+pub mod search_path;
+pub mod structure;
+
+use crate::api::host_type::Hosted;
+use crate::api::library::Loadable;
+use angort_engine::code::Primitive;
+use angort_engine::signals::{self, Trap};
+use angort_engine::vm::{Language, Vm};
+use angort_engine::{Error, Fault, Result, Value};
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+pub struct Angort;
+
+/// One interpreter's state.
+#[derive(Default)]
+pub struct Runtime {
+    pub names: namespaces::Namespaces,
+    pub search_path: String,
+    pub sandboxed: bool,
+    pub options: crate::Options,
+    pub barewords: bool,
+    /// `None` is plain `%f`.
+    pub float_format: Option<Rc<str>>,
+    pub double_format: Option<Rc<str>>,
+    pub assertions: Assertions,
+    pub collection_interval: i32,
+    pub random: crate::words::random::Generator,
+    pub snarks: u64,
+    /// Changes to the environment, kept here because changing the process's is not thread-safe.
+    pub environment: BTreeMap<String, Option<String>>,
+    pub traps: HashMap<i32, Trap>,
+    pub ctrl_c: Option<Trap>,
+    pub args: Value,
+    pub raw_args: Vec<String>,
+    pub raw_args_list: Value,
+    pub prompt: Value,
+    pub(crate) libraries: Vec<Loadable>,
+    /// Source files built into the host, by name.
+    pub bundled: Vec<(String, &'static str)>,
+    pub host_types: Vec<Rc<str>>,
+    pub echo_lines: bool,
+    pub trace_tokens: bool,
+    /// A debugger is waiting for `brk`.
+    pub debugging: bool,
+}
+
+#[derive(Default)]
+pub struct Assertions {
+    pub verbose: bool,
+    pub negated: bool,
+    pub checked_depth: Option<usize>,
+}
+
+/// Reaches Angort's state from the machine.
+pub trait HasRuntime {
+    fn runtime(&self) -> &Runtime;
+    fn runtime_mut(&mut self) -> &mut Runtime;
+
+    /// Fails in a sandbox. `what` completes "a sandboxed interpreter cannot …".
+    fn require_access(&self, what: &str) -> Result<()> {
+        if !self.runtime().sandboxed {
+            return Ok(());
+        }
+        Err(Error::exception("ex$notsup", format!("a sandboxed interpreter cannot {what}")))
+    }
+}
+
+impl HasRuntime for Vm {
+    #[inline]
+    fn runtime(&self) -> &Runtime {
+        self.state()
+    }
+
+    #[inline]
+    fn runtime_mut(&mut self) -> &mut Runtime {
+        self.state_mut()
+    }
+}
+
+impl Runtime {
+    pub fn variable(&self, name: &str) -> Option<String> {
+        if self.sandboxed {
+            return None;
+        }
+        self.environment
+            .get(name)
+            .cloned()
+            .unwrap_or_else(|| Some(std::env::var_os(name)?.to_string_lossy().into_owned()))
+    }
+}
+
+impl Language for Angort {
+    fn apply(&self, vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
+        operators::apply(vm, op, args)
+    }
+
+    fn append(&self, vm: &mut Vm, item: Value) -> Result<()> {
+        let table = vm.stack.peek(1).ok().filter(|under| under.as_table().is_some()).cloned();
+        let Some(table) = table else {
+            let wanted = "a list, or a hash and a key, under the item";
+            return Err(exceptions::mismatch(vm, "ex$notcoll", wanted, vm.stack.peek(0)?));
+        };
+        let key = vm.stack.pop()?;
+        operators::apply(vm, Primitive::Set, &[item, key, table]).map(drop)
+    }
+
+    fn call_value(&self, vm: &mut Vm, value: &Value) -> Result<()> {
+        if value.is_none() {
+            return Ok(());
+        }
+        Err(exceptions::mismatch(vm, "ex$notfunc", "a function", value))
+    }
+
+    fn iterable(&self, vm: &mut Vm, value: &Value) -> Result<Value> {
+        Hosted::iterate(vm, value).ok_or_else(|| exceptions::not_iterable(vm, value))
+    }
+
+    fn exception_name(&self, fault: Fault) -> &'static str {
+        exceptions::name_of(fault)
+    }
+
+    fn signal_error(&self, number: i32) -> Error {
+        let message = format!("Caught signal {number} ({})", signals::describe(number));
+        Error::exception(format!("ex$sig{number}"), message)
+    }
+
+    fn brief(&self, vm: &Vm, value: &Value) -> String {
+        display::brief(vm, value)
+    }
+}

@@ -1,0 +1,308 @@
+//! Names: where they are defined, and which of them a program can see.
+
+use angort_engine::code::{Builder, Builtin, Global, Op, Role};
+use angort_engine::heap::Heap;
+use angort_engine::{Error, Result, Value};
+use indexmap::IndexMap;
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+pub type Text = Cow<'static, str>;
+type Map<V> = IndexMap<Text, V, foldhash::fast::RandomState>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct SpaceId(pub u32);
+
+#[derive(Clone)]
+pub enum Binding {
+    Global(Rc<Global>),
+    Word(Rc<Word>),
+    Property { get: Rc<Builtin>, set: Rc<Builtin> },
+}
+
+/// A word that is not written in Angort.
+pub struct Word {
+    name: Text,
+    meaning: Meaning,
+    value: OnceCell<Value>,
+}
+
+pub enum Meaning {
+    Builtin(Rc<Builtin>),
+    /// Code that is written out at each use.
+    Inline(Box<dyn Fn(&mut Builder)>),
+    /// Code that needs a frame of its own.
+    Function(fn(&mut Builder)),
+}
+
+impl Word {
+    pub fn new(name: Text, meaning: Meaning) -> Rc<Word> {
+        Rc::new(Word { name, meaning, value: OnceCell::new() })
+    }
+
+    pub fn compile(&self, heap: &Rc<Heap>, code: &mut Builder) -> Result<()> {
+        match self.meaning {
+            Meaning::Function(_) => code.emit_all([Op::Const(self.value(heap)?), Op::Call]),
+            _ => self.write_out(code),
+        }
+        Ok(())
+    }
+
+    fn write_out(&self, code: &mut Builder) {
+        match &self.meaning {
+            Meaning::Builtin(builtin) => code.emit(Op::Builtin(builtin.clone())),
+            Meaning::Inline(write) => write(code),
+            Meaning::Function(write) => write(code),
+        }
+    }
+
+    /// The word as a function value, which is always the same one.
+    pub fn value(&self, heap: &Rc<Heap>) -> Result<Value> {
+        if let Some(value) = self.value.get() {
+            return Ok(value.clone());
+        }
+        let mut code = Builder::new(heap, Role::Builtin(self.name.as_ref().into()));
+        self.write_out(&mut code);
+        let value = code.finish()?;
+        Ok(self.value.get_or_init(|| value).clone())
+    }
+}
+
+pub struct Entry {
+    pub binding: Binding,
+    pub is_const: bool,
+    pub is_private: bool,
+    /// Chosen by a list given to `import`.
+    is_imported: bool,
+    pub help: Text,
+    /// Code, and what it prints.
+    pub example: Option<(Text, Text)>,
+}
+
+impl Entry {
+    pub fn new(binding: Binding, is_const: bool, help: Text) -> Entry {
+        Entry { binding, is_const, is_private: false, is_imported: false, help, example: None }
+    }
+}
+
+#[derive(Default)]
+pub struct Space {
+    pub name: Text,
+    pub summary: Text,
+    pub entries: Map<Entry>,
+    /// Every public name is visible, later ones too.
+    is_imported: bool,
+    /// A `package` or `library` has filled it.
+    pub is_loaded: bool,
+    /// The loadable library of this name has added its words.
+    pub is_declared: bool,
+}
+
+pub struct Namespaces {
+    spaces: Vec<Space>,
+    /// Aliases too.
+    by_name: Map<SpaceId>,
+    /// The last is where new names go.
+    pub open: Vec<SpaceId>,
+    /// Later ones win.
+    imports: Vec<SpaceId>,
+    pub with: Vec<SpaceId>,
+    pub defining_private: bool,
+    /// Globals that lost their names, which compiled code may still use.
+    displaced: Vec<Rc<Global>>,
+}
+
+/// Operators and reserved words. It has no name, so scripts cannot reach or shadow it.
+pub const SYNTAX: SpaceId = SpaceId(0);
+
+impl Default for Namespaces {
+    fn default() -> Namespaces {
+        let (by_name, open, imports, with, displaced) = Default::default();
+        Namespaces {
+            spaces: vec![Space::default()],
+            by_name,
+            open,
+            imports,
+            with,
+            defining_private: false,
+            displaced,
+        }
+    }
+}
+
+impl Namespaces {
+    pub fn space(&self, id: SpaceId) -> &Space {
+        &self.spaces[id.0 as usize]
+    }
+
+    pub fn space_mut(&mut self, id: SpaceId) -> &mut Space {
+        &mut self.spaces[id.0 as usize]
+    }
+
+    /// The named namespaces, oldest first.
+    pub fn all(&self) -> impl Iterator<Item = (SpaceId, &Space)> {
+        (0..).map(SpaceId).zip(&self.spaces).skip(1)
+    }
+
+    /// The id in a value, if it is one of ours.
+    pub fn id_in(&self, value: &Value) -> Option<SpaceId> {
+        value.as_handle().filter(|id| (1..self.spaces.len()).contains(&(*id as usize))).map(SpaceId)
+    }
+
+    pub fn find_space(&self, name: &str) -> Option<SpaceId> {
+        self.by_name.get(name).copied()
+    }
+
+    pub fn require_space(&self, name: &str) -> Result<SpaceId> {
+        self.find_space(name).ok_or_else(|| {
+            let help = angort_engine::error::suggest(name, self.by_name.keys().map(AsRef::as_ref));
+            Error::exception("ex$notfound", format!("there is no namespace called '{name}'"))
+                .with_help(help)
+        })
+    }
+
+    pub fn find_or_create(&mut self, name: Text) -> SpaceId {
+        *self.by_name.entry(name.clone()).or_insert_with(|| {
+            self.spaces.push(Space { name, ..Space::default() });
+            SpaceId(self.spaces.len() as u32 - 1)
+        })
+    }
+
+    pub fn alias(&mut self, new: &str, old: &str) -> Result<()> {
+        let id = self.require_space(old)?;
+        if self.find_space(new).is_some() {
+            return Err(Error::exception(
+                "ex$defined",
+                format!("there is already a namespace called '{new}'"),
+            ));
+        }
+        self.by_name.insert(new.to_owned().into(), id);
+        Ok(())
+    }
+
+    pub fn current(&self) -> SpaceId {
+        self.open.last().copied().unwrap_or(SYNTAX)
+    }
+
+    pub fn import_all(&mut self, id: SpaceId) {
+        self.space_mut(id).is_imported = true;
+        self.note_import(id);
+    }
+
+    pub fn import_name(&mut self, id: SpaceId, name: &str) -> Result<()> {
+        self.entry_in(id, name)?;
+        self.space_mut(id).entries[name].is_imported = true;
+        self.note_import(id);
+        Ok(())
+    }
+
+    fn note_import(&mut self, id: SpaceId) {
+        self.imports.retain(|other| *other != id);
+        self.imports.push(id);
+    }
+
+    pub fn entry_in(&self, id: SpaceId, name: &str) -> Result<&Entry> {
+        let space = self.space(id);
+        space.entries.get(name).ok_or_else(|| {
+            let help = angort_engine::error::suggest(name, space.entries.keys().map(AsRef::as_ref));
+            let message = format!("there is no '{name}' in the namespace '{}'", space.name);
+            Error::exception("ex$notfound", message).with_help(help)
+        })
+    }
+
+    /// The namespace that a name belongs to if nothing is imported, and the name within it.
+    pub fn home<'a>(&self, name: &'a str) -> Option<(SpaceId, &'a str)> {
+        match name.split_once('$') {
+            Some((space, name)) => Some((self.find_space(space)?, name)),
+            None => Some((self.current(), name)),
+        }
+    }
+
+    /// A qualified name, or one in the current namespace.
+    pub fn own(&self, name: &str) -> Option<&Entry> {
+        let (id, bare) = self.home(name)?;
+        self.space(id).entries.get(bare).filter(|entry| bare == name || !entry.is_private)
+    }
+
+    pub fn resolve(&self, name: &str) -> Option<&Entry> {
+        let imported = || {
+            self.imports.iter().rev().map(|id| self.space(*id)).find_map(|space| {
+                space
+                    .entries
+                    .get(name)
+                    .filter(|e| e.is_imported || space.is_imported && !e.is_private)
+            })
+        };
+        let with = || {
+            let mut spaces = self.with.iter().rev().map(|id| self.space(*id));
+            spaces.find_map(|space| space.entries.get(name).filter(|entry| !entry.is_private))
+        };
+        self.own(name).or_else(imported).or_else(with)
+    }
+
+    pub fn replace(&mut self, id: SpaceId, name: Text, entry: Entry) -> &mut Entry {
+        let entries = &mut self.spaces[id.0 as usize].entries;
+        let (index, earlier) = entries.insert_full(name, entry);
+        if let Some(Entry { binding: Binding::Global(global), .. }) = earlier {
+            self.displaced.push(global);
+        }
+        &mut entries[index]
+    }
+
+    /// The variable of this name that [`Self::own`] finds, made if need be. Fails on a constant.
+    pub fn declare(&mut self, name: &str, is_const: bool) -> Result<Rc<Global>> {
+        let taken = |why: &str| Error::exception("ex$defined", format!("'{name}' {why}"));
+        let (id, bare) =
+            self.home(name).ok_or_else(|| taken("names a namespace that does not exist"))?;
+        let (is_private, space) = (self.defining_private, self.space_mut(id));
+        let entry = space.entries.entry(bare.to_owned().into()).or_insert_with(|| {
+            let global = Global::new(format!("{}${bare}", space.name).into());
+            Entry { is_private, ..Entry::new(Binding::Global(global), false, Text::default()) }
+        });
+        match &entry.binding {
+            _ if entry.is_private && bare != name => Err(taken("is private")),
+            Binding::Global(global) if !entry.is_const => {
+                entry.is_const = is_const;
+                Ok(global.clone())
+            }
+            _ => Err(taken("is a constant, and cannot be defined again")),
+        }
+    }
+
+    /// Every name that a program could use here, for completion and suggestions.
+    pub fn visible_names(&self) -> Vec<String> {
+        let mut names: Vec<_> =
+            self.space(SYNTAX).entries.keys().map(|name| name.to_string()).collect();
+        for (prefix, id) in &self.by_name {
+            for (name, entry) in &self.space(*id).entries {
+                names.extend(self.resolve(name).map(|_| name.to_string()));
+                names.extend((!entry.is_private).then(|| format!("{prefix}${name}")));
+            }
+        }
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// What `??name` prints.
+    pub fn help(&self, name: &str) -> String {
+        let entry = self.space(SYNTAX).entries.get(name).or_else(|| self.resolve(name));
+        match entry.filter(|entry| !entry.help.is_empty()) {
+            Some(entry) => format!("{name}: {}\n", entry.help),
+            None => format!("{name}: no help found\n"),
+        }
+    }
+}
+
+impl Drop for Namespaces {
+    /// A word's code refers to globals, which may refer to the word.
+    fn drop(&mut self) {
+        self.displaced.iter().for_each(|global| global.set(Value::NONE));
+        for entry in self.spaces.iter().flat_map(|space| space.entries.values()) {
+            if let Binding::Global(global) = &entry.binding {
+                global.set(Value::NONE);
+            }
+        }
+    }
+}

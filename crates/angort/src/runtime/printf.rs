@@ -1,0 +1,192 @@
+//! C's `printf` conversions, with no limit on width or precision.
+
+use super::exceptions::complaint;
+use super::{coerce, display};
+use angort_engine::vm::Vm;
+use angort_engine::{Result, Tag, Value};
+
+/// Past this many decimal places every digit of a double is zero.
+const SIGNIFICANT_PLACES: usize = 1100;
+
+#[derive(Default)]
+struct Field {
+    left: bool,
+    zeros: bool,
+    /// What stands for the sign of a number that is not negative.
+    plus: &'static str,
+    alternate: bool,
+    width: usize,
+    precision: Option<usize>,
+    long: bool,
+    conversion: char,
+}
+
+/// Copies text up to the next field, and returns that field.
+fn next_field(vm: &Vm, format: &mut &str, out: &mut String) -> Result<Option<Field>> {
+    loop {
+        let Some((literal, rest)) = format.split_once('%') else {
+            out.push_str(format);
+            return Ok(None);
+        };
+        out.push_str(literal);
+        *format = rest;
+        let field = parse_field(format)?;
+        let size = field.width.max(field.precision.unwrap_or(0));
+        vm.heap().check_text(out.len().saturating_add(size))?;
+        if field.conversion != '%' {
+            return Ok(Some(field));
+        }
+        out.push('%');
+    }
+}
+
+fn parse_field(format: &mut &str) -> Result<Field> {
+    let mut take = |accepts: &dyn Fn(char) -> bool| {
+        let taken;
+        (taken, *format) = format.split_at(format.find(|c| !accepts(c)).unwrap_or(format.len()));
+        taken
+    };
+    let count = |digits: &str| coerce::leading_integer(digits, 10) as usize;
+    let flags = take(&|c| "-0+ #".contains(c));
+    let width = count(take(&|c| c.is_ascii_digit()));
+    let has_precision = !take(&|c| c == '.').is_empty();
+    let precision = Some(count(take(&|c| c.is_ascii_digit()))).filter(|_| has_precision);
+    let long = !take(&|c| c == 'l' || c == 'z').is_empty();
+    let mut rest = format.chars();
+    let conversion = rest.next().filter(|c| "%cdiuxXofFeEgGs".contains(*c)).ok_or_else(|| {
+        let found = format.chars().next().map_or("its end".into(), |c| format!("'{c}'"));
+        complaint(
+            "ex$badparam",
+            format!("wanted one of d u x f e g s c % after % in the format, but found {found}"),
+        )
+    })?;
+    *format = rest.as_str();
+    let plus = ["+", " "].into_iter().find(|sign| flags.contains(sign)).unwrap_or("");
+    let [left, zeros, alternate] = ['-', '0', '#'].map(|flag| flags.contains(flag));
+    Ok(Field { left, zeros, plus, alternate, width, precision, long, conversion })
+}
+
+pub fn format(vm: &mut Vm, mut format: &str, items: &[Value]) -> Result<String> {
+    let (mut out, mut remaining) = (String::new(), items.iter());
+    while let Some(field) = next_field(vm, &mut format, &mut out)? {
+        let Some(item) = remaining.next() else {
+            let predicate =
+                format!("has more fields in its format than the {} items in its list", items.len());
+            return Err(complaint("ex$outofrange", predicate));
+        };
+        match field.conversion {
+            's' => field.pad(&mut out, "", &display::text(vm, item)?, false),
+            'c' => {
+                field.pad(&mut out, "", &character(coerce::integer(vm, item)?)?.to_string(), false)
+            }
+            'd' | 'i' | 'u' | 'x' | 'X' | 'o' => {
+                field.integer(&mut out, coerce::integer(vm, item)?, item.tag() == Tag::LONG);
+            }
+            _ => field.real(&mut out, coerce::real(vm, item)?),
+        }
+    }
+    Ok(out)
+}
+
+/// Formats one real. The format has at most one field, which is for a real.
+pub fn real(vm: &Vm, mut format: &str, x: f64) -> Result<String> {
+    let (mut out, mut fields) = (String::new(), 0);
+    while let Some(field) = next_field(vm, &mut format, &mut out)? {
+        fields += 1;
+        if fields > 1 || !"fFeEgG".contains(field.conversion) {
+            return Err(complaint("ex$badparam", "wanted a format with one %f, %e or %g field"));
+        }
+        field.real(&mut out, x);
+    }
+    Ok(out)
+}
+
+pub fn character(code: i64) -> Result<char> {
+    u32::try_from(code).ok().and_then(char::from_u32).ok_or_else(|| {
+        complaint("ex$outofrange", format!("wanted a Unicode code point, but found {code}"))
+    })
+}
+
+/// An integer's two's-complement bits: 32 of them, unless it is a long or needs more.
+pub fn unsigned(n: i64, is_long: bool) -> u64 {
+    i32::try_from(n).ok().filter(|_| !is_long).map_or(n as u64, |n| (n as u32).into())
+}
+
+impl Field {
+    fn pad(&self, out: &mut String, prefix: &str, body: &str, is_number: bool) {
+        let gap = self.width.saturating_sub(prefix.len() + body.chars().count());
+        let (before, between, after) = match (self.left, self.zeros && is_number) {
+            (true, _) => (0, 0, gap),
+            (_, true) => (0, gap, 0),
+            _ => (gap, 0, 0),
+        };
+        out.extend(std::iter::repeat_n(' ', before));
+        out.push_str(prefix);
+        out.extend(std::iter::repeat_n('0', between));
+        out.push_str(body);
+        out.extend(std::iter::repeat_n(' ', after));
+    }
+
+    /// Angort ignores a precision here.
+    fn integer(&self, out: &mut String, n: i64, is_long: bool) {
+        let bits = unsigned(n, is_long || self.long);
+        let marked = |prefix| if self.alternate && n != 0 { prefix } else { "" };
+        let (prefix, digits) = match self.conversion {
+            'u' => ("", bits.to_string()),
+            'x' => (marked("0x"), format!("{bits:x}")),
+            'X' => (marked("0X"), format!("{bits:X}")),
+            'o' => (marked("0"), format!("{bits:o}")),
+            _ => (if n < 0 { "-" } else { self.plus }, n.unsigned_abs().to_string()),
+        };
+        self.pad(out, prefix, &digits, true);
+    }
+
+    fn real(&self, out: &mut String, x: f64) {
+        let (size, precision) = (x.abs(), self.precision.unwrap_or(6));
+        let mut body = match self.conversion.to_ascii_lowercase() {
+            _ if x.is_nan() => "nan".into(),
+            _ if x.is_infinite() => "inf".into(),
+            'f' => fixed(size, precision),
+            'e' => with_exponent(scientific(size, precision)),
+            _ => self.general(size, precision.max(1)),
+        };
+        if self.alternate && x.is_finite() && !body.contains('.') {
+            body.insert(body.find('e').unwrap_or(body.len()), '.');
+        }
+        if self.conversion.is_ascii_uppercase() {
+            body.make_ascii_uppercase();
+        }
+        self.pad(out, if x.is_sign_negative() { "-" } else { self.plus }, &body, x.is_finite());
+    }
+
+    fn general(&self, size: f64, figures: usize) -> String {
+        let trim = |mut digits: String| {
+            if !self.alternate && digits.contains('.') {
+                digits.truncate(digits.trim_end_matches('0').trim_end_matches('.').len());
+            }
+            digits
+        };
+        let (digits, exponent) = scientific(size, figures - 1);
+        if (-4..figures as i64).contains(&exponent) {
+            trim(fixed(size, (figures as i64 - 1 - exponent) as usize))
+        } else {
+            with_exponent((trim(digits), exponent))
+        }
+    }
+}
+
+fn fixed(size: f64, places: usize) -> String {
+    let computed = places.min(SIGNIFICANT_PLACES);
+    format!("{size:.computed$}") + &"0".repeat(places - computed)
+}
+
+fn scientific(size: f64, places: usize) -> (String, i64) {
+    let computed = places.min(SIGNIFICANT_PLACES);
+    let text = format!("{size:.computed$e}");
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    (digits.to_owned() + &"0".repeat(places - computed), exponent.parse().unwrap_or(0))
+}
+
+fn with_exponent((digits, exponent): (String, i64)) -> String {
+    format!("{digits}e{exponent:+03}")
+}

@@ -1,0 +1,144 @@
+//! Walks over nested lists and hashes. None recurses, and each ends on a cycle.
+
+use super::display;
+use angort_engine::code::Primitive;
+use angort_engine::number::Comparison;
+use angort_engine::vm::{Vm, primitive};
+use angort_engine::{Result, Tag, Value};
+use foldhash::{HashMap, HashSet};
+
+fn is_container(value: &Value) -> bool {
+    matches!(value.tag(), Tag::LIST | Tag::TABLE)
+}
+
+/// The contents of a value, as `show` gives them.
+pub fn show(vm: &mut Vm, value: &Value) -> Result<String> {
+    enum Task {
+        Value(Value),
+        Text(&'static str),
+        Close(Value),
+    }
+    let (mut out, mut open) = (String::new(), HashSet::default());
+    let mut tasks = vec![Task::Value(value.clone())];
+    while let Some(task) = tasks.pop() {
+        match task {
+            Task::Text(text) => out.push_str(text),
+            Task::Close(container) => {
+                open.remove(&container.bits());
+                out.push(']');
+                // Shared parts can make the text exponentially long.
+                vm.heap().check_text(out.len())?;
+                vm.check_interrupt()?;
+            }
+            Task::Value(value) if is_container(&value) => {
+                out.push_str(if value.tag() == Tag::LIST { "[" } else { "[%" });
+                if !open.insert(value.bits()) {
+                    out.push_str("...]");
+                    continue;
+                }
+                tasks.push(Task::Close(value.clone()));
+                let first = tasks.len();
+                for item in value.as_list().into_iter().flat_map(|list| list.iter()) {
+                    tasks.extend([Task::Value(item), Task::Text(",")]);
+                }
+                for (key, item) in value.as_table().into_iter().flat_map(|table| table.iter()) {
+                    tasks.extend([
+                        Task::Value(key),
+                        Task::Text(" "),
+                        Task::Value(item),
+                        Task::Text(","),
+                    ]);
+                }
+                tasks.truncate(first.max(tasks.len() - 1));
+                tasks[first..].reverse();
+            }
+            Task::Value(value) => {
+                let (before, after) = match value.tag() {
+                    Tag::TEXT => ("\"", "\""),
+                    Tag::SYMBOL => ("`", ""),
+                    _ => ("", ""),
+                };
+                out.extend([before, &display::plain(vm, &value)?, after]);
+                vm.heap().check_text(out.len())?;
+            }
+        }
+    }
+    Ok(out)
+}
+
+/// Whether two values have the same shape, with `=` at the leaves.
+pub fn equal(vm: &mut Vm, a: &Value, b: &Value) -> Result<bool> {
+    let (mut pending, mut assumed) = (vec![(a.clone(), b.clone())], HashSet::default());
+    while let Some((a, b)) = pending.pop() {
+        if !is_container(&a) && !is_container(&b) {
+            if !primitive::apply(vm, Primitive::Compare(Comparison::Equal), &[a, b])?.is_true() {
+                return Ok(false);
+            }
+        } else if a.tag() != b.tag()
+            || super::operators::length(vm, &a)? != super::operators::length(vm, &b)?
+        {
+            return Ok(false);
+        } else if !assumed.insert((a.bits(), b.bits())) {
+            vm.check_interrupt()?;
+        } else if let (Some(a), Some(b)) = (a.as_list(), b.as_list()) {
+            pending.extend(a.to_vec().into_iter().zip(b.to_vec()).rev());
+        } else if let (Some(a), Some(b)) = (a.as_table(), b.as_table()) {
+            for (key, item) in a.iter() {
+                let Some(other) = b.get(&key) else { return Ok(false) };
+                pending.push((item, other));
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// Fills a blank list or hash from the original, passing each item through `item`.
+fn copy_into(copy: &Value, original: &Value, mut item: impl FnMut(Value) -> Value) -> Result<()> {
+    if let (Some(copy), Some(original)) = (copy.as_list(), original.as_list()) {
+        copy.reserve(original.len())?;
+        original.iter().try_for_each(|value| copy.push(item(value)))?;
+    } else if let (Some(copy), Some(original)) = (copy.as_table(), original.as_table()) {
+        original.iter().try_for_each(|(key, value)| copy.set(&key, item(value)))?;
+    }
+    Ok(())
+}
+
+/// An empty container of the same kind, a new range, or else the value itself.
+fn blank_like(vm: &Vm, value: &Value) -> Value {
+    match (value.tag(), value.as_range(), value.as_float_range()) {
+        (Tag::LIST, ..) => vm.heap().list().into(),
+        (Tag::TABLE, ..) => vm.heap().table().into(),
+        (_, Some(range), _) => {
+            vm.heap().range(range.start as i32, range.end as i32, range.step as i32)
+        }
+        (.., Some(range)) => vm.heap().float_range(range.start, range.end, range.step),
+        _ => value.clone(),
+    }
+}
+
+pub fn shallow_copy(vm: &Vm, value: &Value) -> Result<Value> {
+    let copy = blank_like(vm, value);
+    copy_into(&copy, value, |item| item).map(|()| copy)
+}
+
+/// Parts that the original shares, the copy shares too.
+pub fn deep_copy(vm: &Vm, value: &Value) -> Result<Value> {
+    let root = blank_like(vm, value);
+    let mut copies = HashMap::from_iter([(value.bits(), root.clone())]);
+    let mut pending = vec![(root.clone(), value.clone())];
+    while let Some((copy, original)) = pending.pop() {
+        copy_into(&copy, &original, |item| {
+            if !is_container(&item) {
+                return blank_like(vm, &item);
+            }
+            let copy = copies.entry(item.bits()).or_insert_with(|| {
+                let copy = blank_like(vm, &item);
+                pending.push((copy.clone(), item));
+                copy
+            });
+            copy.clone()
+        })?;
+        vm.heap().check_room(0)?;
+    }
+    Ok(root)
+}

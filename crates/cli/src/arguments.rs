@@ -1,0 +1,124 @@
+//! The command line. Parsed by hand, because whatever Angort does not know belongs to the script.
+
+use angort::Jit;
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+pub const USAGE: &str = "\
+Usage: angort [flags] [script] [arguments]
+       angort [flags] -e CODE [arguments]
+       angort [flags] -n FIRST BODY [arguments]
+
+Runs an Angort script and then, unless it quits, whatever standard input supplies.
+
+Flags, which count anywhere before --:
+  -e            the first argument is code, not a file
+  -n            run FIRST, then BODY for each input line, with the line on the stack
+  -lNAME        load a library
+  -if, -id      import the namespace future, or deprecated
+  -b            Ctrl-C opens the debugger, and brk works without a terminal
+  -d            print each instruction as it runs
+  -D            print each token as it is read
+  -L            print each source line as it is read
+  -?            print this help
+  --            give everything that follows to the script
+
+Options, which count only before the script:
+  --no-jit      never compile to machine code
+  --jit-always  compile everything at first use, for testing
+  --no-rc       do not run angortrc
+  --help        print this help
+  --version     print the version
+
+ANGORTPATH lists the folders, separated by colons, that hold packages, libraries and angortrc.";
+
+#[derive(Debug, PartialEq)]
+pub enum Request {
+    Help,
+    Version,
+    Run(Arguments),
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub enum Program {
+    #[default]
+    None,
+    File(PathBuf),
+    Text(String),
+    EachLine {
+        first: String,
+        body: String,
+    },
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Arguments {
+    pub program: Program,
+    pub raw: Vec<String>,
+    /// All but the flags that Angort took.
+    pub for_script: Vec<String>,
+    pub jit: Jit,
+    pub reads_rc: bool,
+    pub libraries: Vec<String>,
+    pub imports: Vec<&'static str>,
+    pub debugs: bool,
+    pub traces: bool,
+    pub echoes_tokens: bool,
+    pub echoes_lines: bool,
+}
+
+pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
+    let raw: Vec<String> = command_line.iter().map(|word| word.to_string_lossy().into()).collect();
+    let mut parsed = Arguments { raw: raw.clone(), reads_rc: true, ..Arguments::default() };
+    // How many of the operands are code.
+    let (mut snippets, mut operands, mut unknown) = (0, Vec::new(), None);
+    for (index, word) in raw.iter().enumerate().skip(1) {
+        match word.as_str() {
+            "--" => {
+                parsed.for_script.extend_from_slice(&raw[index + 1..]);
+                break;
+            }
+            "-?" => return Ok(Request::Help),
+            "--help" | "-h" if operands.is_empty() => return Ok(Request::Help),
+            "--version" if operands.is_empty() => return Ok(Request::Version),
+            "--no-jit" if operands.is_empty() => parsed.jit = Jit::Never,
+            "--jit-always" if operands.is_empty() => parsed.jit = Jit::Always,
+            "--no-rc" if operands.is_empty() => parsed.reads_rc = false,
+            "-e" => snippets = snippets.max(1),
+            "-n" => snippets = 2,
+            "-b" => parsed.debugs = true,
+            "-d" => parsed.traces = true,
+            "-D" => parsed.echoes_tokens = true,
+            "-L" => parsed.echoes_lines = true,
+            "-if" => parsed.imports.push("future"),
+            "-id" => parsed.imports.push("deprecated"),
+            _ if word.len() > 2 && word.starts_with("-l") => {
+                parsed.libraries.push(word[2..].into())
+            }
+            _ => {
+                let is_code = operands.len() < snippets
+                    && !matches!(word.as_bytes(), [b'-', b'-' | b'A'..=b'Z' | b'a'..=b'z', ..]);
+                if is_code || !word.starts_with('-') {
+                    operands.push(index);
+                } else {
+                    unknown.get_or_insert(word);
+                }
+                parsed.for_script.push(word.clone());
+            }
+        }
+    }
+    parsed.program = match (snippets, &operands[..], unknown) {
+        (0, [], Some(flag)) => {
+            return Err(format!("unknown option '{flag}', and no script to give it to"));
+        }
+        (0, [], None) => Program::None,
+        (0, [script, ..], _) => Program::File(command_line[*script].clone().into()),
+        (1, [code, ..], _) => Program::Text(raw[*code].clone()),
+        (1, ..) => return Err("-e needs the code to run".into()),
+        (_, [first, body, ..], _) => {
+            Program::EachLine { first: raw[*first].clone(), body: raw[*body].clone() }
+        }
+        _ => return Err("-n needs code to run first, and code to run for each line".into()),
+    };
+    Ok(Request::Run(parsed))
+}

@@ -1,0 +1,170 @@
+//! A program's standard streams, which the host may replace.
+
+use crate::alarm::Alarm;
+use crate::error::{Error, Fault, Result};
+use std::fs::File;
+use std::io::{self, BufRead, BufWriter, IsTerminal, Write};
+
+/// The status of a process that SIGPIPE ended, which is what a pipeline expects.
+const CLOSED_PIPE_STATUS: i32 = 141;
+
+pub struct Console {
+    output: BufWriter<Box<dyn Write>>,
+    /// Someone is watching, so nothing waits in the buffer.
+    unbuffered: bool,
+    redirection: Option<BufWriter<File>>,
+    errors: Box<dyn Write>,
+    /// `None` is the process's own, locked only while reading so that a line editor can share it.
+    input: Option<Box<dyn BufRead>>,
+    has_written: bool,
+    is_mid_line: bool,
+    has_read: bool,
+    partial_line: Vec<u8>,
+}
+
+impl Default for Console {
+    fn default() -> Console {
+        Console {
+            output: BufWriter::new(Box::new(io::stdout())),
+            unbuffered: io::stdout().is_terminal(),
+            redirection: None,
+            errors: Box::new(io::stderr()),
+            input: None,
+            has_written: false,
+            is_mid_line: false,
+            has_read: false,
+            partial_line: Vec::new(),
+        }
+    }
+}
+
+impl Console {
+    pub fn set_output(&mut self, output: Box<dyn Write>) {
+        self.output = BufWriter::new(output);
+        self.unbuffered = false;
+    }
+
+    pub fn set_errors(&mut self, errors: Box<dyn Write>) {
+        self.errors = errors;
+    }
+
+    pub fn set_input(&mut self, input: Box<dyn BufRead>) {
+        self.input = Some(input);
+        self.has_read = false;
+    }
+
+    /// Writes to the redirection, if there is one, or else to standard output.
+    #[inline]
+    pub fn print(&mut self, text: &str) -> Result<()> {
+        match &mut self.redirection {
+            Some(file) => file.write_all(text.as_bytes()).map_err(failure),
+            None => self.write_output(text.as_bytes()),
+        }
+    }
+
+    /// Writes to standard output whatever the redirection.
+    #[inline]
+    pub fn write_output(&mut self, bytes: &[u8]) -> Result<()> {
+        self.has_written = true;
+        self.is_mid_line = bytes.last().map_or(self.is_mid_line, |last| *last != b'\n');
+        self.output.write_all(bytes).map_err(failure)?;
+        if self.unbuffered { self.output.flush().map_err(failure) } else { Ok(()) }
+    }
+
+    /// Writes to standard error, after pending output so that the two stay in order.
+    pub fn write_error(&mut self, bytes: &[u8]) -> Result<()> {
+        self.output.flush().map_err(failure)?;
+        self.errors.write_all(bytes).map_err(failure)
+    }
+
+    /// At a terminal, ends an unfinished line, which a prompt or a report would overwrite or join.
+    pub fn fresh_line(&mut self) -> Result<()> {
+        if self.unbuffered && self.is_mid_line { self.write_output(b"\n") } else { Ok(()) }
+    }
+
+    /// Whether standard input is the process's own, and a terminal.
+    pub fn is_interactive(&self) -> bool {
+        self.input.is_none() && io::stdin().is_terminal()
+    }
+
+    pub fn redirect(&mut self, file: Option<File>) -> Result<()> {
+        let earlier = std::mem::replace(&mut self.redirection, file.map(BufWriter::new));
+        earlier.map_or(Ok(()), |mut file| file.flush().map_err(failure))
+    }
+
+    #[inline]
+    pub fn flush(&mut self) -> Result<()> {
+        if !self.has_written && self.redirection.is_none() {
+            return Ok(());
+        }
+        self.has_written = false;
+        let redirected = self.redirection.as_mut().map_or(Ok(()), Write::flush);
+        self.output.flush().and(redirected).map_err(failure)
+    }
+
+    /// Lends the input stream.
+    pub fn with_input<T>(&mut self, read: impl FnOnce(&mut dyn BufRead) -> T) -> T {
+        match &mut self.input {
+            Some(input) => read(input),
+            None => read(&mut io::stdin().lock()),
+        }
+    }
+
+    /// The next line without its line end. `None` at the end of input, or if the alarm has
+    /// something pending, in which case nothing is lost.
+    pub fn read_line(&mut self, alarm: &Alarm) -> Result<Option<String>> {
+        // Whoever feeds us may be waiting for our answer to the last line.
+        self.output.flush().map_err(failure)?;
+        let mut bytes = std::mem::take(&mut self.partial_line);
+        let is_whole = self.with_input(|input| read_to_newline(input, &mut bytes, alarm));
+        if !is_whole.map_err(read_failure)? {
+            self.partial_line = bytes;
+            return Ok(None);
+        }
+        if bytes.is_empty() {
+            return Ok(None);
+        }
+        let first = !std::mem::replace(&mut self.has_read, true);
+        if first && crate::source::detect_encoding(&bytes).0 != encoding_rs::UTF_8 {
+            // A UTF-16 line does not end at the byte of its LF, so recode all that is left.
+            self.with_input(|input| input.read_to_end(&mut bytes)).map_err(read_failure)?;
+            let text = crate::source::decode(&bytes).into_owned();
+            self.input = Some(Box::new(io::Cursor::new(text)));
+            return self.read_line(alarm);
+        }
+        let line = String::from_utf8(bytes)
+            .unwrap_or_else(|error| crate::source::decode(error.as_bytes()).into_owned());
+        let line = line.strip_prefix('\u{feff}').filter(|_| first).unwrap_or(&line);
+        let line = line.strip_suffix('\n').unwrap_or(line);
+        Ok(Some(line.strip_suffix('\r').unwrap_or(line).to_owned()))
+    }
+}
+
+/// Unlike `read_until`, gives up when a signal for the program breaks the wait.
+fn read_to_newline(input: &mut dyn BufRead, line: &mut Vec<u8>, alarm: &Alarm) -> io::Result<bool> {
+    while !alarm.is_pending() {
+        let available = match input.fill_buf() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            other => other?,
+        };
+        let end = available.iter().position(|byte| *byte == b'\n').map(|at| at + 1);
+        let taken = end.unwrap_or(available.len());
+        line.extend(&available[..taken]);
+        input.consume(taken);
+        if end.is_some() || taken == 0 {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn read_failure(error: io::Error) -> Error {
+    Error::fault(Fault::Console, format!("cannot read standard input: {error}"))
+}
+
+fn failure(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Error::exit(CLOSED_PIPE_STATUS),
+        _ => Error::fault(Fault::Console, format!("cannot write output: {error}")),
+    }
+}

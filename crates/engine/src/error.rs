@@ -1,0 +1,161 @@
+//! Why a program stopped.
+
+use crate::source::{Location, Span};
+use crate::symbols::Symbol;
+use std::borrow::Cow;
+use std::fmt;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure that the engine itself detects. The language gives each its exception's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    StackUnderflow,
+    StackOverflow,
+    OutOfMemory,
+    NotInLoop,
+    TableGrewInLoop,
+    Console,
+    NoHost,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cause {
+    Fault(Fault),
+    /// An exception, by its name in the language.
+    Exception(Cow<'static, str>),
+    /// An exception that a script threw; the interpreter holds its data.
+    Thrown(Symbol),
+    /// The program asked to end with this status. Scripts cannot catch this or what follows.
+    Exit(i32),
+    Interrupted,
+}
+
+/// One call in a trace.
+#[derive(Clone, Debug)]
+pub struct Call {
+    /// The word that was running; `None` at the top level.
+    pub word: Option<String>,
+    pub location: Location,
+}
+
+#[derive(Clone, Debug)]
+pub struct Details {
+    pub cause: Cause,
+    pub message: String,
+    /// The message is a predicate ("wanted a list, …") that still lacks the failing word.
+    pub lacks_subject: bool,
+    pub help: Option<String>,
+    /// Innermost first. A deep one keeps both ends.
+    pub trace: Vec<Call>,
+    /// Where in `trace` calls were left out, and how many.
+    pub omitted: Option<(usize, usize)>,
+    /// Tells the interpreter that its last thrown data belongs to this error.
+    pub(crate) ticket: Option<u64>,
+}
+
+/// Boxed, so that a `Result` stays in registers.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+impl Error {
+    #[cold]
+    pub fn new(cause: Cause, message: impl Into<String>) -> Error {
+        Error(Box::new(Details {
+            cause,
+            message: message.into(),
+            lacks_subject: false,
+            help: None,
+            trace: Vec::new(),
+            omitted: None,
+            ticket: None,
+        }))
+    }
+
+    pub fn fault(fault: Fault, message: impl Into<String>) -> Error {
+        Error::new(Cause::Fault(fault), message)
+    }
+
+    pub fn exception(name: impl Into<Cow<'static, str>>, message: impl Into<String>) -> Error {
+        Error::new(Cause::Exception(name.into()), message)
+    }
+
+    pub fn exit(status: i32) -> Error {
+        Error::new(Cause::Exit(status), format!("the program ended with status {status}"))
+    }
+
+    #[cold]
+    pub fn underflow(wanted: usize, found: usize) -> Error {
+        let wanted = if wanted == 1 { "a value".into() } else { format!("{wanted} values") };
+        let found = if found == 0 { "the stack empty".into() } else { format!("only {found}") };
+        let message = format!("wanted {wanted} from the stack, but found {found}");
+        Error::fault(Fault::StackUnderflow, message).about_word()
+    }
+
+    /// Has the message prefixed with the word that failed, once that is known.
+    pub fn about_word(mut self) -> Error {
+        self.lacks_subject = true;
+        self
+    }
+
+    pub fn with_help(mut self, help: impl Into<Option<String>>) -> Error {
+        self.help = help.into();
+        self
+    }
+
+    /// Places an error that arose outside running code, unless it has a place already.
+    pub fn at(mut self, span: &Span) -> Error {
+        if self.trace.is_empty() {
+            self.name_subject(span.text());
+            self.trace.push(Call { word: None, location: span.locate() });
+        }
+        self
+    }
+
+    pub fn name_subject(&mut self, word: &str) {
+        if std::mem::take(&mut self.lacks_subject) {
+            self.message = format!("'{word}' {}", self.message);
+        }
+    }
+
+    pub fn is_catchable(&self) -> bool {
+        !matches!(self.cause, Cause::Exit(_) | Cause::Interrupted)
+    }
+}
+
+impl std::ops::Deref for Error {
+    type Target = Details;
+
+    fn deref(&self) -> &Details {
+        &self.0
+    }
+}
+
+impl std::ops::DerefMut for Error {
+    fn deref_mut(&mut self) -> &mut Details {
+        &mut self.0
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(call) = self.trace.first() {
+            write!(f, "{}: ", call.location)?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// "did you mean …?" for the known name nearest to a mistyped one, if any is near.
+pub fn suggest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let length = typed.chars().count();
+    let (lowercase, tolerance) = (typed.to_lowercase(), (length / 3).clamp(1, 3));
+    let (distance, name) = known
+        .into_iter()
+        .filter(|name| *name != typed && name.chars().count().abs_diff(length) <= tolerance)
+        .map(|name| (strsim::osa_distance(&lowercase, &name.to_lowercase()), name))
+        .min_by_key(|(distance, _)| *distance)?;
+    (distance <= tolerance && distance < length).then(|| format!("did you mean '{name}'?"))
+}

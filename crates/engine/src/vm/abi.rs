@@ -1,0 +1,304 @@
+//! The contract between the engine and machine code.
+//!
+//! Machine code keeps its frames in registers and on the machine stack. To stop for any reason (a
+//! failed guard, an exception, a poll) it calls [`capture`] and returns null, as does each machine
+//! caller in turn; the interpreter then rebuilds the frames and carries on. Nothing else ever needs
+//! to know that machine code was running.
+#![allow(unsafe_code)]
+
+use super::{Frame, Stack, Vm, iterate, primitive};
+use crate::alarm::Alarm;
+use crate::code::{Body, Code, Inst, Primitive};
+use crate::error::{Error, Result};
+use crate::heap::{Function, Handle, Header, List, Table};
+use crate::value::{Tag, Value};
+use std::any::Any;
+use std::cell::Cell;
+use std::mem::{ManuallyDrop, offset_of};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+
+/// Takes the machine, the top of its stack, and the borrowed function. Returns the new top, or
+/// null after [`capture`]. A loop's code also takes over the locals at [`LOCALS_TOP`].
+pub type Entry = unsafe extern "C" fn(*mut Vm, *mut Value, *const Function) -> *mut Value;
+
+/// The most words that one exit can hand over.
+pub const SPILL_WORDS: usize = 1024;
+/// The most values that machine code pushes after one check of [`STACK_LIMIT`].
+pub const STACK_HEADROOM: usize = SPILL_WORDS / 2;
+/// How much of the thread's stack machine frames may use.
+const MACHINE_STACK_BYTES: usize = 256 << 10;
+/// Instructions observed after a guard fails.
+const OBSERVED_AFTER_FAILURE: u32 = 200;
+
+pub const STACK_TOP: i32 = (offset_of!(Vm, stack) + offset_of!(Stack, top)) as i32;
+pub const STACK_LIMIT: i32 = (offset_of!(Vm, stack) + offset_of!(Stack, limit)) as i32;
+pub const LOCALS_TOP: i32 = (offset_of!(Vm, locals) + offset_of!(Stack, top)) as i32;
+/// Holds the address of the fuel.
+pub const FUEL: i32 = offset_of!(Vm, native.alarm) as i32;
+pub const MACHINE_STACK_LIMIT: i32 = offset_of!(Vm, native.machine_stack_limit) as i32;
+pub const SPILL: i32 = offset_of!(Vm, native.spill) as i32;
+/// Where a [`Code`] holds its [`Entry`], or null.
+pub const CODE_ENTRY: i32 = offset_of!(Code, entry) as i32;
+
+/// Compiled code with everything that it points to.
+pub struct Unit {
+    entry: Entry,
+    _resources: Box<dyn Any>,
+}
+
+impl Unit {
+    /// # Safety
+    /// While `resources` lives, `entry` does what the requested instructions do, by this contract.
+    pub unsafe fn new(entry: Entry, resources: Box<dyn Any>) -> Unit {
+        Unit { entry, _resources: resources }
+    }
+
+    pub(super) fn entry(&self) -> Entry {
+        self.entry
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reason {
+    /// Nothing is wrong: a poll, the end of a loop, an exception, or work for the interpreter.
+    Routine,
+    /// A bet on the feedback, as it stood at this revision, was lost.
+    Guard { revision: u32 },
+}
+
+/// How to read one value from the spill area.
+#[derive(Clone, Copy)]
+pub struct Spilled {
+    /// Where it is not known, the tag takes a word before the payload. None takes no words.
+    pub tag: Option<Tag>,
+    /// Otherwise it is borrowed, and needs a count of its own.
+    pub owned: bool,
+}
+
+/// A place where machine code stops.
+pub struct Exit {
+    pub reason: Reason,
+    /// The unit's loop site in the outermost frame's code; `None` for its entry.
+    pub site: Option<u32>,
+    /// Each frame's next instruction and number of locals, outermost first.
+    pub frames: Box<[(u32, u32)]>,
+    /// For each frame its function and its locals, then values for the stack.
+    pub values: Box<[Spilled]>,
+    /// How many of the last values are operands that the interpreter does not expect.
+    pub surplus: usize,
+    pub taken: Cell<u32>,
+}
+
+#[repr(C)]
+pub(super) struct NativeState {
+    alarm: *const Alarm,
+    machine_stack_limit: usize,
+    /// Innermost first.
+    frames: Vec<(u32, u32)>,
+    /// Their functions and locals, in reverse.
+    values: Vec<Value>,
+    error: Option<Error>,
+    panic: Option<Box<dyn Any + Send>>,
+    entries_in_progress: u32,
+    spill: [u64; SPILL_WORDS],
+}
+
+impl NativeState {
+    pub(super) fn new(alarm: &Arc<Alarm>) -> NativeState {
+        NativeState {
+            alarm: Arc::as_ptr(alarm),
+            machine_stack_limit: 0,
+            frames: Vec::new(),
+            values: Vec::new(),
+            error: None,
+            panic: None,
+            entries_in_progress: 0,
+            spill: [0; SPILL_WORDS],
+        }
+    }
+}
+
+impl Vm {
+    /// Runs a function that has no frame.
+    pub(super) fn run_machine_code(&mut self, entry: Entry, function: &Function) -> Result<()> {
+        self.native.machine_stack_limit = self.run.anchor.saturating_sub(MACHINE_STACK_BYTES);
+        self.native.entries_in_progress += 1;
+        // SAFETY: the entry is from a unit for this code, which its site or `retired` keeps alive.
+        let top = unsafe { entry(self, self.stack.top, function) };
+        self.native.entries_in_progress -= 1;
+        if !top.is_null() {
+            self.stack.top = top;
+            return Ok(());
+        }
+        self.rebuild_frames();
+        if self.native.entries_in_progress == 0 {
+            self.tiers.retired.clear();
+        }
+        if let Some(panic) = self.native.panic.take() {
+            resume_unwind(panic);
+        }
+        self.native.error.take().map_or(Ok(()), Err)
+    }
+
+    /// Runs the loop at whose start the top frame stands.
+    pub(super) fn run_machine_loop(&mut self, entry: Entry, function: &Function) -> Result<()> {
+        if let Some(frame) = self.frames.pop() {
+            // The machine code takes the locals over.
+            self.locals.top = self.locals.floor.wrapping_add(frame.base);
+        }
+        self.run_machine_code(entry, function)
+    }
+
+    fn rebuild_frames(&mut self) {
+        while let Some((pc, locals)) = self.native.frames.pop() {
+            let function = self.native.values.pop().and_then(|value| Handle::new(value).ok());
+            let function = function.expect("each captured frame starts with its function");
+            self.frames.push(Frame { function, pc, base: self.locals.len() });
+            for _ in 0..locals {
+                self.locals.push(self.native.values.pop().unwrap_or_default());
+            }
+        }
+    }
+
+    /// Blames the innermost frame's instruction, and recompiles once that has happened enough.
+    fn note_failure(&mut self, exit: &Exit, first: usize, revision: u32) {
+        self.tiers.observing = self.tiers.observing.max(OBSERVED_AFTER_FAILURE);
+        exit.taken.set(exit.taken.get() + 1);
+        if exit.taken.get() != self.tiers.failures_allowed() {
+            return;
+        }
+        let Some((&(pc, _), outer)) = exit.frames.split_last() else { return };
+        let innermost = first + outer.iter().map(|(_, locals)| *locals as usize + 1).sum::<usize>();
+        let code_at = |at: usize| self.native.values[at].as_function().map(Function::code);
+        let (Some(root), Some(failing)) = (code_at(first), code_at(innermost)) else { return };
+        if failing.feedback(pc).revision() == revision {
+            failing.feedback(pc).mark_unstable();
+        }
+        self.tiers.retire(exit.site.map_or(&root.entry, |site| &root.loop_sites[site as usize]));
+    }
+}
+
+/// Hands one machine frame, with the calls inlined in it, to the interpreter. `top` is null in a
+/// caller, whose callee has already set it.
+///
+/// # Safety
+/// The spill area holds what `exit` describes.
+pub unsafe extern "C" fn capture(vm: &mut Vm, exit: &Exit, top: *mut Value) {
+    if !top.is_null() {
+        vm.stack.top = top;
+    }
+    let first = vm.native.values.len();
+    let in_frames: usize = exit.frames.iter().map(|(_, locals)| *locals as usize + 1).sum();
+    let mut word = 0;
+    for (index, spilled) in exit.values.iter().enumerate() {
+        let mut read = || {
+            word += 1;
+            vm.native.spill[word - 1]
+        };
+        let tag = spilled.tag.unwrap_or_else(|| Tag(read() as u32));
+        let bits = if spilled.tag == Some(Tag::NONE) { 0 } else { read() };
+        // SAFETY: it is a live value, whose reference is either ours or is copied.
+        let value = ManuallyDrop::new(unsafe { Value::from_parts(tag, bits) });
+        let value = if spilled.owned { ManuallyDrop::into_inner(value) } else { (*value).clone() };
+        if index < in_frames { vm.native.values.push(value) } else { vm.stack.push(value) }
+    }
+    vm.stack.truncate(vm.stack.len() - exit.surplus);
+    if let Reason::Guard { revision } = exit.reason {
+        vm.note_failure(exit, first, revision);
+    }
+    vm.native.values[first..].reverse();
+    vm.native.frames.extend(exit.frames.iter().rev());
+    // In case the exit was for lack of room.
+    vm.stack.reserve(STACK_HEADROOM);
+}
+
+/// Does the work of an instruction on `count` borrowed operands, or on the stack itself. The owned
+/// result goes after the operands. Returns false on failure; the top is at [`STACK_TOP`] either way.
+///
+/// # Safety
+/// `args` holds the instruction's operands and has room for one more value.
+pub unsafe extern "C" fn execute(
+    vm: &mut Vm,
+    top: *mut Value,
+    inst: &Inst,
+    args: *mut Value,
+    count: usize,
+) -> bool {
+    vm.stack.top = top;
+    // SAFETY: as the caller promises. The operands are never dropped here.
+    let (operands, result) =
+        unsafe { (std::slice::from_raw_parts_mut(args, count), args.add(count)) };
+    // A host's word may panic, and that cannot unwind through machine frames.
+    match catch_unwind(AssertUnwindSafe(|| perform(vm, inst, operands))) {
+        // SAFETY: there is room.
+        Ok(Ok(value)) => unsafe {
+            result.write(value);
+            return true;
+        },
+        Ok(Err(error)) => vm.native.error = Some(error),
+        Err(panic) => vm.native.panic = Some(panic),
+    }
+    false
+}
+
+#[inline(always)]
+fn perform(vm: &mut Vm, inst: &Inst, args: &mut [Value]) -> Result<Value> {
+    match (inst, args) {
+        (Inst::Apply { op, .. }, args) => return primitive::apply(vm, *op, args),
+        (Inst::CompareBranch { test, .. }, args) => {
+            return primitive::apply(vm, Primitive::Compare(*test), args);
+        }
+        (Inst::Builtin(builtin), args) => match &builtin.body {
+            Body::Fixed { run, .. } => return run(vm, args),
+            _ => vm.run_builtin(builtin)?,
+        },
+        (Inst::Closure { code, .. }, captures) => {
+            return Ok(vm.heap.function(code.clone(), |index| captures[index].clone())?.into());
+        }
+        (Inst::NewVariable(_), _) => return Ok(vm.heap.variable()),
+        (Inst::StartLoop { .. }, [iterable]) => return iterate::source(vm, iterable),
+        // Gives a gap at the end, and updates the cursor among the operands.
+        (Inst::Next { .. }, state) => {
+            let Ok(state) = <&mut iterate::LoopState>::try_from(state) else { unreachable!() };
+            let (item, cursor) = iterate::advance(vm, state)?.unwrap_or((Value::GAP, 0));
+            state[2] = Value::long(cursor);
+            return Ok(item);
+        }
+        (Inst::Append(_), [item]) => vm.append(item.clone())?,
+        (Inst::Append(_), [table, key, item]) => {
+            let args = [item.clone(), key.clone(), table.clone()];
+            return primitive::apply(vm, Primitive::Set, &args);
+        }
+        _ => unreachable!("machine code does every other instruction itself"),
+    }
+    Ok(Value::NONE)
+}
+
+/// Makes a list, which the caller owns.
+pub extern "C" fn new_list(vm: &Vm) -> u64 {
+    ManuallyDrop::new(Value::from(vm.heap.list())).bits()
+}
+
+/// Makes room for one more item, if memory allows.
+pub extern "C" fn make_room(list: &List) {
+    _ = list.reserve(1);
+}
+
+/// The address of a key's value, or null.
+///
+/// # Safety
+/// The tag and bits are those of a live value.
+pub unsafe extern "C" fn find(table: &Table, tag: Tag, bits: u64) -> *mut Value {
+    // SAFETY: the key is only borrowed.
+    let key = ManuallyDrop::new(unsafe { Value::from_parts(tag, bits) });
+    let address = table.position(&key).and_then(|at| table.entries().address(at + 1));
+    address.unwrap_or(std::ptr::null_mut())
+}
+
+/// # Safety
+/// The object's count has just reached zero.
+pub unsafe extern "C" fn free(object: *mut Header) {
+    // SAFETY: as the caller promises.
+    unsafe { crate::heap::free(object) }
+}

@@ -1,0 +1,182 @@
+//! The virtual machine: one program's stacks, and the loop that runs it.
+//!
+//! Script frames live here and never on the Rust stack, so a program can be suspended between any
+//! two instructions. `step` defines every instruction; `quick` and machine code run the common
+//! cases faster and hand everything else back to it.
+
+pub mod abi;
+pub mod feedback;
+mod host;
+mod inspect;
+pub mod iterate;
+pub mod primitive;
+pub(crate) mod quick;
+mod run;
+mod stack;
+mod step;
+pub mod tiering;
+mod unwind;
+
+pub use host::Host;
+pub use inspect::FrameView;
+pub use run::{Budget, Progress};
+pub use stack::Stack;
+
+use crate::alarm::Alarm;
+use crate::code::Primitive;
+use crate::console::Console;
+use crate::error::{Error, Fault, Result};
+use crate::heap::{Function, Handle, Heap};
+use crate::symbols::{Symbol, Symbols};
+use crate::value::Value;
+use std::any::Any;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// The most calls that may be in progress.
+pub const MAX_CALL_DEPTH: usize = 1_000_000;
+/// The most values on the data stack.
+pub const MAX_STACK_DEPTH: usize = 16_000_000;
+
+/// What a language decides for itself.
+pub trait Language {
+    /// A primitive on operands that the engine has no rule for.
+    fn apply(&self, vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value>;
+
+    /// An append when the top of the stack is not a list.
+    fn append(&self, vm: &mut Vm, item: Value) -> Result<()>;
+
+    /// A call of something that is not a function.
+    fn call_value(&self, vm: &mut Vm, value: &Value) -> Result<()>;
+
+    /// What to loop over in place of a value that the engine cannot iterate.
+    fn iterable(&self, vm: &mut Vm, value: &Value) -> Result<Value>;
+
+    fn exception_name(&self, fault: Fault) -> &'static str;
+
+    fn signal_error(&self, number: i32) -> Error;
+
+    /// A value in a few characters, for listings and traces. Runs no script code.
+    fn brief(&self, vm: &Vm, value: &Value) -> String;
+}
+
+pub(crate) struct Frame {
+    function: Handle<Function>,
+    /// The next instruction to run.
+    pc: u32,
+    /// Where its locals start.
+    base: usize,
+}
+
+pub struct Vm {
+    pub stack: Stack,
+    locals: Stack,
+    frames: Vec<Frame>,
+    /// Frames below this belong to a run that is waiting for the current one.
+    run_base: usize,
+    run: run::RunState,
+    tiers: tiering::Tiers,
+    native: abi::NativeState,
+    /// The data of the latest exception that a script threw, with its ticket.
+    thrown: (u64, Value),
+    host: host::Loan,
+    /// The frames of the last uncaught error, if set to `Some` beforehand.
+    pub wreckage: Option<Vec<FrameView>>,
+    pub console: Console,
+    language: &'static dyn Language,
+    language_state: Box<dyn Any>,
+    symbols: Symbols,
+    alarm: Arc<Alarm>,
+    heap: Rc<Heap>,
+}
+
+impl Vm {
+    pub fn new(language: &'static dyn Language, state: impl Any) -> Box<Vm> {
+        let alarm = Arc::new(Alarm::default());
+        let heap = Heap::new(alarm.clone());
+        Box::new(Vm {
+            stack: Stack::new(&heap),
+            locals: Stack::new(&heap),
+            frames: Vec::new(),
+            run_base: 0,
+            run: Default::default(),
+            tiers: Default::default(),
+            native: abi::NativeState::new(&alarm),
+            thrown: (0, Value::NONE),
+            host: Default::default(),
+            wreckage: None,
+            console: Console::default(),
+            language,
+            language_state: Box::new(state),
+            symbols: Symbols::default(),
+            alarm,
+            heap,
+        })
+    }
+
+    #[inline(always)]
+    pub fn heap(&self) -> &Rc<Heap> {
+        &self.heap
+    }
+
+    pub fn alarm(&self) -> &Arc<Alarm> {
+        &self.alarm
+    }
+
+    /// The state given to [`Vm::new`]. Panics if that was of another type.
+    #[inline]
+    pub fn state<T: Any>(&self) -> &T {
+        self.language_state.downcast_ref().expect("a word runs in its own language")
+    }
+
+    #[inline]
+    pub fn state_mut<T: Any>(&mut self) -> &mut T {
+        self.language_state.downcast_mut().expect("a word runs in its own language")
+    }
+
+    pub fn symbol(&mut self, name: &str) -> Symbol {
+        self.symbols.find(name).unwrap_or_else(|| {
+            self.heap.charge(name.len() + 4 * size_of::<Rc<str>>());
+            self.symbols.add(name)
+        })
+    }
+
+    pub fn find_symbol(&self, name: &str) -> Option<Symbol> {
+        self.symbols.find(name)
+    }
+
+    pub fn symbol_name(&self, symbol: Symbol) -> Rc<str> {
+        self.symbols.name(symbol)
+    }
+
+    pub fn brief(&self, value: &Value) -> String {
+        self.language.brief(self, value)
+    }
+
+    /// The next line of standard input, or `None` at its end.
+    pub fn read_line(&mut self) -> Result<Option<String>> {
+        let line = self.console.read_line(&self.alarm)?;
+        if line.is_none() {
+            self.check_interrupt()?;
+        }
+        Ok(line)
+    }
+}
+
+impl Drop for Vm {
+    fn drop(&mut self) {
+        // Everything that holds values goes first, so that one collection frees the rest.
+        self.frames.clear();
+        self.stack.reset();
+        self.locals.reset();
+        self.thrown.1 = Value::NONE;
+        self.wreckage = None;
+        self.language_state = Box::new(());
+        // Code in a dead cycle can hold another through its constants.
+        let mut before = usize::MAX;
+        while (1..before).contains(&self.heap.tracked_objects()) {
+            before = self.heap.tracked_objects();
+            self.heap.collect();
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The engine's rules for each [`Primitive`]. What they do not cover goes to the language.
+
+use super::Vm;
+use crate::code::{Primitive, Rounding};
+use crate::error::Result;
+use crate::heap::{List, Table};
+use crate::number::{Arithmetic, Comparison, Number};
+use crate::value::{Tag, Value};
+
+#[inline]
+pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
+    let result = match (op, args) {
+        (Primitive::NewList, _) => Some(vm.heap.list().into()),
+        (Primitive::NewTable, _) => Some(vm.heap.table().into()),
+        (Primitive::Not, [a]) => Some(Value::flag(!a.is_true())),
+        (Primitive::And, [a, b]) => Some(Value::flag(a.is_true() && b.is_true())),
+        (Primitive::Or, [a, b]) => Some(Value::flag(a.is_true() || b.is_true())),
+        (Primitive::Is(tag), [a]) => Some(Value::flag(a.tag() == tag)),
+        (_, [others @ .., last]) => match (last.as_list(), last.as_table()) {
+            (Some(list), _) => on_list(op, others, list)?,
+            (_, Some(table)) => on_table(op, others, table)?,
+            _ => on_scalars(op, others.first(), last),
+        },
+        _ => None,
+    };
+    result.map_or_else(|| vm.language.apply(vm, op, args), Ok)
+}
+
+#[inline]
+fn on_scalars(op: Primitive, first: Option<&Value>, last: &Value) -> Option<Value> {
+    match (op, first) {
+        (Primitive::Length, _) => Some(Value::int(last.as_text()?.len() as i32)),
+        (Primitive::Compare(test @ (Comparison::Equal | Comparison::NotEqual)), Some(first))
+            if first.tag() == Tag::SYMBOL && last.tag() == Tag::SYMBOL =>
+        {
+            Some(Value::flag(first.is(last) == (test == Comparison::Equal)))
+        }
+        (_, Some(first)) => on_numbers(op, &[first.as_number()?, last.as_number()?]),
+        (_, None) => on_numbers(op, &[last.as_number()?]),
+    }
+}
+
+/// Also folds constants, so it must not depend on the machine's state.
+#[inline]
+pub fn on_numbers(op: Primitive, args: &[Number]) -> Option<Value> {
+    Some(match (op, args) {
+        (Primitive::Arithmetic(op), &[a, b]) => op.apply(a, b)?.into(),
+        (Primitive::Compare(test), &[a, b]) => Value::flag(test.holds(a.compare(b))),
+        (Primitive::Order, &[a, b]) => Value::int(a.compare(b).map_or(0, |order| order as i32)),
+        (Primitive::Bitwise(op), &[a, b]) => Value::long(op.apply(a.to_long(), b.to_long())),
+        (Primitive::Increment(by), &[a]) => {
+            Arithmetic::Add.apply(a, Number::Int(by.into()))?.into()
+        }
+        (Primitive::Negate, &[a]) => a.negated().into(),
+        (Primitive::Magnitude, &[a]) => a.magnitude().into(),
+        (Primitive::SquareRoot, &[a]) => Value::double(a.to_double().sqrt()),
+        (Primitive::Round(Rounding::Down), &[a]) => Value::double(a.to_double().floor()),
+        (Primitive::Round(Rounding::Up), &[a]) => Value::double(a.to_double().ceil()),
+        (Primitive::Convert(tag), &[a]) => a.convert(tag).into(),
+        _ => return None,
+    })
+}
+
+#[inline]
+fn on_list(op: Primitive, others: &[Value], list: &List) -> Result<Option<Value>> {
+    let index = |key: &Value| usize::try_from(key.as_integer()?).ok();
+    Ok(match (op, others) {
+        (Primitive::Length, _) => Some(Value::int(list.len() as i32)),
+        (Primitive::Get, [key]) => index(key).and_then(|index| list.get(index)),
+        (Primitive::Set, [value, key]) => index(key)
+            .map(|index| list.set(index, value.clone()))
+            .transpose()?
+            .map(|()| Value::NONE),
+        (Primitive::Nth(index), _) => Some(list.get(index as usize).unwrap_or_default()),
+        (Primitive::Push, [item]) => list.push(item.clone()).map(|()| Some(Value::NONE))?,
+        (Primitive::Pop, _) => list.pop(),
+        (Primitive::Shift, _) => list.remove(0),
+        _ => None,
+    })
+}
+
+/// The keys that every language accepts.
+#[inline(always)]
+pub fn is_plain_key(tag: Tag) -> bool {
+    tag.is_number() || tag == Tag::SYMBOL || tag == Tag::TEXT
+}
+
+#[inline]
+fn on_table(op: Primitive, others: &[Value], table: &Table) -> Result<Option<Value>> {
+    let set = |key: &Value, value: &Value| table.set(key, value.clone()).map(|()| Value::NONE);
+    Ok(Some(match (op, others) {
+        (Primitive::Length, _) => Value::int(table.len() as i32),
+        (Primitive::Get, [key]) if is_plain_key(key.tag()) => table.get(key).unwrap_or_default(),
+        (Primitive::Set, [value, key]) if is_plain_key(key.tag()) => set(key, value)?,
+        (Primitive::Field(key), _) => table.get(&Value::symbol(key)).unwrap_or_default(),
+        (Primitive::SetField(key), [value]) => set(&Value::symbol(key), value)?,
+        _ => return Ok(None),
+    }))
+}

@@ -1,0 +1,279 @@
+//! Starting, running and suspending code.
+
+use super::{Frame, MAX_CALL_DEPTH, MAX_STACK_DEPTH, Vm, quick};
+use crate::error::{Cause, Error, Fault, Result};
+use crate::heap::{Function, Handle};
+use crate::value::Value;
+use std::time::Instant;
+
+/// Calls and loop repeats between polls. Each poll takes machine code back to the interpreter.
+const QUANTUM: u64 = 200_000;
+/// Between looks at the clock: a few microseconds.
+const TIMED_QUANTUM: u64 = 500;
+/// The Rust stack that runs nested in words may use.
+const NESTED_RUN_BYTES: usize = 512 << 10;
+
+/// How long to run before suspending. The default is to the end.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Budget {
+    /// Calls and loop repeats left. Machine code does not count the calls that it inlines.
+    pub steps: Option<u64>,
+    pub deadline: Option<Instant>,
+    /// Stop after one instruction.
+    pub single_instruction: bool,
+}
+
+impl Budget {
+    pub fn is_spent(&self) -> bool {
+        self.steps == Some(0) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    Finished,
+    Suspended,
+}
+
+#[derive(Default)]
+pub(super) struct RunState {
+    budget: Budget,
+    granted: i64,
+    /// Runs in progress on the Rust stack.
+    pub(super) depth: u32,
+    /// Where the outermost of them has its Rust frame.
+    pub(super) anchor: usize,
+    pause_requested: bool,
+    pauses_on_interrupt: bool,
+    tracing: bool,
+    /// Every instruction must go through `step`.
+    pub(super) watched: bool,
+}
+
+#[inline(always)]
+fn stack_position() -> usize {
+    let marker = 0u8;
+    std::hint::black_box(&raw const marker) as usize
+}
+
+impl Vm {
+    /// Makes a call for [`Vm::resume`] to run. No other may be in progress.
+    pub fn start(&mut self, function: Value) -> Result<()> {
+        match Handle::new(function) {
+            Ok(function) => self.push_frame(function),
+            Err(other) => self.language.call_value(self, &other),
+        }
+    }
+
+    /// Whether a started call has yet to finish.
+    pub fn is_running(&self) -> bool {
+        !self.frames.is_empty()
+    }
+
+    /// Runs the started call, and takes the steps used from the budget.
+    pub fn resume(&mut self, budget: &mut Budget) -> Result<Progress> {
+        if self.frames.is_empty() {
+            return Ok(Progress::Finished);
+        }
+        self.run.budget = *budget;
+        self.refuel();
+        let progress = self.drive(0, true);
+        self.account_for_fuel();
+        *budget = std::mem::take(&mut self.run.budget);
+        progress
+    }
+
+    /// Forgets a suspended call.
+    pub fn abandon(&mut self) {
+        self.discard_frames(0);
+    }
+
+    /// Runs a function to its end on the current stack, above whatever is running or suspended.
+    /// It can be interrupted but not suspended.
+    #[inline]
+    pub fn call(&mut self, function: &Value) -> Result<()> {
+        if self.run.depth > 0 && self.run.anchor.abs_diff(stack_position()) > NESTED_RUN_BYTES {
+            let message = "too many calls are nested inside built-in words";
+            return Err(Error::fault(Fault::StackOverflow, message));
+        }
+        let base = self.frames.len();
+        self.start(function.clone())?;
+        self.drive(base, false).map(drop)
+    }
+
+    /// Calls a function on a stack of its own, and gives what it left on top.
+    #[inline]
+    pub fn call_isolated(
+        &mut self,
+        function: &Value,
+        args: impl IntoIterator<Item = Value>,
+    ) -> Result<Option<Value>> {
+        self.stack.raise_floor();
+        args.into_iter().for_each(|arg| self.stack.push(arg));
+        let result = self.call(function).map(|()| self.stack.pop().ok());
+        self.stack.lower_floor();
+        result
+    }
+
+    /// Suspends the program after the current instruction. For a reflective word.
+    pub fn pause(&mut self) {
+        self.run.pause_requested = true;
+        self.alarm.ring();
+    }
+
+    /// Has an interrupt pause the program, where it can be suspended, and not end it.
+    pub fn set_pause_on_interrupt(&mut self, on: bool) {
+        self.run.pauses_on_interrupt = on;
+    }
+
+    /// Whether the last suspension came from [`Vm::pause`].
+    pub fn take_pause(&mut self) -> bool {
+        std::mem::take(&mut self.run.pause_requested)
+    }
+
+    /// Prints each instruction, and the stack, before it runs.
+    pub fn set_tracing(&mut self, on: bool) {
+        self.run.tracing = on;
+        self.run.watched = on || self.run.budget.single_instruction;
+    }
+
+    /// Fails if the program has been interrupted or signalled. For words that wait or run long.
+    pub fn check_interrupt(&mut self) -> Result<()> {
+        if self.alarm.take_interrupt() {
+            return Err(Error::new(Cause::Interrupted, "interrupted"));
+        }
+        self.alarm.take_signal().map_or(Ok(()), |number| Err(self.language.signal_error(number)))
+    }
+
+    #[inline]
+    pub(super) fn push_frame(&mut self, function: Handle<Function>) -> Result<()> {
+        if self.frames.len() >= MAX_CALL_DEPTH {
+            let message = format!("more than {MAX_CALL_DEPTH} calls are in progress");
+            let help = "look for a recursion that never reaches its base case".to_owned();
+            return Err(Error::fault(Fault::StackOverflow, message).with_help(help));
+        }
+        let base = self.locals.len();
+        for _ in 0..function.code().locals {
+            self.locals.push(Value::NONE);
+        }
+        self.frames.push(Frame { function, pc: 0, base });
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn pop_frame(&mut self) -> Option<Frame> {
+        let frame = self.frames.pop()?;
+        self.locals.truncate(frame.base);
+        Some(frame)
+    }
+
+    #[inline]
+    fn drive(&mut self, base: usize, may_suspend: bool) -> Result<Progress> {
+        let outer = (std::mem::replace(&mut self.run_base, base), self.run.watched);
+        if self.run.depth == 0 {
+            self.run.anchor = stack_position();
+        }
+        self.run.depth += 1;
+        let single = may_suspend && self.run.budget.single_instruction;
+        self.run.watched = single || self.run.tracing;
+        let progress = self.run_frames(may_suspend, single);
+        self.run.depth -= 1;
+        (self.run_base, self.run.watched) = (outer.0, outer.1 || self.run.tracing);
+        progress
+    }
+
+    fn run_frames(&mut self, may_suspend: bool, single: bool) -> Result<Progress> {
+        while self.frames.len() > self.run_base {
+            let outcome = if self.alarm.is_due() {
+                match self.poll() {
+                    Ok(spent) if spent && may_suspend => return Ok(Progress::Suspended),
+                    Ok(_) => continue,
+                    Err(error) => {
+                        // It counts as coming from the instruction that was about to run.
+                        self.frames.last_mut().into_iter().for_each(|frame| frame.pc += 1);
+                        Err(error)
+                    }
+                }
+            } else if self.run.watched || self.tiers.observing > 0 {
+                self.watched_step()
+            } else {
+                quick::run(self);
+                if self.alarm.is_due() {
+                    continue;
+                }
+                self.step()
+            };
+            if let Err(error) = outcome {
+                self.unwind(error)?;
+            }
+            if single && self.frames.len() > self.run_base {
+                return Ok(Progress::Suspended);
+            }
+        }
+        Ok(Progress::Finished)
+    }
+
+    fn watched_step(&mut self) -> Result<()> {
+        if self.run.tracing {
+            self.trace_instruction()?;
+        }
+        if self.tiers.observing > 0 {
+            self.tiers.observing -= 1;
+            self.observe();
+        }
+        self.step()
+    }
+
+    fn account_for_fuel(&mut self) {
+        let used = (std::mem::take(&mut self.run.granted) - self.alarm.fuel()).max(0) as u64;
+        if let Some(steps) = &mut self.run.budget.steps {
+            *steps = steps.saturating_sub(used);
+        }
+    }
+
+    fn refuel(&mut self) {
+        let Budget { steps, deadline, .. } = self.run.budget;
+        let quantum = if deadline.is_some() { TIMED_QUANTUM } else { QUANTUM };
+        // Fuel runs out below zero, and even a spent budget makes some progress.
+        self.run.granted = steps.map_or(quantum, |steps| steps.clamp(1, quantum)) as i64 - 1;
+        let rang = self.alarm.is_due() && self.alarm.fuel() >= 0;
+        self.alarm.grant(self.run.granted);
+        if rang {
+            self.alarm.ring();
+        }
+    }
+
+    /// Does what cannot wait, and tells whether the program should be suspended.
+    #[cold]
+    fn poll(&mut self) -> Result<bool> {
+        self.account_for_fuel();
+        self.alarm.grant(0);
+        self.refuel();
+        if self.run.pauses_on_interrupt && self.run.depth == 1 && self.alarm.take_interrupt() {
+            self.run.pause_requested = true;
+        }
+        self.check_interrupt()?;
+        if self.stack.height() > MAX_STACK_DEPTH {
+            self.stack.truncate(0);
+            return Err(stack_overflow());
+        }
+        self.heap.maintain()?;
+        Ok(self.run.pause_requested || self.run.budget.is_spent())
+    }
+
+    /// Pushes one of very many values.
+    pub fn push_checked(&mut self, value: Value) -> Result<()> {
+        if self.stack.height() > MAX_STACK_DEPTH {
+            self.stack.truncate(0);
+            return Err(stack_overflow());
+        }
+        self.stack.push(value);
+        Ok(())
+    }
+}
+
+fn stack_overflow() -> Error {
+    let message = format!("the stack holds more than {MAX_STACK_DEPTH} values, and was emptied");
+    let help = "look for a loop that leaves a value behind each time round".to_owned();
+    Error::fault(Fault::StackOverflow, message).with_help(help)
+}

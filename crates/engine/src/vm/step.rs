@@ -1,0 +1,235 @@
+//! The meaning of each instruction, in safe Rust.
+//!
+//! An instruction that finds too few values leaves the stack alone; one that fails otherwise has
+//! consumed its operands. Machine code must agree, since a handler can see the difference.
+
+use super::{Vm, iterate, primitive};
+use crate::code::{Body, Builtin, Code, Dest, Inst, LoopPart, MAX_INPUTS, Operand, Primitive};
+use crate::code::{LOOP_SLOTS, VarRef};
+use crate::error::{Error, Fault, Result};
+use crate::heap::{Function, Handle};
+use crate::value::Value;
+
+impl Vm {
+    /// Runs one instruction of the top frame.
+    pub(super) fn step(&mut self) -> Result<()> {
+        let Some(frame) = self.frames.last_mut() else { return Ok(()) };
+        let (function, base, pc) = (frame.function.clone(), frame.base, frame.pc);
+        frame.pc += 1;
+        let code = function.code();
+        let inst = &code.insts[pc as usize];
+        let mut args = [const { Value::NONE }; 3];
+        self.stack.require(inst.stack_operands())?;
+        for (arg, operand) in args.iter_mut().zip(inst.operands()).rev() {
+            *arg = match *operand {
+                Operand::Stack => self.stack.pop()?,
+                Operand::Local(slot) => self.local(base, slot).clone(),
+                Operand::Const(index) => code.constants[index as usize].clone(),
+            };
+        }
+        match inst {
+            Inst::Enter => return self.enter(&function, base),
+            Inst::Move { to, .. } => self.store(base, *to, std::mem::take(&mut args[0])),
+            Inst::Dup => self.stack.push(self.stack.peek(0)?.clone()),
+            Inst::Over => self.stack.push(self.stack.peek(1)?.clone()),
+            Inst::Swap => {
+                self.stack.require(2)?;
+                let top = self.stack.len() - 1;
+                self.stack.values_mut().swap(top, top - 1);
+            }
+            Inst::Apply { op, to, .. } => {
+                let result = primitive::apply(self, *op, &args[..op.inputs()])?;
+                self.store(base, *to, result);
+            }
+            Inst::Append(_) => self.append(std::mem::take(&mut args[0]))?,
+            Inst::Builtin(builtin) => self.run_builtin(builtin)?,
+            Inst::GetGlobal(global) => self.stack.push(global.get()),
+            Inst::SetGlobal(global) => global.set(self.stack.pop()?),
+            Inst::RunGlobal(global) => match Handle::new(global.get()) {
+                Ok(callee) => self.push_frame(callee)?,
+                Err(other) if other.is_none() => {}
+                Err(other) => self.stack.push(other),
+            },
+            Inst::NewVariable(slot) => *self.local(base, *slot) = self.heap.variable(),
+            Inst::GetVariable(variable) => {
+                let variable = self.shared(&function, base, *variable);
+                self.stack.push(variable.as_variable().map(|v| v.get()).unwrap_or_default());
+            }
+            Inst::SetVariable(variable) => {
+                let value = self.stack.pop()?;
+                if let Some(variable) = self.shared(&function, base, *variable).as_variable() {
+                    variable.set(value);
+                }
+            }
+            Inst::Closure { code, captures } => {
+                let capture = |index| self.shared(&function, base, captures[index]);
+                let closure = self.heap.function(code.clone(), capture)?;
+                self.stack.push(closure.into());
+            }
+            Inst::This => self.stack.push(function.value().clone()),
+            Inst::Call(_) => self.start(std::mem::take(&mut args[0]))?,
+            Inst::Return => drop(self.pop_frame()),
+            Inst::Restore => {
+                for (slot, saved) in saved_slots(code) {
+                    *self.local(base, slot) = function.slots().get(saved).unwrap_or_default();
+                }
+            }
+            Inst::Save => {
+                for (slot, saved) in saved_slots(code) {
+                    _ = function.slots().replace(saved, self.local(base, slot).clone());
+                }
+            }
+            Inst::Jump(target) => self.jump(*target),
+            Inst::Repeat { target, site } => {
+                self.jump(*target);
+                return self.repeat(&function, *site, pc);
+            }
+            Inst::Branch { when, target, .. } => {
+                if args[0].is_true() == *when {
+                    self.jump(*target);
+                }
+            }
+            Inst::CompareBranch { test, when, target, .. } => {
+                let truth = primitive::apply(self, Primitive::Compare(*test), &args[..2])?;
+                if truth.is_true() == *when {
+                    self.jump(*target);
+                }
+            }
+            Inst::StartLoop { slot, .. } => {
+                let source = iterate::source(self, &args[0])?;
+                self.set_loop(base, *slot, [source, Value::long(0), Value::long(0), Value::NONE]);
+            }
+            Inst::Next { slot, done } => {
+                let start = base + *slot as usize;
+                let state = std::array::from_fn(|part| self.locals.values()[start + part].clone());
+                match iterate::advance(self, &state)? {
+                    Some((item, cursor)) => {
+                        let [source, count, ..] = state;
+                        let count = Value::long(count.bits() as i64 + 1);
+                        self.set_loop(base, *slot, [source, count, Value::long(cursor), item]);
+                    }
+                    None => self.jump(*done),
+                }
+            }
+            Inst::EndLoop { slot } => self.set_loop(base, *slot, Default::default()),
+            Inst::CallersLoop { depth, part } => {
+                let value = self.callers_loop(*depth, *part)?;
+                self.stack.push(value);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn local(&mut self, base: usize, slot: u32) -> &mut Value {
+        &mut self.locals.values_mut()[base + slot as usize]
+    }
+
+    #[inline(always)]
+    fn store(&mut self, base: usize, to: Dest, value: Value) {
+        match to {
+            Dest::Stack => self.stack.push(value),
+            Dest::Local(slot) => *self.local(base, slot) = value,
+            Dest::Nowhere => {}
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn jump(&mut self, target: u32) {
+        if let Some(frame) = self.frames.last_mut() {
+            frame.pc = target;
+        }
+    }
+
+    pub(super) fn shared(&self, function: &Function, base: usize, variable: VarRef) -> Value {
+        match variable {
+            VarRef::Local(slot) => self.locals.values()[base + slot as usize].clone(),
+            VarRef::Captured(index) => function.slots().get(index as usize).unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn set_loop(&mut self, base: usize, slot: u32, state: [Value; LOOP_SLOTS as usize]) {
+        for (slot, value) in (slot..).zip(state) {
+            *self.local(base, slot) = value;
+        }
+    }
+
+    fn enter(&mut self, function: &Handle<Function>, base: usize) -> Result<()> {
+        let code = function.code();
+        self.stack.require(code.params)?;
+        if let Some(entry) = self.machine_code(function, None) {
+            self.pop_frame();
+            return self.run_machine_code(entry, function);
+        }
+        for slot in (0..code.params as u32).rev() {
+            *self.local(base, slot) = self.stack.pop()?;
+        }
+        self.alarm.tick();
+        Ok(())
+    }
+
+    fn repeat(&mut self, function: &Handle<Function>, site: u32, pc: u32) -> Result<()> {
+        if self.alarm.tick() {
+            return Ok(());
+        }
+        match self.machine_code(function, Some((site, pc))) {
+            Some(entry) => self.run_machine_loop(entry, function),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn append(&mut self, item: Value) -> Result<()> {
+        match self.stack.peek(0)?.as_list() {
+            Some(list) => list.push(item),
+            None => self.language.append(self, item),
+        }
+    }
+
+    #[inline]
+    pub(super) fn run_builtin(&mut self, builtin: &Builtin) -> Result<()> {
+        match &builtin.body {
+            Body::Open(run) | Body::Reflective(run) => run(self),
+            Body::Fixed { inputs, has_output, run } => {
+                self.stack.require(*inputs)?;
+                let result = match inputs {
+                    0..=2 => self.with_popped::<2>(*inputs, run),
+                    _ => self.with_popped::<MAX_INPUTS>(*inputs, run),
+                }?;
+                if *has_output {
+                    self.stack.push(result);
+                }
+                Ok(())
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn with_popped<const ROOM: usize>(
+        &mut self,
+        count: usize,
+        run: impl FnOnce(&mut Vm, &[Value]) -> Result<Value>,
+    ) -> Result<Value> {
+        let mut args = [const { Value::NONE }; ROOM];
+        for arg in args[..count].iter_mut().rev() {
+            *arg = self.stack.pop()?;
+        }
+        run(self, &args[..count])
+    }
+
+    fn callers_loop(&self, depth: u32, part: LoopPart) -> Result<Value> {
+        let callers = self.frames[self.run_base..].iter().rev().skip(1);
+        let mut slots = callers.flat_map(|frame| {
+            let loops = frame.function.code().visible_loops(frame.pc - 1);
+            loops.map(|extent| frame.base + extent.slot as usize)
+        });
+        match slots.nth(depth as usize) {
+            Some(slot) => Ok(self.locals.values()[slot + part as usize].clone()),
+            None => Err(Error::fault(Fault::NotInLoop, "is not inside enough loops").about_word()),
+        }
+    }
+}
+
+/// Each local that a generator saves, with its place among the function's slots.
+fn saved_slots(code: &Code) -> impl Iterator<Item = (u32, usize)> {
+    (code.params as u32..code.locals as u32).zip(code.captures..)
+}

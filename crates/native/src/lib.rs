@@ -1,0 +1,29 @@
+//! The native tier behind the `angort` crate: the engine's code form to machine code, by Cranelift.
+//!
+//! **This crate is internal.** Its interface changes with any release; hosts use `angort`.
+//!
+//! Translation to Cranelift's IR reads the interpreter's feedback, so it runs on the program's
+//! thread. The far slower code generation runs on a thread of its own.
+
+mod backend;
+mod translate;
+
+use angort_engine::vm::tiering::{Job, Request, Tier};
+use backend::Backend;
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+/// Costs nothing until the first request.
+#[derive(Default)]
+pub struct Cranelift {
+    /// `None` on a machine that Cranelift does not support.
+    backend: OnceCell<Option<Rc<Backend>>>,
+}
+
+impl Tier for Cranelift {
+    fn compile(&mut self, request: Request<'_>) -> Option<Box<dyn Job>> {
+        let backend = self.backend.get_or_init(|| Backend::new().map(Rc::new)).as_ref()?;
+        let translation = translate::translate(backend, &request)?;
+        Some(backend.generate(translation, request.in_background))
+    }
+}

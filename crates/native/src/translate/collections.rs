@@ -1,0 +1,256 @@
+//! Primitives on lists and tables, through the layout that the engine publishes.
+
+use super::state::{Hold, Val};
+use super::values::{At, Wish};
+use super::{Flow, Translator, VALUE_BYTES};
+use angort_engine::code::{Inst, Operand, Primitive};
+use angort_engine::heap::{Items, List, Table, Text};
+use angort_engine::symbols::Symbol;
+use angort_engine::vm::abi;
+use angort_engine::vm::primitive::is_plain_key;
+use angort_engine::{Tag, Value};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder, condcodes::IntCC};
+
+const FIRST: i32 = List::ITEMS_OFFSET + Items::FIRST_OFFSET;
+const LEN: i32 = List::ITEMS_OFFSET + Items::LEN_OFFSET;
+const CAPACITY: i32 = List::ITEMS_OFFSET + Items::CAPACITY_OFFSET;
+const FRONT: i32 = List::ITEMS_OFFSET + Items::FRONT_OFFSET;
+
+/// A none in memory, to load in place of a missing item.
+static NONE: [u64; 2] = [0; 2];
+
+/// The tags of one operand that let a primitive avoid the engine.
+pub fn helpful_tags(op: Primitive, operand: usize) -> Option<fn(Tag) -> bool> {
+    use Primitive::*;
+    match (op, op.inputs() - 1 - operand) {
+        (Get | Set, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TABLE),
+        (Get | Set, 1) => Some(is_plain_key),
+        (Length, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TEXT),
+        (Nth(_) | Push | Pop | Shift, 0) => Some(|tag| tag == Tag::LIST),
+        (Field(_) | SetField(_), 0) => Some(|tag| tag == Tag::TABLE),
+        _ => None,
+    }
+}
+
+impl Translator<'_> {
+    /// Translates a primitive, through to `finish`, if its types allow inline code.
+    pub fn on_collection(
+        &mut self,
+        inst: &Inst,
+        op: Primitive,
+        finish: &dyn Fn(&mut Self) -> Flow,
+    ) -> Option<Flow> {
+        let result = if op == Primitive::NewList {
+            let list = self.call_engine(abi::new_list as *const (), &[self.vm], Some(I64));
+            Val::known(Tag::LIST, list, Hold::Owned)
+        } else {
+            let collection = (op.inputs() > 0).then(|| self.peek(0))?;
+            match (collection.tag()?, op) {
+                (Tag::LIST, _) => self.on_list(op, collection.data)?,
+                (Tag::TABLE, Primitive::Set | Primitive::SetField(_)) => {
+                    let address = self.find(op, collection.data)?;
+                    return Some(self.set_entry(inst, op, address, finish));
+                }
+                (Tag::TABLE, Primitive::Get | Primitive::Field(_)) => {
+                    let (address, may_be_null) = self.find(op, collection.data)?;
+                    self.load_or_none(may_be_null.then_some(address), address)
+                }
+                (Tag::TEXT, Primitive::Length) => {
+                    Val::scalar(Tag::INT, self.load(I32, collection.data, Text::CHARS_OFFSET))
+                }
+                _ => return None,
+            }
+        };
+        self.replace_operands(op.inputs(), result);
+        Some(finish(self))
+    }
+
+    fn on_list(&mut self, op: Primitive, list: ir::Value) -> Option<Val> {
+        Some(match op {
+            Primitive::Length => Val::scalar(Tag::INT, self.load(I32, list, LEN)),
+            Primitive::Get | Primitive::Set => {
+                let key =
+                    Some(self.peek(1)).filter(|key| key.tag().is_some_and(Tag::is_integer))?;
+                let index = self.convert(key, Tag::LONG);
+                let exists = self.has_item(list, index);
+                self.bet_on(exists)?;
+                let address = self.item_address(list, index);
+                if op == Primitive::Get {
+                    return Some(self.load_value(address, 0, Hold::Heap));
+                }
+                self.lift(2);
+                self.overwrite(address, 0);
+                self.none()
+            }
+            Primitive::Nth(index) => {
+                let index = self.constant(index.into());
+                let (exists, address) =
+                    (self.has_item(list, index), self.item_address(list, index));
+                self.load_or_none(Some(exists), address)
+            }
+            Primitive::Push => {
+                self.push_item(list, 1);
+                self.none()
+            }
+            Primitive::Pop | Primitive::Shift => {
+                let len = self.load(I32, list, LEN);
+                self.bet_on(len)?;
+                self.remove_end(list, op == Primitive::Shift)
+            }
+            _ => return None,
+        })
+    }
+
+    /// Moves an operand to the top of the stack, leaving none in its place.
+    fn lift(&mut self, depth: usize) {
+        let (index, none) = (self.state.stack.len() - 1 - depth, self.none());
+        let val = std::mem::replace(&mut self.state.stack[index], none);
+        self.push(val);
+    }
+
+    /// Loads from an address if `exists` is absent or true.
+    fn load_or_none(&mut self, exists: Option<ir::Value>, address: ir::Value) -> Val {
+        let address = exists.map_or(address, |exists| {
+            let none = self.address_of(&NONE);
+            self.cursor.ins().select(exists, address, none)
+        });
+        self.load_value(address, 0, Hold::Heap)
+    }
+
+    pub fn has_item(&mut self, list: ir::Value, index: ir::Value) -> ir::Value {
+        let len = self.load(I32, list, LEN);
+        let len = self.cursor.ins().uextend(I64, len);
+        self.cursor.ins().icmp(IntCC::UnsignedLessThan, index, len)
+    }
+
+    pub fn item_address(&mut self, list: ir::Value, index: ir::Value) -> ir::Value {
+        let first = self.load(I64, list, FIRST);
+        let offset = self.cursor.ins().imul_imm_s(index, i64::from(VALUE_BYTES));
+        self.cursor.ins().iadd(first, offset)
+    }
+
+    fn add_to_field(
+        &mut self,
+        ty: ir::Type,
+        list: ir::Value,
+        field: i32,
+        change: i32,
+    ) -> ir::Value {
+        let value = self.load(ty, list, field);
+        let value = self.cursor.ins().iadd_imm_s(value, i64::from(change));
+        self.store(value, list, field);
+        value
+    }
+
+    fn remove_end(&mut self, list: ir::Value, first: bool) -> Val {
+        let len = self.add_to_field(I32, list, LEN, -1);
+        if first {
+            self.add_to_field(I32, list, CAPACITY, -1);
+            self.add_to_field(I32, list, FRONT, 1);
+            let second = self.add_to_field(I64, list, FIRST, VALUE_BYTES);
+            return self.load_value(second, -VALUE_BYTES, Hold::Owned);
+        }
+        let index = self.cursor.ins().uextend(I64, len);
+        let address = self.item_address(list, index);
+        self.load_value(address, 0, Hold::Owned)
+    }
+
+    /// Moves the operand at `depth` to the end of a list, leaving none in its place.
+    fn push_item(&mut self, list: ir::Value, depth: usize) {
+        let len = self.load(I32, list, LEN);
+        let compare_with_capacity = |t: &mut Self, test| {
+            let capacity = t.load(I32, list, CAPACITY);
+            t.cursor.ins().icmp(test, len, capacity)
+        };
+        let (is_full, exit) = (compare_with_capacity(self, IntCC::Equal), self.routine_exit());
+        self.when(is_full, true, |t| {
+            t.call_preserving(t.backend.make_room.as_ptr(), list);
+            let has_room = compare_with_capacity(t, IntCC::NotEqual);
+            t.exit_unless(has_room, exit);
+        });
+        self.lift(depth);
+        let (item, index) = (self.pop_owned(), self.cursor.ins().uextend(I64, len));
+        let address = self.item_address(list, index);
+        self.store_value(item, address, 0);
+        let len = self.cursor.ins().iadd_imm_s(len, 1);
+        self.store(len, list, LEN);
+    }
+
+    /// The address of the value that a primitive names, and whether that may be null.
+    fn find(&mut self, op: Primitive, table: ir::Value) -> Option<(ir::Value, bool)> {
+        let key = match op {
+            Primitive::Field(symbol) | Primitive::SetField(symbol) => {
+                if let Some(position) = self.feedback().position().filter(|_| self.may_speculate())
+                {
+                    return Some((self.cached_field(table, symbol, position), false));
+                }
+                Val::scalar(Tag::SYMBOL, self.constant(symbol.0.into()))
+            }
+            _ => Some(self.peek(1)).filter(|key| key.tag().is_some_and(is_plain_key))?,
+        };
+        let args = [table, self.tag_of(key), self.bits_of(key)];
+        Some((self.call_engine(abi::find as *const (), &args, Some(I64)), true))
+    }
+
+    fn cached_field(&mut self, table: ir::Value, symbol: Symbol, position: u32) -> ir::Value {
+        let len = self.load(I32, table, Table::ENTRIES_OFFSET + Items::LEN_OFFSET);
+        let exists =
+            self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, len, i64::from(position));
+        self.guard(exists);
+        let first = self.load(I64, table, Table::ENTRIES_OFFSET + Items::FIRST_OFFSET);
+        let entry =
+            self.cursor.ins().iadd_imm_s(first, i64::from(position) * i64::from(VALUE_BYTES));
+        for (ty, offset, wanted) in [(I32, 0, Tag::SYMBOL.0), (I64, Value::BITS_OFFSET, symbol.0)] {
+            let actual = self.load(ty, entry, offset);
+            let matches = self.cursor.ins().icmp_imm_u(IntCC::Equal, actual, i64::from(wanted));
+            self.guard(matches);
+        }
+        self.cursor.ins().iadd_imm_s(entry, i64::from(VALUE_BYTES))
+    }
+
+    fn set_entry(
+        &mut self,
+        inst: &Inst,
+        op: Primitive,
+        (address, may_be_null): (ir::Value, bool),
+        finish: &dyn Fn(&mut Self) -> Flow,
+    ) -> Flow {
+        let replace = |t: &mut Self| {
+            t.lift(op.inputs() - 1);
+            t.overwrite(address, 0);
+            t.replace_operands(op.inputs(), t.none());
+            finish(t)
+        };
+        let insert = |t: &mut Self| {
+            t.execute(inst, op.inputs());
+            t.refine(t.peek(0), Tag::NONE);
+            finish(t)
+        };
+        if may_be_null { self.fork(address, replace, insert) } else { replace(self) }
+    }
+
+    pub fn append(&mut self, inst: &Inst) -> Flow {
+        // Looking under the item needs it to be the last thing pushed.
+        let item = (inst.operands() != [Operand::Stack]).then(|| self.pop());
+        self.pull(2 - usize::from(item.is_some()));
+        item.into_iter().for_each(|item| self.push_surplus(item));
+        let wish = Wish { at: At::Stack(1), operand: 1, helps: |tag| tag == Tag::LIST };
+        self.specialise(&[wish], &|t| {
+            let under = t.peek(1);
+            let is_entry = under.tag().is_some_and(is_plain_key)
+                && t.state.stack.len() > 2
+                && t.peek(2).tag() == Some(Tag::TABLE);
+            if under.tag() == Some(Tag::LIST) {
+                t.push_item(under.data, 0);
+                t.pop();
+            } else if is_entry {
+                t.execute_keeping(inst, 3, 2);
+                t.pop();
+            } else {
+                t.execute_on_stack(inst, 1);
+            }
+            Flow::Continues
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! Ways back to the interpreter. See `angort_engine::vm::abi`.
+
+use super::state::{Hold, Type, Val};
+use super::{Flow, Translator};
+use angort_engine::Tag;
+use angort_engine::code::Inst;
+use angort_engine::vm::abi::{self, Exit, Reason, Spilled};
+use angort_engine::vm::feedback::Feedback;
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::{self, InstBuilder, condcodes::IntCC, types::I64};
+
+/// Its code is emitted last, and only if the attempt that made it is kept.
+pub struct PendingExit {
+    block: ir::Block,
+    reason: Reason,
+    frames: Box<[(u32, u32)]>,
+    values: Vec<Val>,
+    surplus: usize,
+    top: ir::Value,
+}
+
+impl Translator<'_> {
+    pub fn feedback(&self) -> &Feedback {
+        self.frame().code.feedback(self.frame().pc)
+    }
+
+    /// Whether the current instruction may bet on anything.
+    pub fn may_speculate(&self) -> bool {
+        !self.feedback().is_unstable()
+    }
+
+    /// An exit that resumes at `pc` in the current frame, less `surplus` values on the stack.
+    pub fn exit(&mut self, reason: Reason, pc: u32, surplus: usize) -> ir::Block {
+        let block = self.cold_block();
+        let mut frames: Box<[_]> =
+            self.frames.iter().map(|f| (f.pc + 1, f.code.locals as u32)).collect();
+        frames[self.frames.len() - 1].0 = pc;
+        let (kept, extra) = self.state.stack.split_at(self.state.stack.len() - surplus);
+        let owned = extra.iter().filter(|val| val.hold == Hold::Owned);
+        let surplus = owned.clone().count();
+        let values = self.state.slots.iter().chain(kept).chain(owned).copied().collect();
+        self.exits.push(PendingExit {
+            block,
+            reason,
+            frames,
+            values,
+            surplus,
+            top: self.state.top,
+        });
+        block
+    }
+
+    /// An exit that has the interpreter run the current instruction, as a matter of course.
+    pub fn routine_exit(&mut self) -> ir::Block {
+        self.exit(Reason::Routine, self.frame().pc, self.surplus)
+    }
+
+    fn guard_exit(&mut self) -> ir::Block {
+        let block = self.guard_exit.unwrap_or_else(|| {
+            if !self.may_speculate() {
+                return self.routine_exit();
+            }
+            let reason = Reason::Guard { revision: self.feedback().revision() };
+            self.exit(reason, self.frame().pc, self.surplus)
+        });
+        *self.guard_exit.insert(block)
+    }
+
+    pub fn exit_unless(&mut self, condition: ir::Value, exit: ir::Block) {
+        let next = self.block();
+        self.cursor.ins().brif(condition, next, &[], exit, &[]);
+        self.cursor.goto_bottom(next);
+    }
+
+    pub fn guard(&mut self, condition: ir::Value) {
+        let exit = self.guard_exit();
+        self.exit_unless(condition, exit);
+    }
+
+    pub fn fail_guard(&mut self) -> Flow {
+        let exit = self.guard_exit();
+        self.cursor.ins().jump(exit, &[]);
+        Flow::Ended
+    }
+
+    pub fn leave_to_interpreter(&mut self) -> Flow {
+        let exit = self.routine_exit();
+        self.cursor.ins().jump(exit, &[]);
+        Flow::Ended
+    }
+
+    /// Takes a unit of fuel, and tells whether any is left.
+    pub fn tick(&mut self) -> ir::Value {
+        let address = self.load(I64, self.vm, abi::FUEL);
+        let fuel = self.load(I64, address, 0);
+        let fuel = self.cursor.ins().iadd_imm_s(fuel, -1);
+        self.store(fuel, address, 0);
+        self.cursor.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0)
+    }
+
+    /// Emits the exits and returns their descriptions, or `None` if one has too much to hand over.
+    pub fn finish_exits(&mut self) -> Option<Box<[Exit]>> {
+        let pending = std::mem::take(&mut self.exits);
+        if pending.iter().any(|exit| exit.values.len() * 2 > abi::SPILL_WORDS) {
+            return None;
+        }
+        let site = self.request.repeat.map(|pc| match self.request.code.insts[pc as usize] {
+            Inst::Repeat { site, .. } => site,
+            _ => unreachable!("a loop is named by its repeat"),
+        });
+        let describe = |exit: &PendingExit| {
+            let spilled = |val: &Val| Spilled { tag: val.tag(), owned: val.hold == Hold::Owned };
+            let (frames, values) = (exit.frames.clone(), exit.values.iter().map(spilled).collect());
+            Exit {
+                reason: exit.reason,
+                site,
+                frames,
+                values,
+                surplus: exit.surplus,
+                taken: 0.into(),
+            }
+        };
+        let descriptions: Box<[Exit]> = pending.iter().map(describe).collect();
+        let common = self.cold_block();
+        for (exit, description) in pending.iter().zip(&descriptions) {
+            self.cursor.goto_bottom(exit.block);
+            self.spill(&exit.values);
+            let description = self.address_of(description);
+            self.cursor.ins().jump(common, &[description.into(), exit.top.into()]);
+        }
+        let [description, top] =
+            [(); 2].map(|()| self.cursor.func.dfg.append_block_param(common, I64));
+        self.cursor.goto_bottom(common);
+        self.call_engine(abi::capture as *const (), &[self.vm, description, top], None);
+        let null = self.constant(0);
+        self.cursor.ins().return_(&[null]);
+        Some(descriptions)
+    }
+
+    fn spill(&mut self, values: &[Val]) {
+        let mut offsets = (abi::SPILL..).step_by(8);
+        for val in values.iter().filter(|val| val.tag() != Some(Tag::NONE)) {
+            if let Type::Any(tag) = val.ty {
+                let tag = self.cursor.ins().uextend(I64, tag);
+                self.store(tag, self.vm, offsets.next().unwrap_or_default());
+            }
+            let bits = self.bits_of(*val);
+            self.store(bits, self.vm, offsets.next().unwrap_or_default());
+        }
+    }
+}

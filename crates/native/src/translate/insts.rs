@@ -1,0 +1,260 @@
+//! One instruction at a time. The engine's `step` is the definition that each must match.
+
+use super::state::{Hold, Val};
+use super::values::{At, Wish};
+use super::{Flow, Translator, VALUE_BYTES};
+use angort_engine::Tag;
+use angort_engine::code::{Body, Builtin, Dest, Global, Inst, Primitive, VarRef};
+use angort_engine::heap::{Function, Items, Variable};
+use angort_engine::vm::abi::{self, Reason};
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{self, InstBuilder};
+
+/// More values than this are not worth their registers.
+const DEEPEST_STACK: usize = 24;
+const MOST_GLOBALS: usize = 12;
+
+impl Translator<'_> {
+    pub fn translate_inst(&mut self) -> Flow {
+        let (code, pc) = (self.frame().code.clone(), self.frame().pc);
+        let inst = &code.insts[pc as usize];
+        if self.request.skip_unseen && self.feedback().revision() == 0 {
+            return self.fail_guard();
+        }
+        if self.state.stack.len() > DEEPEST_STACK {
+            self.flush(DEEPEST_STACK / 2);
+        }
+        self.gather(inst.operands());
+        match inst {
+            Inst::Enter => self.enter(),
+            Inst::Move { to, .. } => self.pop_to(*to),
+            Inst::Dup => self.copy(0),
+            Inst::Over => self.copy(1),
+            Inst::Swap => {
+                self.pull(2);
+                let top = self.state.stack.len() - 1;
+                self.state.stack.swap(top, top - 1);
+            }
+            Inst::Apply { op, to, .. } => {
+                return self.apply(inst, *op, &|t| {
+                    t.pop_to(*to);
+                    Flow::Continues
+                });
+            }
+            Inst::Append(_) => return self.append(inst),
+            Inst::Builtin(builtin) => return self.builtin(inst, builtin),
+            Inst::GetGlobal(global) => {
+                let val = self.global(global);
+                self.push(val);
+            }
+            Inst::SetGlobal(global) => self.set_global(global),
+            Inst::RunGlobal(global) => return self.run_global(global),
+            Inst::NewVariable(local) => {
+                self.execute(inst, 0);
+                self.refine(self.peek(0), Tag::VARIABLE);
+                self.pop_to(Dest::Local(*local));
+            }
+            Inst::GetVariable(variable) => {
+                let variable = self.variable(*variable);
+                let val = self.load_value(variable.data, Variable::VALUE_OFFSET, Hold::Heap);
+                self.push(val);
+            }
+            Inst::SetVariable(variable) => {
+                self.pull(1);
+                let variable = self.variable(*variable);
+                self.overwrite(variable.data, Variable::VALUE_OFFSET);
+            }
+            Inst::Closure { code, captures } => {
+                for capture in captures {
+                    let variable = self.variable(*capture);
+                    self.push(variable);
+                }
+                self.execute(inst, captures.len());
+                let closure = self.pop();
+                let code = self.identify(code);
+                self.push(Val { code, ..Val::known(Tag::FUNCTION, closure.data, Hold::Owned) });
+            }
+            Inst::This => self.push(self.borrow_slot(self.frame().base)),
+            Inst::Call(_) => return self.call(&Self::leave_to_interpreter),
+            Inst::Return => return self.leave(),
+            Inst::Restore | Inst::Save => self.exchange_locals(matches!(inst, Inst::Save)),
+            Inst::Jump(target) => return self.go_to(*target),
+            Inst::Repeat { target, .. } => {
+                let has_fuel = self.tick();
+                let exit = self.exit(Reason::Routine, *target, 0);
+                self.exit_unless(has_fuel, exit);
+                return self.go_to(*target);
+            }
+            Inst::Branch { when, target, .. } => {
+                let wish = Wish { at: At::Stack(0), operand: 0, helps: |tag| tag.is_integer() };
+                return self.specialise(&[wish], &|t| t.branch(*when, *target));
+            }
+            Inst::CompareBranch { test, when, target, .. } => {
+                return self.apply(inst, Primitive::Compare(*test), &|t| t.branch(*when, *target));
+            }
+            Inst::StartLoop { slot, .. } => return self.start_loop(inst, *slot),
+            Inst::Next { slot, done } => return self.next(inst, *slot, *done),
+            Inst::EndLoop { slot } => self.end_loop(*slot),
+            Inst::CallersLoop { depth, part } => return self.callers_loop(*depth, *part),
+        }
+        Flow::Continues
+    }
+
+    /// Leaves the result (none if there is no output) on the stack for `finish`.
+    fn apply(&mut self, inst: &Inst, op: Primitive, finish: &dyn Fn(&mut Self) -> Flow) -> Flow {
+        let wishes: Vec<Wish> = (0..op.inputs())
+            .filter_map(|operand| {
+                let helps = super::collections::helpful_tags(op, operand)
+                    .or(super::numbers::helpful_tags(op))?;
+                Some(Wish { at: At::Stack(op.inputs() - 1 - operand), operand, helps })
+            })
+            .collect();
+        self.specialise(&wishes, &|t| {
+            if let Some(flow) = t.on_collection(inst, op, finish) {
+                return flow;
+            }
+            match t.on_scalars(op) {
+                Some(result) => _ = t.replace_operands(op.inputs(), result),
+                None => t.execute(inst, op.inputs()),
+            }
+            finish(t)
+        })
+    }
+
+    /// Has the engine do the instruction's work, replacing the top `count` values by its result.
+    pub fn execute(&mut self, inst: &Inst, count: usize) {
+        self.execute_keeping(inst, count, count);
+    }
+
+    /// As [`Self::execute`], but consumes only the last `consumed` operands. Returns the address
+    /// of the operands as the engine left them.
+    pub fn execute_keeping(&mut self, inst: &Inst, count: usize, consumed: usize) -> ir::Value {
+        // These only allocate; anything else may reach a script or a host.
+        if !matches!(inst, Inst::NewVariable(_) | Inst::Closure { .. }) {
+            self.own_borrowed(|hold| hold == Hold::Heap);
+            self.state.globals.clear();
+        }
+        let size = &mut self.cursor.func.sized_stack_slots[self.buffer].size;
+        *size = (*size).max((count as u32 + 1) * VALUE_BYTES as u32);
+        let args = self.cursor.ins().stack_addr(I64, self.buffer, 0);
+        for index in 0..count {
+            self.store_value(self.peek(count - 1 - index), args, index as i32 * VALUE_BYTES);
+        }
+        let (inst, length) = (self.address_of(inst), self.constant(count as i64));
+        let call = [self.vm, self.state.top, inst, args, length];
+        let succeeded = self.call_engine(abi::execute as *const (), &call, Some(I8));
+        self.state.top = self.load(I64, self.vm, abi::STACK_TOP);
+        self.state.room = 0;
+        let exit = self.exit(Reason::Routine, self.frame().pc + 1, consumed);
+        self.exit_unless(succeeded, exit);
+        let result = self.load_value(args, count as i32 * VALUE_BYTES, Hold::Owned);
+        self.replace_operands(consumed, result);
+        args
+    }
+
+    /// Has the engine do the instruction's work on the real stack, given the top `count` values.
+    pub fn execute_on_stack(&mut self, inst: &Inst, count: usize) {
+        self.flush(count);
+        self.execute(inst, count);
+        self.pop();
+    }
+
+    fn builtin(&mut self, inst: &Inst, builtin: &Builtin) -> Flow {
+        match builtin.body {
+            Body::Fixed { inputs, has_output, .. } => {
+                self.pull(inputs);
+                self.execute(inst, inputs);
+                if !has_output {
+                    self.discard(1);
+                }
+            }
+            Body::Open(_) => {
+                self.flush(0);
+                // The word may report reference counts.
+                self.own_borrowed(|hold| matches!(hold, Hold::Slot(_)));
+                self.execute_on_stack(inst, 0);
+            }
+            Body::Reflective(_) => return self.leave_to_interpreter(),
+        }
+        Flow::Continues
+    }
+
+    fn copy(&mut self, depth: usize) {
+        self.pull(depth + 1);
+        self.push(self.peek(depth).lent_by(Hold::Heap));
+    }
+
+    fn branch(&mut self, when: bool, target: u32) -> Flow {
+        let truth = self.truth(self.peek(0));
+        self.discard(1);
+        let next = self.frame().pc + 1;
+        let (if_true, if_false) = if when { (target, next) } else { (next, target) };
+        self.fork(truth, |t| t.go_to(if_true), |t| t.go_to(if_false))
+    }
+
+    /// Pops the top value into memory that holds another.
+    pub fn overwrite(&mut self, address: ir::Value, offset: i32) {
+        let old = self.load_value(address, offset, Hold::Owned);
+        self.pop_into(address, offset, old);
+    }
+
+    pub fn global(&mut self, global: &Global) -> Val {
+        self.state.global(global as *const Global as usize).unwrap_or_else(|| {
+            let address = self.address_of(global);
+            let val = self.load_value(address, 0, Hold::Heap);
+            self.remember_global(global, val);
+            val
+        })
+    }
+
+    fn remember_global(&mut self, global: &Global, val: Val) {
+        let address = global as *const Global as usize;
+        self.state.globals.retain(|(at, _)| *at != address);
+        if self.state.globals.len() < MOST_GLOBALS {
+            let hold = if val.may_be_counted() { Hold::Heap } else { Hold::Stable };
+            self.state.globals.push((address, Val { hold, ..val }));
+        }
+    }
+
+    fn set_global(&mut self, global: &Global) {
+        self.pull(1);
+        let (old, address) = (self.global(global), self.address_of(global));
+        self.remember_global(global, self.peek(0));
+        self.pop_into(address, 0, old);
+    }
+
+    fn function_slots(&mut self) -> ir::Value {
+        let function = self.state.slots[self.frame().base];
+        self.load(I64, function.data, Function::SLOTS_OFFSET + Items::FIRST_OFFSET)
+    }
+
+    fn variable(&mut self, variable: VarRef) -> Val {
+        let (holder, data) = match variable {
+            VarRef::Local(local) => {
+                (self.slot_of(local), self.state.slots[self.slot_of(local)].data)
+            }
+            VarRef::Captured(index) => {
+                let slots = self.function_slots();
+                let offset = index as i32 * VALUE_BYTES + angort_engine::Value::BITS_OFFSET;
+                (self.frame().base, self.load(I64, slots, offset))
+            }
+        };
+        Val::known(Tag::VARIABLE, data, self.borrow_slot(holder).hold)
+    }
+
+    /// Saves or restores a generator's locals.
+    fn exchange_locals(&mut self, saving: bool) {
+        let (code, slots) = (self.frame().code.clone(), self.function_slots());
+        for index in 0..code.saved_locals() {
+            let offset = (code.captures + index) as i32 * VALUE_BYTES;
+            let slot = self.slot_of((code.params + index) as u32);
+            if saving {
+                self.push(self.borrow_slot(slot));
+                self.overwrite(slots, offset);
+            } else {
+                let saved = self.load_value(slots, offset, Hold::Heap);
+                self.set_slot(slot, saved);
+            }
+        }
+    }
+}

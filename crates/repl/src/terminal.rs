@@ -1,0 +1,145 @@
+//! Reading lines: with editing, history and completion at a terminal, and plainly otherwise.
+
+use crate::Interactive;
+use angort_engine::vm::Vm;
+use angort_engine::{Error, Fault, Result};
+use rustyline::completion::Completer;
+use rustyline::config::{Behavior, CompletionType, Config};
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{Editor, highlight::Highlighter, hint::Hinter, validate::Validator};
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+const HISTORY_LINES: usize = 2_000;
+
+pub enum Input {
+    Line(String),
+    /// Ctrl-C.
+    Cancelled,
+    End,
+}
+
+struct Completions {
+    names: Vec<String>,
+    is_name_char: fn(char) -> bool,
+}
+
+type LineEditor = Editor<Completions, FileHistory>;
+
+pub struct Terminal {
+    is_present: bool,
+    history: Option<PathBuf>,
+    /// Each is made when first needed, and has its own history.
+    code: Option<LineEditor>,
+    commands: Option<LineEditor>,
+}
+
+/// Talks to the user. This is not the program's output, so it goes to standard error.
+pub fn say(vm: &mut Vm, text: &str) -> Result<()> {
+    vm.console.fresh_line()?;
+    vm.console.write_error(text.as_bytes())
+}
+
+impl Terminal {
+    pub fn new(is_present: bool, history: Option<PathBuf>) -> Terminal {
+        Terminal { is_present, history, code: None, commands: None }
+    }
+
+    pub fn read_code(&mut self, language: &mut dyn Interactive, prompt: &str) -> Result<Input> {
+        if !self.is_present {
+            return read_plainly(language.vm());
+        }
+        let is_first = self.code.is_none();
+        let editor = editor_in(&mut self.code)?;
+        // History is a convenience: a missing or unwritable file must not get in the way.
+        if let Some(path) = self.history.as_ref().filter(|_| is_first) {
+            _ = editor.load_history(path);
+        }
+        let completions =
+            Completions { names: language.names(), is_name_char: language.is_name_char() };
+        let input = edit(editor, language.vm(), prompt, completions)?;
+        self.history.iter().for_each(|path| _ = editor.append_history(path));
+        Ok(input)
+    }
+
+    pub fn read_command(&mut self, vm: &mut Vm, prompt: &str, names: Vec<String>) -> Result<Input> {
+        if !self.is_present {
+            return read_plainly(vm);
+        }
+        let completions = Completions { names, is_name_char: |c| !c.is_whitespace() && c != '?' };
+        edit(editor_in(&mut self.commands)?, vm, prompt, completions)
+    }
+}
+
+fn read_plainly(vm: &mut Vm) -> Result<Input> {
+    Ok(vm.read_line()?.map_or(Input::End, Input::Line))
+}
+
+fn editor_in(slot: &mut Option<LineEditor>) -> Result<&mut LineEditor> {
+    if let Some(editor) = slot {
+        return Ok(editor);
+    }
+    // The prompt must not end up in redirected output.
+    let behavior =
+        if std::io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm };
+    let config = Config::builder()
+        .auto_add_history(true)
+        .completion_type(CompletionType::List)
+        .behavior(behavior);
+    let editor = config
+        .max_history_size(HISTORY_LINES)
+        .and_then(|config| Editor::with_config(config.build()));
+    Ok(slot.insert(editor.map_err(failure)?))
+}
+
+fn edit(
+    editor: &mut LineEditor,
+    vm: &mut Vm,
+    prompt: &str,
+    completions: Completions,
+) -> Result<Input> {
+    vm.console.fresh_line()?;
+    vm.console.flush()?;
+    editor.set_helper(Some(completions));
+    let line = editor.readline(prompt);
+    // A second Ctrl-C, meant for code that had already stopped.
+    vm.alarm().take_interrupt();
+    match line {
+        Ok(line) => Ok(Input::Line(line)),
+        Err(ReadlineError::Interrupted) => Ok(Input::Cancelled),
+        Err(ReadlineError::Eof) => Ok(Input::End),
+        Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
+            say(vm, "that line was not UTF-8 text\n").map(|()| Input::Cancelled)
+        }
+        Err(error) => Err(failure(error)),
+    }
+}
+
+fn failure(error: ReadlineError) -> Error {
+    Error::fault(Fault::Console, format!("cannot read from the terminal: {error}"))
+}
+
+impl Completer for Completions {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &rustyline::Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let start = line[..cursor].trim_end_matches(self.is_name_char).len();
+        let typed = &line[start..cursor];
+        let matches = self.names.iter().filter(|name| !typed.is_empty() && name.starts_with(typed));
+        Ok((start, matches.cloned().collect()))
+    }
+}
+
+impl Hinter for Completions {
+    type Hint = String;
+}
+
+impl Highlighter for Completions {}
+impl Validator for Completions {}
+impl rustyline::Helper for Completions {}
