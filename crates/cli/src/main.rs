@@ -54,6 +54,7 @@ fn exit_code(result: Result<()>) -> ExitCode {
 
 fn run(arguments: &Arguments) -> Result<()> {
     let mut angort: Interpreter = Options::new().jit(arguments.jit).build();
+    angort_libs::install(&mut angort);
     angort.set_arguments(&arguments.for_script, &arguments.raw)?;
     // So that buffered output is written; if it cannot be arranged, Ctrl-C still ends the process.
     _ = angort.interrupt_on_ctrl_c();

@@ -120,6 +120,7 @@ impl<H: ?Sized> Library<'_, H> {
     ) -> Result<Declaration<'_>> {
         let name = name.into();
         let global = Global::new(name.as_ref().into());
+        global.is_constant.set(true);
         global.set(self.context().value(value)?.0);
         Ok(self.define(name, help.into(), Binding::Global(global)))
     }

@@ -34,7 +34,8 @@ pub struct Runtime {
     pub assertions: Assertions,
     pub collection_interval: i32,
     pub random: crate::words::random::Generator,
-    pub snarks: u64,
+    /// Markers printed so far, on standard output and on standard error.
+    pub snarks: [u64; 2],
     /// Changes to the environment, kept here because changing the process's is not thread-safe.
     pub environment: BTreeMap<String, Option<String>>,
     pub traps: HashMap<i32, Trap>,
@@ -101,6 +102,15 @@ impl Runtime {
 impl Language for Angort {
     fn apply(&self, vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
         operators::apply(vm, op, args)
+    }
+
+    fn updated_copy(&self, vm: &mut Vm, args: &[Value]) -> Result<Option<Value>> {
+        match args {
+            [item, key, text] if text.as_text().is_some() => {
+                operators::with_character(vm, item, key, text).map(Some)
+            }
+            _ => Ok(None),
+        }
     }
 
     fn append(&self, vm: &mut Vm, item: Value) -> Result<()> {

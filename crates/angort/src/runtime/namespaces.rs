@@ -264,6 +264,7 @@ impl Namespaces {
             _ if entry.is_private && bare != name => Err(taken("is private")),
             Binding::Global(global) if !entry.is_const => {
                 entry.is_const = is_const;
+                global.is_constant.set(is_const);
                 Ok(global.clone())
             }
             _ => Err(taken("is a constant, and cannot be defined again")),

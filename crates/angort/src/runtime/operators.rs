@@ -91,6 +91,19 @@ pub fn get(vm: &mut Vm, key: &Value, collection: &Value) -> Result<Value> {
     }
 }
 
+/// A string with one character replaced by the first of an item's text.
+pub fn with_character(vm: &mut Vm, item: &Value, key: &Value, string: &Value) -> Result<Value> {
+    get(vm, key, string)?;
+    let (at, item) = (index(vm, key, string)? as usize, display::text(vm, item)?);
+    let character = item
+        .chars()
+        .next()
+        .ok_or_else(|| complaint("ex$badparam", "wanted a character, but found an empty string"))?;
+    let parts = string.as_text().map(|text| (text.slice(0..at), text.slice(at + 1..text.len())));
+    let (before, after) = parts.unwrap_or_default();
+    vm.heap().text(&format!("{before}{character}{after}"))
+}
+
 fn set(vm: &mut Vm, value: &Value, key: &Value, collection: &Value) -> Result<Value> {
     if let Some(table) = collection.as_table() {
         table.set(check_key(vm, key)?, value.clone())?;
@@ -99,8 +112,10 @@ fn set(vm: &mut Vm, value: &Value, key: &Value, collection: &Value) -> Result<Va
         let at = usize::try_from(index).map_err(|_| out_of_range(index, list.len(), "list"))?;
         list.set(at, value.clone())?;
     } else if !Hosted::set(vm, collection, key, value)? {
-        let help =
-            collection.as_text().map(|_| "strings cannot be changed: build a new one".to_owned());
+        let help = collection.as_text().map(|_| {
+            "strings cannot be changed, but '?name set' puts a changed copy in a variable"
+                .to_owned()
+        });
         return Err(mismatch(vm, "ex$notcoll", "a list or hash", collection).with_help(help));
     }
     Ok(Value::NONE)

@@ -134,8 +134,8 @@ fn disassemble(cx: &mut Context, value: &Value) -> Result<()> {
     cx.vm.console.write_output(code.code().listing(cx.vm, None).as_bytes())
 }
 
-fn next_snark(cx: &mut Context) -> String {
-    let snarks = &mut cx.vm.runtime_mut().snarks;
+fn next_snark(cx: &mut Context, stream: usize) -> String {
+    let snarks = &mut cx.vm.runtime_mut().snarks[stream];
     format!("SNARK {}\n", std::mem::replace(snarks, *snarks + 1))
 }
 
@@ -150,13 +150,13 @@ fn declare_tracing(lib: &mut Library) {
         "snark",
         "(--) Prints a numbered marker that is easy to find and remove later.",
         |cx: &mut Context| {
-            let marker = next_snark(cx);
+            let marker = next_snark(cx, 0);
             cx.write_output(marker.as_bytes())
         },
     )
     .example("snark snark", "SNARK 0\nSNARK 1");
     lib.word("esnark", "(--) As snark, to standard error.", |cx: &mut Context| {
-        let marker = next_snark(cx);
+        let marker = next_snark(cx, 1);
         cx.write_error(marker.as_bytes())
     })
     .example("esnark", "");

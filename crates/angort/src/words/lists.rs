@@ -92,9 +92,10 @@ fn declare_access(lib: &mut Library) {
 }
 
 fn declare_changes(lib: &mut Library) {
-    let help =
-        "(item key collection --) Stores an item. A list grows to fit, with none in any gap.";
-    lib.primitive("set", help, Primitive::Set).example("[] !L 7 1 ?L set ?L show .", "[NONE,7]");
+    let help = "(item key collection --) Stores an item. A list grows to fit, with none in any gap. \
+        A string read from a variable is replaced there by a changed copy.";
+    lib.inline("set", help, |code| code.set_item())
+        .example("[] !L 7 1 ?L set ?L show .", "[NONE,7]");
     lib.primitive("push", "(item list --) Adds an item at the end.", Primitive::Push)
         .example("[1] !L 2 ?L push ?L show .", "[1,2]");
     lib.primitive("pop", "(list -- item) Removes the last item.", Primitive::Pop)

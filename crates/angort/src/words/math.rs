@@ -9,8 +9,10 @@ use angort_engine::number::Bitwise;
 use angort_engine::{Result, Value};
 
 type Row<F> = (&'static str, &'static str, F, &'static str, &'static str);
+type OfOne = fn(f64) -> f64;
+type OfTwo = fn(f64, f64) -> f64;
 
-const FUNCTIONS: &[Row<fn(f64) -> f64>] = &[
+const FUNCTIONS: &[Row<OfOne>] = &[
     (
         "round",
         "(x -- double) The nearest whole number; halves go away from zero.",
@@ -30,7 +32,7 @@ const FUNCTIONS: &[Row<fn(f64) -> f64>] = &[
     ("log2", "(x -- double) The logarithm to base 2.", f64::log2, "8 log2 .", "3.000000"),
 ];
 
-const OF_TWO: &[Row<fn(f64, f64) -> f64>] = &[
+const OF_TWO: &[Row<OfTwo>] = &[
     ("pow", "(x y -- double) x to the power y.", f64::powf, "2 10 pow .", "1024.000000"),
     (
         "atan2",

@@ -106,3 +106,29 @@ fn every_word_has_an_example_that_holds() {
 fn the_word_reference_is_up_to_date() {
     check_page("words.md", WORDS_INTRODUCTION, &interpreter(Jit::Never).documentation());
 }
+
+const LIBRARIES_INTRODUCTION: &str = "\
+# Library reference
+
+Every word of the standard libraries; [the guide](libraries.md) shows how they fit together. Each
+example assumes that its library has been loaded, as by `` `io library drop ``.
+
+This page is generated from the words' declarations, and the tests run every example.
+";
+
+fn libraries() -> Vec<LibraryInfo> {
+    let mut angort = interpreter(Jit::Never);
+    angort_libs::names().for_each(|name| angort.call::<()>("library", name).unwrap());
+    let all = angort.documentation().into_iter();
+    all.filter(|library| angort_libs::names().any(|name| name == library.name)).collect()
+}
+
+#[test]
+fn every_library_word_has_an_example_that_holds() {
+    check_examples(&libraries(), |library| format!("`{} library drop\n", library.name));
+}
+
+#[test]
+fn the_library_reference_is_up_to_date() {
+    check_page("library-words.md", LIBRARIES_INTRODUCTION, &libraries());
+}

@@ -88,7 +88,9 @@ impl Write for Captured {
 }
 
 pub fn interpreter(jit: Jit) -> Interpreter {
-    Options::new().jit(jit).build()
+    let mut angort = Options::new().jit(jit).build();
+    angort_libs::install(&mut angort);
+    angort
 }
 
 /// The working directory and signals belong to the process.

@@ -18,8 +18,12 @@ fn check(program: &Program, recorded: Option<String>) -> Result<(), String> {
     let wanted = recorded
         .unwrap_or_else(|| comments(&program.source, "#>").flat_map(|line| [line, "\n"]).collect());
     let errors: Vec<_> = comments(&program.source, "#error:").collect();
+    // The report quotes the failing line, comment and all.
+    let mentions = |report: &str, text| {
+        report.lines().any(|line| line.split('#').next().unwrap().contains(text))
+    };
     match &outcome.error {
-        Some(report) if errors.is_empty() || errors.iter().any(|text| !report.contains(text)) => {
+        Some(report) if errors.is_empty() || errors.iter().any(|text| !mentions(report, text)) => {
             Err(format!("wanted the errors {errors:?}, but got\n{report}"))
         }
         None if !errors.is_empty() => {

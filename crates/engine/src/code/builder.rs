@@ -34,6 +34,8 @@ pub enum Op {
     Swap,
     Over,
     Apply(Primitive),
+    /// See [`super::Inst::Update`]. A store and a label follow.
+    Update,
     Append,
     Builtin(Rc<Builtin>),
     GetGlobal(Rc<Global>),
@@ -175,6 +177,20 @@ impl Builder {
 
     pub fn emit_all(&mut self, ops: impl IntoIterator<Item = Op>) {
         ops.into_iter().for_each(|op| self.emit(op));
+    }
+
+    /// [`Primitive::Set`]. Where the collection comes straight from a variable, an immutable one
+    /// is replaced in that variable.
+    pub fn set_item(&mut self) {
+        self.settle_literal();
+        let store = match self.ops.last() {
+            Some((Op::Get(var), _)) => Op::Set(*var),
+            Some((Op::GetGlobal(global), _)) if !global.is_constant.get() => {
+                Op::SetGlobal(global.clone())
+            }
+            _ => return self.emit(Op::Apply(Primitive::Set)),
+        };
+        self.emit_all([Op::Update, store, Op::Label(self.label())]);
     }
 
     /// Keeps a place for an operation that [`Builder::fill`] will supply.

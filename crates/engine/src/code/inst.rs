@@ -136,11 +136,13 @@ pub struct Global {
     // First, because machine code reaches it through the global's own address.
     value: Cell<Value>,
     pub name: Rc<str>,
+    /// Scripts cannot assign to it.
+    pub is_constant: Cell<bool>,
 }
 
 impl Global {
     pub fn new(name: Rc<str>) -> Rc<Global> {
-        Rc::new(Global { value: Cell::default(), name })
+        Rc::new(Global { value: Cell::default(), name, is_constant: Cell::new(false) })
     }
 
     #[inline]
@@ -172,6 +174,9 @@ pub enum Inst {
         args: [Operand; 3],
         to: Dest,
     },
+    /// [`Primitive::Set`] on what a variable holds. If that cannot change in place, pushes a
+    /// changed copy for the next instruction to store back; otherwise skips that instruction.
+    Update([Operand; 3]),
     /// Adds an item to the list on the stack, which stays there.
     Append(Operand),
     Builtin(Rc<Builtin>),
@@ -237,6 +242,7 @@ impl Inst {
         match self {
             Inst::Apply { op, args, .. } => &args[..op.inputs()],
             Inst::CompareBranch { args, .. } => args,
+            Inst::Update(args) => args,
             Inst::Move { from: operand, .. }
             | Inst::Append(operand)
             | Inst::Call(operand)

@@ -55,6 +55,7 @@ impl Code {
             Inst::Dup => ("dup", String::new()),
             Inst::Swap => ("swap", String::new()),
             Inst::Over => ("over", String::new()),
+            Inst::Update(_) => ("update", String::new()),
             Inst::Append(_) => ("append", String::new()),
             Inst::Builtin(builtin) => ("builtin", builtin.name.to_string()),
             Inst::GetGlobal(global) => ("get-global", global.name.to_string()),

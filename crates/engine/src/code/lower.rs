@@ -125,6 +125,10 @@ impl Lowering {
                 _ => self.emit(Inst::Swap),
             },
             Op::Apply(op) => self.apply(op),
+            Op::Update => {
+                let args = self.operands(3);
+                self.push(Inst::Update(args));
+            }
             Op::Append => self.with_operand(Inst::Append),
             Op::Builtin(builtin) => self.emit(Inst::Builtin(builtin)),
             Op::GetGlobal(global) => self.emit(Inst::GetGlobal(global)),

@@ -6,7 +6,7 @@
 use super::{Heap, layout};
 use crate::error::{Error, Fault, Result};
 use crate::value::Value;
-use std::alloc;
+use std::alloc::{self, GlobalAlloc, System};
 use std::cell::{Cell, UnsafeCell};
 use std::mem::{MaybeUninit, offset_of};
 
@@ -14,6 +14,9 @@ use std::mem::{MaybeUninit, offset_of};
 const INLINE: u32 = 2;
 /// Lengths must fit a script's integer.
 const MAX_SLOTS: usize = i32::MAX as usize;
+/// From this many bytes, storage comes from the system's allocator, which grows a block without
+/// copying it. Rerun `sieve` in the benchmark, for time and memory, after changing it.
+const LARGE: usize = 256 << 10;
 
 #[repr(C)]
 pub struct Items {
@@ -215,9 +218,12 @@ impl Items {
         // SAFETY: the new block has room for the values at `front`, and the old one is released
         // with the layout it was given, after they have moved.
         let first = unsafe {
-            let in_place = old.filter(|_| front == 0 && self.front.get() == 0);
+            let resizable =
+                front == 0 && self.front.get() == 0 && old_size >= LARGE && size >= LARGE;
+            let in_place = old.filter(|_| resizable);
             let start = match in_place {
-                Some((start, _)) => alloc::realloc(start, layout(old_size), size),
+                Some((start, _)) => System.realloc(start, layout(old_size), size),
+                None if size >= LARGE => System.alloc(layout(size)),
                 None => alloc::alloc(layout(size)),
             };
             if start.is_null() {
@@ -227,7 +233,7 @@ impl Items {
             if in_place.is_none() {
                 first.copy_from_nonoverlapping(self.first.get(), self.len());
                 if let Some((start, _)) = old {
-                    alloc::dealloc(start, layout(old_size));
+                    release(start, old_size);
                 }
             }
             first
@@ -258,8 +264,22 @@ impl Items {
             }
             if let Some((start, size)) = self.allocation() {
                 heap.refund(size);
-                alloc::dealloc(start, layout(size));
+                release(start, size);
             }
+        }
+    }
+}
+
+/// # Safety
+/// The block is from `relocate`, with this size, and is not used again.
+#[inline(always)]
+unsafe fn release(start: *mut u8, size: usize) {
+    // SAFETY: the size tells which allocator it came from.
+    unsafe {
+        if size >= LARGE {
+            System.dealloc(start, layout(size))
+        } else {
+            alloc::dealloc(start, layout(size))
         }
     }
 }

@@ -249,6 +249,7 @@ fn perform(vm: &mut Vm, inst: &Inst, args: &mut [Value]) -> Result<Value> {
         (Inst::CompareBranch { test, .. }, args) => {
             return primitive::apply(vm, Primitive::Compare(*test), args);
         }
+        (Inst::Update(_), args) => return primitive::update(vm, args),
         (Inst::Builtin(builtin), args) => match &builtin.body {
             Body::Fixed { run, .. } => return run(vm, args),
             _ => vm.run_builtin(builtin)?,

@@ -43,6 +43,9 @@ pub trait Language {
     /// A primitive on operands that the engine has no rule for.
     fn apply(&self, vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value>;
 
+    /// For [`Primitive::Set`] on an immutable collection, the copy that has the change.
+    fn updated_copy(&self, vm: &mut Vm, args: &[Value]) -> Result<Option<Value>>;
+
     /// An append when the top of the stack is not a list.
     fn append(&self, vm: &mut Vm, item: Value) -> Result<()>;
 

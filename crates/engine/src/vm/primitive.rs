@@ -97,3 +97,11 @@ fn on_table(op: Primitive, others: &[Value], table: &Table) -> Result<Option<Val
         _ => return Ok(None),
     }))
 }
+
+/// Gives the changed copy, or none if the collection changed in place.
+pub(super) fn update(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    match vm.language.updated_copy(vm, args)? {
+        Some(copy) => Ok(copy),
+        None => apply(vm, Primitive::Set, args),
+    }
+}

@@ -41,6 +41,10 @@ impl Vm {
                 let result = primitive::apply(self, *op, &args[..op.inputs()])?;
                 self.store(base, *to, result);
             }
+            Inst::Update(_) => match primitive::update(self, &args)? {
+                copy if copy.is_none() => self.jump(pc + 2),
+                copy => self.stack.push(copy),
+            },
             Inst::Append(_) => self.append(std::mem::take(&mut args[0]))?,
             Inst::Builtin(builtin) => self.run_builtin(builtin)?,
             Inst::GetGlobal(global) => self.stack.push(global.get()),

@@ -41,6 +41,19 @@ impl Translator<'_> {
                     Flow::Continues
                 });
             }
+            Inst::Update(_) => {
+                return self.apply(inst, Primitive::Set, &|t| {
+                    let skip = |t: &mut Self| {
+                        t.pop();
+                        t.go_to(pc + 2)
+                    };
+                    if t.peek(0).tag() == Some(Tag::NONE) {
+                        return skip(t);
+                    }
+                    let was_in_place = t.has_tag(t.peek(0), Tag::NONE);
+                    t.fork(was_in_place, skip, |_| Flow::Continues)
+                });
+            }
             Inst::Append(_) => return self.append(inst),
             Inst::Builtin(builtin) => return self.builtin(inst, builtin),
             Inst::GetGlobal(global) => {

@@ -73,7 +73,7 @@ impl Packer<'_> {
     fn general(&self, opcode: u8) -> Quick {
         let ((a_mode, a), (b_mode, b)) = (self.operand(0), self.operand(1));
         let (c_mode, c) = match self.inst {
-            Inst::Apply { op: Primitive::Set, .. } => self.operand(2),
+            Inst::Apply { op: Primitive::Set, .. } | Inst::Update(_) => self.operand(2),
             Inst::Apply { to, .. } | Inst::Move { to, .. } => match to {
                 Dest::Stack => (mode::STACK, 0),
                 Dest::Local(slot) => (mode::LOCAL, local(*slot)),
@@ -108,6 +108,7 @@ impl Packer<'_> {
             Inst::Swap => single(Single::Swap),
             Inst::Over => single(Single::Over),
             Inst::Apply { op, args, to } => self.apply(*op, args[0], *to)?,
+            Inst::Update(_) => Quick { detail: 1.into(), ..self.plain(Single::Set) },
             Inst::Append(_) => self.general(opcode::APPEND + self.operand(0).0),
             Inst::GetGlobal(global) => {
                 with_word(single(Single::GetGlobal), Rc::as_ptr(global) as u64)

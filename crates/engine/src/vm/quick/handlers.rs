@@ -185,8 +185,10 @@ impl Machine<'_> {
             }
             Single::Set => {
                 let (key, collection) = (self.operand(b_mode, b), self.operand(c_mode, c));
-                let slot = item_address(key, collection)?;
-                return self.overwrite(slot, self.operand(a_mode, a), pops);
+                let (slot, skips) = (item_address(key, collection)?, (*self.ip).detail.get());
+                self.overwrite(slot, self.operand(a_mode, a), pops)?;
+                self.ip = self.ip.add(skips.into());
+                return Some(());
             }
             Single::SetField => {
                 let slot = self.field_address(self.operand(b_mode, b).as_table()?, c)?;
@@ -323,7 +325,7 @@ impl Machine<'_> {
 
     #[inline(always)]
     unsafe fn function<'f>(&self) -> &'f Function {
-        &*(&raw const *self.vm.frames.last().unwrap_unchecked().function)
+        &*(self.vm.frames.last().unwrap_unchecked().function.value().bits() as *const Function)
     }
 
     #[inline(always)]

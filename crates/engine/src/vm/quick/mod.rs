@@ -76,7 +76,7 @@ pub(crate) struct Quick {
     opcode: u8,
     /// Two bits each for `a`, `b` and `c`; the top two count the stack operands.
     modes: u8,
-    /// A comparison's passing outcomes, or a field's cached position.
+    /// A comparison's passing outcomes, a field's cached position, or instructions to skip.
     detail: Cell<u16>,
     /// The destination, the jump in bytes, or a third operand.
     c: i32,

@@ -1,0 +1,20 @@
+//! Angort's standard libraries, written on the public embedding API alone.
+#![warn(missing_docs)]
+
+use angort::{Interpreter, Library, Result};
+
+type Declare = fn(&mut Library) -> Result<()>;
+
+const LIBRARIES: &[(&str, Declare)] = &[];
+
+/// Offers every library to `library`. None costs anything until a script loads it.
+pub fn install<H: ?Sized>(angort: &mut Interpreter<H>) {
+    for (name, declare) in LIBRARIES {
+        angort.add_loadable(name, declare);
+    }
+}
+
+/// The names that [`install`] offers to `library`.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    LIBRARIES.iter().map(|(name, _)| *name)
+}
