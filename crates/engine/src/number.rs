@@ -108,6 +108,18 @@ impl Arithmetic {
     real_rule!(on_floats, f32);
     real_rule!(on_doubles, f64);
 
+    /// `None` on overflow, and for a zero divisor.
+    #[inline(always)]
+    pub fn checked(self, a: i64, b: i64) -> Option<i64> {
+        match self {
+            Arithmetic::Add => a.checked_add(b),
+            Arithmetic::Subtract => a.checked_sub(b),
+            Arithmetic::Multiply => a.checked_mul(b),
+            Arithmetic::Divide => a.checked_div(b),
+            Arithmetic::Remainder => (b != 0).then(|| a.wrapping_rem(b)),
+        }
+    }
+
     /// `None` where the language must decide.
     #[inline(always)]
     pub fn apply(self, a: Number, b: Number) -> Option<Number> {

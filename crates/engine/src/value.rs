@@ -10,7 +10,7 @@ use crate::number::Number;
 use crate::symbols::Symbol;
 use std::fmt;
 
-/// The type of a [`Value`]. Bits 5 and up are free for marks, which then fail every fast path.
+/// The type of a [`Value`]. A language tells its own types apart by a mark on the engine's.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[repr(transparent)]
 pub struct Tag(pub u32);
@@ -38,6 +38,23 @@ impl Tag {
     pub const FOREIGN: Tag = Tag(23);
 
     pub const COUNTED_BIT: u32 = 16;
+    pub const BASE_MASK: u32 = 31;
+
+    /// A marked value fails every rule that the engine has for its base.
+    pub const fn marked(self, mark: u32) -> Tag {
+        assert!(mark < 1 << 27);
+        Tag(self.base().0 | mark << 5)
+    }
+
+    #[inline(always)]
+    pub const fn base(self) -> Tag {
+        Tag(self.0 & Tag::BASE_MASK)
+    }
+
+    #[inline(always)]
+    pub const fn mark(self) -> u32 {
+        self.0 >> 5
+    }
 
     #[inline(always)]
     pub fn is_counted(self) -> bool {
@@ -79,8 +96,9 @@ impl Value {
     pub(crate) const GAP: Value = Value::scalar(Tag::GAP, 0);
     pub const BITS_OFFSET: i32 = std::mem::offset_of!(Value, bits) as i32;
 
+    /// An int's bits must be sign-extended, and none's zero.
     #[inline(always)]
-    pub(crate) const fn scalar(tag: Tag, bits: u64) -> Value {
+    pub const fn scalar(tag: Tag, bits: u64) -> Value {
         assert!(tag.0 & Tag::COUNTED_BIT == 0);
         Value { tag, bits, not_send: std::marker::PhantomData }
     }
@@ -190,6 +208,31 @@ impl Value {
     pub fn view<T: Kind>(&self) -> Option<&T> {
         // SAFETY: the tag says that the payload is a live `T`, which `self` keeps alive.
         (self.tag == T::TAG).then(|| unsafe { &*(self.bits as *const T) })
+    }
+
+    /// As [`Value::view`], whatever the mark.
+    #[inline(always)]
+    pub fn view_marked<T: Kind>(&self) -> Option<&T> {
+        // SAFETY: a mark does not change what the payload is.
+        (self.tag.base() == T::TAG).then(|| unsafe { &*(self.bits as *const T) })
+    }
+
+    /// The same value with another mark. Panics if the base would change.
+    #[inline(always)]
+    pub fn retagged(mut self, tag: Tag) -> Value {
+        assert_eq!(self.tag.base(), tag.base());
+        self.tag = tag;
+        self
+    }
+
+    /// A byte that a language keeps in an object, which every reference sees; 0 for a scalar.
+    #[inline]
+    pub fn flags(&self) -> u8 {
+        self.header().map_or(0, |header| header.flags.get())
+    }
+
+    pub fn set_flags(&self, flags: u8) {
+        self.header().into_iter().for_each(|header| header.flags.set(flags));
     }
 
     views!(

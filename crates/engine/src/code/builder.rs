@@ -44,6 +44,7 @@ pub enum Op {
     Function(Lowered),
     This,
     Call,
+    Send(Rc<super::Selector>),
     Return,
     /// Returns, and has the next call of the same function value resume here.
     Yield,
@@ -104,6 +105,8 @@ pub struct Builder {
     pub(super) scope: Rc<Scope>,
     /// The source of the operations that follow.
     pub span: Option<Span>,
+    /// A call just before a return reuses the frame, which traces then lack.
+    pub tail_calls: bool,
 }
 
 impl Builder {
@@ -118,12 +121,17 @@ impl Builder {
             literal: None,
             scope: Rc::default(),
             span: None,
+            tail_calls: false,
         }
     }
 
     /// Starts a function that may use this one's variables.
     pub fn nested(&self) -> Builder {
-        Builder { scope: self.scope.clone(), ..Builder::new(&self.heap, Role::Anonymous) }
+        Builder {
+            scope: self.scope.clone(),
+            tail_calls: self.tail_calls,
+            ..Builder::new(&self.heap, Role::Anonymous)
+        }
     }
 
     pub fn role(&self) -> &Role {

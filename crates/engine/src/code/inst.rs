@@ -1,6 +1,6 @@
 //! The instructions. `vm/step.rs` defines what each one does.
 
-use super::Code;
+use super::{Code, Selector};
 use crate::error::Result;
 use crate::number::{Arithmetic, Bitwise, Comparison};
 use crate::symbols::Symbol;
@@ -54,7 +54,10 @@ pub enum Rounding {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Primitive {
     Arithmetic(Arithmetic),
+    /// As `Arithmetic`, but leaves the overflow of a long to the language.
+    Checked(Arithmetic),
     Compare(Comparison),
+    CompareAsLong(Comparison),
     /// `a b`: -1, 0 or 1.
     Order,
     /// `a b`: on two integers, giving a long.
@@ -72,6 +75,10 @@ pub enum Primitive {
     Round(Rounding),
     Convert(Tag),
     Is(Tag),
+    /// Changes the mark of a value that has this base.
+    Retag(Tag),
+    /// See [`Value::flags`].
+    Flags,
     NewList,
     NewTable,
     Length,
@@ -97,9 +104,9 @@ impl Primitive {
             NewList | NewTable => 0,
             Not | Increment(_) | Negate | Magnitude | SquareRoot | Round(_) | Convert(_)
             | Is(_) => 1,
-            Length | Field(_) | Nth(_) | Pop | Shift => 1,
+            Length | Field(_) | Nth(_) | Pop | Shift | Retag(_) | Flags => 1,
             Arithmetic(_) | Compare(_) | Order | Bitwise(_) | And | Or => 2,
-            Get | SetField(_) | Push => 2,
+            Get | SetField(_) | Push | Checked(_) | CompareAsLong(_) => 2,
             Set => 3,
         }
     }
@@ -194,6 +201,8 @@ pub enum Inst {
     /// Pushes the running function.
     This,
     Call(Operand),
+    /// Runs the method for the top values, which stay on the stack.
+    Send(Rc<Selector>),
     Return,
     /// Copies a generator's locals from its function.
     Restore,

@@ -70,6 +70,7 @@ impl Code {
             }
             Inst::This => ("this", String::new()),
             Inst::Call(_) => ("call", String::new()),
+            Inst::Send(selector) => ("send", selector.name.to_string()),
             Inst::Return => ("return", String::new()),
             Inst::Restore => ("restore", String::new()),
             Inst::Save => ("save", String::new()),

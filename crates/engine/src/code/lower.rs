@@ -137,6 +137,7 @@ impl Lowering {
             Op::Function(inner) => self.function(inner, function),
             Op::This => self.emit(Inst::This),
             Op::Call => self.with_operand(Inst::Call),
+            Op::Send(selector) => self.emit(Inst::Send(selector)),
             Op::Return => self.leave(),
             Op::Yield => self.suspend(),
             Op::Label(label) => {
@@ -423,6 +424,7 @@ impl Lowering {
             locals: self.locals as usize,
             captures: self.free.len(),
             is_generator: self.resumption.is_some(),
+            tail_calls: function.tail_calls,
             variables: variables.collect(),
             insts: self.insts.into(),
             spans: self.spans.into(),

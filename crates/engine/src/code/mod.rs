@@ -7,11 +7,13 @@ mod builder;
 mod inst;
 mod listing;
 mod lower;
+mod selector;
 mod templates;
 
 pub use builder::{Builder, Catch, Label, Loop, Op, Var};
 pub use inst::{Body, Builtin, Dest, Global, Inst, LoopPart, Operand, Primitive, Rounding, VarRef};
 pub use inst::{LOOP_SLOTS, MAX_INPUTS};
+pub use selector::{Key, MAX_ARITY, Method, Selector, Target};
 pub use templates::Callback;
 
 use crate::source::Span;
@@ -73,6 +75,7 @@ pub struct Code {
     pub locals: usize,
     pub captures: usize,
     pub is_generator: bool,
+    pub(crate) tail_calls: bool,
     pub insts: Box<[Inst]>,
     pub spans: Box<[Option<Span>]>,
     pub constants: Box<[Value]>,
@@ -91,6 +94,14 @@ impl Code {
     /// How many locals a generator keeps between calls: all but the parameters.
     pub fn saved_locals(&self) -> usize {
         if self.is_generator { self.locals - self.params } else { 0 }
+    }
+
+    /// Whether the frame has nothing left to do once the call at `pc` is made.
+    #[inline]
+    pub(crate) fn is_tail_call(&self, pc: u32) -> bool {
+        self.tail_calls
+            && matches!(self.insts.get(pc as usize + 1), Some(Inst::Return))
+            && !self.handlers.iter().any(|handler| handler.covers.contains(&pc))
     }
 
     /// The script's own loops around an instruction, innermost first.

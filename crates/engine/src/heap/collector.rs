@@ -154,7 +154,7 @@ impl Heap {
         let slot_of = |value: &Value| {
             let header = value.header().filter(|h| h.generation.get() == Generation::Young)?;
             let slot = header.slot.get() as usize;
-            young.get(slot).is_some_and(|member| member.is(value)).then_some(slot)
+            young.get(slot).is_some_and(|member| member.bits() == value.bits()).then_some(slot)
         };
         let mut outside: Vec<usize> = young.iter().map(|o| o.reference_count() - 1).collect();
         for object in &young {

@@ -36,9 +36,14 @@ pub struct Header {
     pub(crate) count: Cell<usize>,
     heap: Rc<Heap>,
     tag: u8,
+    pub(crate) flags: Cell<u8>,
     generation: Cell<collector::Generation>,
     /// The object's place in its generation's list.
     slot: Cell<u32>,
+}
+
+impl Header {
+    pub const FLAGS_OFFSET: i32 = std::mem::offset_of!(Header, flags) as i32;
 }
 
 /// A type of heap object.
@@ -207,6 +212,7 @@ impl Heap {
                 count: Cell::new(1),
                 heap: self.clone(),
                 tag: T::TAG.0 as u8,
+                flags: Cell::new(0),
                 generation: Cell::new(collector::Generation::Untracked),
                 slot: Cell::new(0),
             }));

@@ -8,7 +8,7 @@
 
 use super::{Frame, Stack, Vm, iterate, primitive};
 use crate::alarm::Alarm;
-use crate::code::{Body, Code, Inst, Primitive};
+use crate::code::{Body, Code, Inst, Primitive, Selector, Target};
 use crate::error::{Error, Result};
 use crate::heap::{Function, Handle, Header, List, Table};
 use crate::value::{Tag, Value};
@@ -158,6 +158,16 @@ impl Vm {
             for _ in 0..locals {
                 self.locals.push(self.native.values.pop().unwrap_or_default());
             }
+            // Machine code makes tail calls as ordinary ones.
+            let is_caller = !self.native.frames.is_empty();
+            if is_caller
+                && self
+                    .frames
+                    .last()
+                    .is_some_and(|frame| frame.function.code().is_tail_call(pc - 1))
+            {
+                self.pop_frame();
+            }
         }
     }
 
@@ -257,6 +267,12 @@ fn perform(vm: &mut Vm, inst: &Inst, args: &mut [Value]) -> Result<Value> {
         (Inst::Closure { code, .. }, captures) => {
             return Ok(vm.heap.function(code.clone(), |index| captures[index].clone())?.into());
         }
+        (Inst::Send(selector), _) => {
+            match selector.target(&selector.key(vm.stack.values())).as_deref() {
+                Some(Target::Direct(inst)) => vm.run_direct(inst)?,
+                _ => unreachable!("`method` has just found it"),
+            }
+        }
         (Inst::NewVariable(_), _) => return Ok(vm.heap.variable()),
         (Inst::StartLoop { .. }, [iterable]) => return iterate::source(vm, iterable),
         // Gives a gap at the end, and updates the cursor among the operands.
@@ -274,6 +290,25 @@ fn perform(vm: &mut Vm, inst: &Inst, args: &mut [Value]) -> Result<Value> {
         _ => unreachable!("machine code does every other instruction itself"),
     }
     Ok(Value::NONE)
+}
+
+/// What [`method`] gives where [`execute`] can do the send.
+pub const DIRECT_METHOD: u64 = 1;
+
+/// The borrowed function for a send, [`DIRECT_METHOD`], or 0 if only the interpreter can tell.
+///
+/// # Safety
+/// `top` is the top of the machine's stack.
+pub unsafe extern "C" fn method(vm: &mut Vm, top: *mut Value, selector: &Selector) -> u64 {
+    vm.stack.top = top;
+    let found = selector.with_target(&selector.key(vm.stack.values()), |target| match &**target {
+        Target::Function(cell) => {
+            Some(cell.get()).filter(|value| value.tag() == Tag::FUNCTION).map_or(0, |f| f.bits())
+        }
+        Target::Direct(Inst::Builtin(builtin)) if matches!(builtin.body, Body::Reflective(_)) => 0,
+        Target::Direct(_) => DIRECT_METHOD,
+    });
+    found.unwrap_or(0)
 }
 
 /// Makes a list, which the caller owns.

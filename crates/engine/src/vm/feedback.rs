@@ -4,13 +4,13 @@
 //! the fast interpreter pays nothing for it.
 
 use super::Vm;
-use crate::code::{Code, Inst, Operand, Primitive};
+use crate::code::{Code, Inst, Key, Operand, Primitive, Selector, Target};
 use crate::value::{Tag, Value};
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
-/// More callees than this are not worth telling apart.
-pub const MAX_CALLEES: usize = 3;
+/// More types or callees than this are not worth telling apart.
+const MAX_CASES: usize = 4;
 
 #[derive(Default)]
 pub struct Feedback {
@@ -18,11 +18,13 @@ pub struct Feedback {
     revision: Cell<u32>,
     /// Speculation failed here for a reason that the record does not show.
     unstable: Cell<bool>,
-    /// A bit for each tag seen in each operand.
-    tags: [Cell<u32>; 3],
+    /// Each operand's index with a tag seen there, up to one more than [`MAX_CASES`] of each.
+    tags: RefCell<Vec<(usize, Tag)>>,
+    /// Likewise, the types seen by a send.
+    keys: RefCell<Vec<Key>>,
     /// Where a field was last found in its table.
     position: Cell<Option<u32>>,
-    /// Holds one more than [`MAX_CALLEES`] when there are too many.
+    /// Holds one more than [`MAX_CASES`] when there are too many.
     callees: RefCell<Vec<Weak<Code>>>,
 }
 
@@ -39,8 +41,14 @@ impl Feedback {
         self.unstable.set(true);
     }
 
+    /// The tags seen in an operand; none if there were too many.
     pub fn tags(&self, operand: usize) -> Vec<Tag> {
-        (0..u32::BITS).filter(|bit| self.tags[operand].get() >> bit & 1 != 0).map(Tag).collect()
+        let tags = self.tags.borrow();
+        few(tags.iter().filter(|(index, _)| *index == operand).map(|(_, tag)| *tag).collect())
+    }
+
+    pub fn keys(&self) -> Vec<Key> {
+        few(self.keys.borrow().clone())
     }
 
     pub fn position(&self) -> Option<u32> {
@@ -49,9 +57,7 @@ impl Feedback {
 
     /// The functions called here that still exist; none if there were too many.
     pub fn callees(&self) -> Vec<Rc<Code>> {
-        let callees = self.callees.borrow();
-        let few = callees.iter().filter(|_| callees.len() <= MAX_CALLEES);
-        few.filter_map(Weak::upgrade).collect()
+        few(self.callees.borrow().clone()).iter().filter_map(Weak::upgrade).collect()
     }
 
     fn revise(&self) {
@@ -59,10 +65,27 @@ impl Feedback {
     }
 
     fn note(&self, operand: usize, value: &Value) {
-        let seen = self.tags[operand].get();
-        self.tags[operand].set(seen | 1 << (value.tag().0 % u32::BITS));
-        if self.tags[operand].get() != seen {
+        let mut tags = self.tags.borrow_mut();
+        let seen = tags.iter().filter(|(index, _)| *index == operand).count();
+        if seen <= MAX_CASES && !tags.contains(&(operand, value.tag())) {
+            tags.push((operand, value.tag()));
             self.revise();
+        }
+    }
+
+    fn note_send(&self, selector: &Selector, stack: &[Value]) {
+        let (key, mut keys) = (selector.key(stack), self.keys.borrow_mut());
+        if keys.len() <= MAX_CASES && !keys.contains(&key) {
+            keys.push(key);
+            self.revise();
+        }
+        if let Some(Target::Direct(inst)) = selector.target(&key).as_deref()
+            && let Some(first) = stack.len().checked_sub(inst.operands().len())
+        {
+            stack[first..]
+                .iter()
+                .enumerate()
+                .for_each(|(operand, value)| self.note(operand, value));
         }
     }
 
@@ -71,11 +94,15 @@ impl Feedback {
         let Some(function) = value.as_function() else { return };
         let mut callees = self.callees.borrow_mut();
         let known = callees.iter().any(|callee| std::ptr::eq(callee.as_ptr(), function.code()));
-        if !known && callees.len() <= MAX_CALLEES {
+        if !known && callees.len() <= MAX_CASES {
             callees.push(Rc::downgrade(&function.shared_code()));
             self.revise();
         }
     }
+}
+
+fn few<T>(cases: Vec<T>) -> Vec<T> {
+    if cases.len() <= MAX_CASES { cases } else { Vec::new() }
 }
 
 impl Code {
@@ -109,6 +136,7 @@ impl Vm {
         match (inst, last) {
             (Inst::Call(_), Some(callee)) => feedback.note_callee(callee),
             (Inst::RunGlobal(global), _) => feedback.note_callee(&global.get()),
+            (Inst::Send(selector), _) => feedback.note_send(selector, self.stack.values()),
             (Inst::Next { slot, .. }, _) => feedback.note(0, local(*slot)),
             (Inst::Append(_), _) => {
                 self.stack.peek(on_stack).into_iter().for_each(|target| feedback.note(1, target));

@@ -6,6 +6,7 @@
 
 pub mod abi;
 pub mod feedback;
+mod fiber;
 mod host;
 mod inspect;
 pub mod iterate;
@@ -17,18 +18,19 @@ mod step;
 pub mod tiering;
 mod unwind;
 
+pub use fiber::Fiber;
 pub use host::Host;
 pub use inspect::FrameView;
 pub use run::{Budget, Progress};
 pub use stack::Stack;
 
 use crate::alarm::Alarm;
-use crate::code::Primitive;
+use crate::code::{Global, Method, Primitive, Selector};
 use crate::console::Console;
 use crate::error::{Error, Fault, Result};
 use crate::heap::{Function, Handle, Heap};
 use crate::symbols::{Symbol, Symbols};
-use crate::value::Value;
+use crate::value::{Tag, Value};
 use std::any::Any;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -37,6 +39,7 @@ use std::sync::Arc;
 pub const MAX_CALL_DEPTH: usize = 1_000_000;
 /// The most values on the data stack.
 pub const MAX_STACK_DEPTH: usize = 16_000_000;
+const FIRST_STACK_CAPACITY: usize = 256;
 
 /// What a language decides for itself.
 pub trait Language {
@@ -44,7 +47,14 @@ pub trait Language {
     fn apply(&self, vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value>;
 
     /// For [`Primitive::Set`] on an immutable collection, the copy that has the change.
-    fn updated_copy(&self, vm: &mut Vm, args: &[Value]) -> Result<Option<Value>>;
+    fn updated_copy(&self, _vm: &mut Vm, _args: &[Value]) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
+    /// The method for values with these tags, the top last. An error is not cached.
+    fn resolve(&self, _vm: &mut Vm, _selector: &Selector, _tags: &[Tag]) -> Result<Method> {
+        unreachable!("a language that sends also resolves")
+    }
 
     /// An append when the top of the stack is not a list.
     fn append(&self, vm: &mut Vm, item: Value) -> Result<()>;
@@ -83,6 +93,8 @@ pub struct Vm {
     /// The data of the latest exception that a script threw, with its ticket.
     thrown: (u64, Value),
     host: host::Loan,
+    /// Cached methods, whose code may refer back to their selectors.
+    method_cells: Vec<std::rc::Weak<Global>>,
     /// The frames of the last uncaught error, if set to `Some` beforehand.
     pub wreckage: Option<Vec<FrameView>>,
     pub console: Console,
@@ -98,8 +110,8 @@ impl Vm {
         let alarm = Arc::new(Alarm::default());
         let heap = Heap::new(alarm.clone());
         Box::new(Vm {
-            stack: Stack::new(&heap),
-            locals: Stack::new(&heap),
+            stack: Stack::new(&heap, FIRST_STACK_CAPACITY),
+            locals: Stack::new(&heap, FIRST_STACK_CAPACITY),
             frames: Vec::new(),
             run_base: 0,
             run: Default::default(),
@@ -107,6 +119,7 @@ impl Vm {
             native: abi::NativeState::new(&alarm),
             thrown: (0, Value::NONE),
             host: Default::default(),
+            method_cells: Vec::new(),
             wreckage: None,
             console: Console::default(),
             language,
@@ -174,6 +187,10 @@ impl Drop for Vm {
         self.locals.reset();
         self.thrown.1 = Value::NONE;
         self.wreckage = None;
+        self.method_cells
+            .iter()
+            .filter_map(|cell| cell.upgrade())
+            .for_each(|cell| cell.set(Value::NONE));
         self.language_state = Box::new(());
         // Code in a dead cycle can hold another through its constants.
         let mut before = usize::MAX;

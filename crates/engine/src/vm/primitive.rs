@@ -15,6 +15,10 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
         (Primitive::Not, [a]) => Some(Value::flag(!a.is_true())),
         (Primitive::And, [a, b]) => Some(Value::flag(a.is_true() && b.is_true())),
         (Primitive::Or, [a, b]) => Some(Value::flag(a.is_true() || b.is_true())),
+        (Primitive::Retag(tag), [a]) => {
+            (a.tag().base() == tag.base()).then(|| a.clone().retagged(tag))
+        }
+        (Primitive::Flags, [a]) => Some(Value::int(a.flags().into())),
         (Primitive::Is(tag), [a]) => Some(Value::flag(a.tag() == tag)),
         (_, [others @ .., last]) => match (last.as_list(), last.as_table()) {
             (Some(list), _) => on_list(op, others, list)?,
@@ -45,6 +49,11 @@ fn on_scalars(op: Primitive, first: Option<&Value>, last: &Value) -> Option<Valu
 pub fn on_numbers(op: Primitive, args: &[Number]) -> Option<Value> {
     Some(match (op, args) {
         (Primitive::Arithmetic(op), &[a, b]) => op.apply(a, b)?.into(),
+        (Primitive::Checked(op), &[a, b]) => match Number::common_tag(a.tag(), b.tag()) {
+            Tag::LONG => Value::long(op.checked(a.to_long(), b.to_long())?),
+            _ => op.apply(a, b)?.into(),
+        },
+        (Primitive::CompareAsLong(test), &[a, b]) => Value::long(test.holds(a.compare(b)).into()),
         (Primitive::Compare(test), &[a, b]) => Value::flag(test.holds(a.compare(b))),
         (Primitive::Order, &[a, b]) => Value::int(a.compare(b).map_or(0, |order| order as i32)),
         (Primitive::Bitwise(op), &[a, b]) => Value::long(op.apply(a.to_long(), b.to_long())),

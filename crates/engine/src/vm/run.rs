@@ -45,6 +45,7 @@ pub(super) struct RunState {
     pub(super) anchor: usize,
     pause_requested: bool,
     pauses_on_interrupt: bool,
+    may_suspend: bool,
     tracing: bool,
     /// Every instruction must go through `step`.
     pub(super) watched: bool,
@@ -121,6 +122,11 @@ impl Vm {
         self.alarm.ring();
     }
 
+    /// Whether [`Vm::pause`] would take effect at once: not inside a nested call.
+    pub fn can_suspend(&self) -> bool {
+        self.run.depth == 1 && self.run.may_suspend
+    }
+
     /// Has an interrupt pause the program, where it can be suspended, and not end it.
     pub fn set_pause_on_interrupt(&mut self, on: bool) {
         self.run.pauses_on_interrupt = on;
@@ -171,7 +177,7 @@ impl Vm {
     fn drive(&mut self, base: usize, may_suspend: bool) -> Result<Progress> {
         let outer = (std::mem::replace(&mut self.run_base, base), self.run.watched);
         if self.run.depth == 0 {
-            self.run.anchor = stack_position();
+            (self.run.anchor, self.run.may_suspend) = (stack_position(), may_suspend);
         }
         self.run.depth += 1;
         let single = may_suspend && self.run.budget.single_instruction;
@@ -249,7 +255,7 @@ impl Vm {
         self.account_for_fuel();
         self.alarm.grant(0);
         self.refuel();
-        if self.run.pauses_on_interrupt && self.run.depth == 1 && self.alarm.take_interrupt() {
+        if self.run.pauses_on_interrupt && self.can_suspend() && self.alarm.take_interrupt() {
             self.run.pause_requested = true;
         }
         self.check_interrupt()?;

@@ -13,7 +13,6 @@ use std::rc::Rc;
 
 /// As deep as any one instruction looks.
 const PADDING: usize = 3;
-const FIRST_CAPACITY: usize = 256;
 
 #[repr(C)]
 pub struct Stack {
@@ -25,8 +24,8 @@ pub struct Stack {
 }
 
 impl Stack {
-    pub(super) fn new(heap: &Rc<Heap>) -> Stack {
-        let mut values = Vec::with_capacity(FIRST_CAPACITY);
+    pub(super) fn new(heap: &Rc<Heap>, capacity: usize) -> Stack {
+        let mut values = Vec::with_capacity(capacity);
         values.resize(PADDING, Value::GAP);
         let null = std::ptr::null_mut();
         let mut stack =

@@ -5,10 +5,11 @@
 
 use super::{Vm, iterate, primitive};
 use crate::code::{Body, Builtin, Code, Dest, Inst, LoopPart, MAX_INPUTS, Operand, Primitive};
-use crate::code::{LOOP_SLOTS, VarRef};
+use crate::code::{LOOP_SLOTS, Selector, Target, VarRef};
 use crate::error::{Error, Fault, Result};
 use crate::heap::{Function, Handle};
 use crate::value::Value;
+use std::rc::Rc;
 
 impl Vm {
     /// Runs one instruction of the top frame.
@@ -16,8 +17,18 @@ impl Vm {
         let Some(frame) = self.frames.last_mut() else { return Ok(()) };
         let (function, base, pc) = (frame.function.clone(), frame.base, frame.pc);
         frame.pc += 1;
+        self.run_inst(&function.code().insts[pc as usize], &function, base, pc)
+    }
+
+    #[inline(always)]
+    fn run_inst(
+        &mut self,
+        inst: &Inst,
+        function: &Handle<Function>,
+        base: usize,
+        pc: u32,
+    ) -> Result<()> {
         let code = function.code();
-        let inst = &code.insts[pc as usize];
         let mut args = [const { Value::NONE }; 3];
         self.stack.require(inst.stack_operands())?;
         for (arg, operand) in args.iter_mut().zip(inst.operands()).rev() {
@@ -28,7 +39,7 @@ impl Vm {
             };
         }
         match inst {
-            Inst::Enter => return self.enter(&function, base),
+            Inst::Enter => return self.enter(function, base),
             Inst::Move { to, .. } => self.store(base, *to, std::mem::take(&mut args[0])),
             Inst::Dup => self.stack.push(self.stack.peek(0)?.clone()),
             Inst::Over => self.stack.push(self.stack.peek(1)?.clone()),
@@ -50,28 +61,38 @@ impl Vm {
             Inst::GetGlobal(global) => self.stack.push(global.get()),
             Inst::SetGlobal(global) => global.set(self.stack.pop()?),
             Inst::RunGlobal(global) => match Handle::new(global.get()) {
-                Ok(callee) => self.push_frame(callee)?,
+                Ok(callee) => self.call_from(code, pc, callee)?,
                 Err(other) if other.is_none() => {}
                 Err(other) => self.stack.push(other),
             },
             Inst::NewVariable(slot) => *self.local(base, *slot) = self.heap.variable(),
             Inst::GetVariable(variable) => {
-                let variable = self.shared(&function, base, *variable);
+                let variable = self.shared(function, base, *variable);
                 self.stack.push(variable.as_variable().map(|v| v.get()).unwrap_or_default());
             }
             Inst::SetVariable(variable) => {
                 let value = self.stack.pop()?;
-                if let Some(variable) = self.shared(&function, base, *variable).as_variable() {
+                if let Some(variable) = self.shared(function, base, *variable).as_variable() {
                     variable.set(value);
                 }
             }
             Inst::Closure { code, captures } => {
-                let capture = |index| self.shared(&function, base, captures[index]);
+                let capture = |index| self.shared(function, base, captures[index]);
                 let closure = self.heap.function(code.clone(), capture)?;
                 self.stack.push(closure.into());
             }
             Inst::This => self.stack.push(function.value().clone()),
-            Inst::Call(_) => self.start(std::mem::take(&mut args[0]))?,
+            Inst::Call(_) => match Handle::new(std::mem::take(&mut args[0])) {
+                Ok(callee) => self.call_from(code, pc, callee)?,
+                Err(other) => self.language.call_value(self, &other)?,
+            },
+            Inst::Send(selector) => match &*self.method(selector)? {
+                Target::Direct(inst) => self.run_direct(inst)?,
+                Target::Function(cell) => match Handle::new(cell.get()) {
+                    Ok(callee) => self.call_from(code, pc, callee)?,
+                    Err(other) => self.language.call_value(self, &other)?,
+                },
+            },
             Inst::Return => drop(self.pop_frame()),
             Inst::Restore => {
                 for (slot, saved) in saved_slots(code) {
@@ -86,7 +107,7 @@ impl Vm {
             Inst::Jump(target) => self.jump(*target),
             Inst::Repeat { target, site } => {
                 self.jump(*target);
-                return self.repeat(&function, *site, pc);
+                return self.repeat(function, *site, pc);
             }
             Inst::Branch { when, target, .. } => {
                 if args[0].is_true() == *when {
@@ -155,6 +176,45 @@ impl Vm {
     pub(super) fn set_loop(&mut self, base: usize, slot: u32, state: [Value; LOOP_SLOTS as usize]) {
         for (slot, value) in (slot..).zip(state) {
             *self.local(base, slot) = value;
+        }
+    }
+
+    #[inline]
+    fn call_from(&mut self, code: &Code, pc: u32, callee: Handle<Function>) -> Result<()> {
+        if code.is_tail_call(pc) {
+            self.pop_frame();
+        }
+        self.push_frame(callee)
+    }
+
+    fn method(&mut self, selector: &Selector) -> Result<Rc<Target>> {
+        let key = selector.key(self.stack.values());
+        let is_current = |target: &Rc<Target>| !matches!(&**target, Target::Function(cell) if cell.get().is_none());
+        if let Some(target) = selector.target(&key).filter(is_current) {
+            return Ok(target);
+        }
+        let method = self.language.resolve(self, selector, &key[..selector.arity])?;
+        let (target, cell) = selector.remember(key, method);
+        if self.method_cells.len() == self.method_cells.capacity() {
+            self.method_cells.retain(|cell| cell.strong_count() > 0);
+            self.method_cells.reserve(self.method_cells.len());
+        }
+        self.method_cells.extend(cell.as_ref().map(Rc::downgrade));
+        Ok(target)
+    }
+
+    /// Runs a method that needs no frame.
+    pub(super) fn run_direct(&mut self, inst: &Inst) -> Result<()> {
+        match inst {
+            Inst::Builtin(builtin) => self.run_builtin(builtin),
+            Inst::Apply { op, to, .. } => {
+                self.stack.require(op.inputs())?;
+                let result =
+                    self.with_popped::<3>(op.inputs(), |vm, args| primitive::apply(vm, *op, args))?;
+                self.store(0, *to, result);
+                Ok(())
+            }
+            _ => unreachable!("no other instruction is a method"),
         }
     }
 

@@ -87,27 +87,27 @@ impl Translator<'_> {
     pub fn call(&mut self, otherwise: &dyn Fn(&mut Self) -> Flow) -> Flow {
         let wish = Wish { at: At::Stack(0), operand: 0, helps: |_| true };
         self.specialise(&[wish], &|t| match t.peek(0).tag() {
-            Some(Tag::FUNCTION) => t.call_function(),
+            Some(Tag::FUNCTION) => t.call_function(t.feedback().callees()),
             Some(_) => otherwise(t),
             None => {
                 let callee = t.peek(0);
                 let is_function = t.has_tag(callee, Tag::FUNCTION);
                 let call = |t: &mut Self| {
                     t.refine(callee, Tag::FUNCTION);
-                    t.call_function()
+                    t.call_function(t.feedback().callees())
                 };
                 t.fork(is_function, call, otherwise)
             }
         })
     }
 
-    fn call_function(&mut self) -> Flow {
+    /// Calls the function on top of the stack, which is likely to run one of `seen`.
+    pub fn call_function(&mut self, seen: Vec<Rc<Code>>) -> Flow {
         if let Some(known) = self.peek(0).code {
             return self.call_known(self.known_code[known].clone());
         }
-        let seen = if self.may_speculate() { self.feedback().callees() } else { Vec::new() };
         let pays = |code: &Rc<Code>| self.should_inline(code) || self.is_outermost_function(code);
-        if seen.is_empty() || !seen.iter().all(pays) {
+        if seen.is_empty() || !self.may_speculate() || !seen.iter().all(pays) {
             return self.call_machine_code();
         }
         self.call_one_of(&seen)

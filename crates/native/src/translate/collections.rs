@@ -26,6 +26,7 @@ pub fn helpful_tags(op: Primitive, operand: usize) -> Option<fn(Tag) -> bool> {
     match (op, op.inputs() - 1 - operand) {
         (Get | Set, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TABLE),
         (Get | Set, 1) => Some(is_plain_key),
+        (Flags, 0) => Some(Tag::is_counted),
         (Length, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TEXT),
         (Nth(_) | Push | Pop | Shift, 0) => Some(|tag| tag == Tag::LIST),
         (Field(_) | SetField(_), 0) => Some(|tag| tag == Tag::TABLE),

@@ -77,6 +77,12 @@ impl Translator<'_> {
         self.exit_unless(condition, exit);
     }
 
+    pub fn guard_not(&mut self, condition: ir::Value) {
+        let (exit, next) = (self.guard_exit(), self.block());
+        self.cursor.ins().brif(condition, exit, &[], next, &[]);
+        self.cursor.goto_bottom(next);
+    }
+
     pub fn fail_guard(&mut self) -> Flow {
         let exit = self.guard_exit();
         self.cursor.ins().jump(exit, &[]);

@@ -17,13 +17,18 @@ const MOST_GLOBALS: usize = 12;
 impl Translator<'_> {
     pub fn translate_inst(&mut self) -> Flow {
         let (code, pc) = (self.frame().code.clone(), self.frame().pc);
-        let inst = &code.insts[pc as usize];
         if self.request.skip_unseen && self.feedback().revision() == 0 {
             return self.fail_guard();
         }
         if self.state.stack.len() > DEEPEST_STACK {
             self.flush(DEEPEST_STACK / 2);
         }
+        self.translate(&code.insts[pc as usize])
+    }
+
+    /// Translates the current instruction, or a method that stands in for it.
+    pub fn translate(&mut self, inst: &Inst) -> Flow {
+        let pc = self.frame().pc;
         self.gather(inst.operands());
         match inst {
             Inst::Enter => self.enter(),
@@ -89,6 +94,7 @@ impl Translator<'_> {
             }
             Inst::This => self.push(self.borrow_slot(self.frame().base)),
             Inst::Call(_) => return self.call(&Self::leave_to_interpreter),
+            Inst::Send(selector) => return self.send(inst, selector),
             Inst::Return => return self.leave(),
             Inst::Restore | Inst::Save => self.exchange_locals(matches!(inst, Inst::Save)),
             Inst::Jump(target) => return self.go_to(*target),
@@ -126,7 +132,7 @@ impl Translator<'_> {
             if let Some(flow) = t.on_collection(inst, op, finish) {
                 return flow;
             }
-            match t.on_scalars(op) {
+            match t.on_header(op).or_else(|| t.on_scalars(op)) {
                 Some(result) => _ = t.replace_operands(op.inputs(), result),
                 None => t.execute(inst, op.inputs()),
             }
@@ -176,6 +182,8 @@ impl Translator<'_> {
         match builtin.body {
             Body::Fixed { inputs, has_output, .. } => {
                 self.pull(inputs);
+                // The word may change in place what nothing else holds, so the counts must be true.
+                (0..inputs).for_each(|depth| self.own_operand(depth));
                 self.execute(inst, inputs);
                 if !has_output {
                     self.discard(1);

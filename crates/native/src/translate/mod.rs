@@ -6,6 +6,7 @@
 
 mod calls;
 mod collections;
+mod dispatch;
 mod exits;
 mod flow;
 mod insts;
@@ -16,7 +17,7 @@ mod state;
 mod values;
 
 use crate::backend::{Backend, signature};
-use angort_engine::code::{Code, Inst};
+use angort_engine::code::{Code, Inst, Target};
 use angort_engine::vm::abi;
 use angort_engine::vm::tiering::Request;
 use angort_engine::{Tag, Value};
@@ -57,6 +58,8 @@ struct Translator<'a> {
     frames: Vec<Frame>,
     /// Every function that the code knows by address.
     known_code: Vec<Rc<Code>>,
+    /// Every method that it knows likewise.
+    targets: Vec<Rc<Target>>,
     /// How many values on top of the stack are operands that the interpreter has not pushed.
     surplus: usize,
     exits: Vec<exits::PendingExit>,
@@ -90,6 +93,7 @@ pub fn translate(backend: &Backend, request: &Request<'_>) -> Option<Translation
         state: State::new(top),
         frames: vec![Frame::new(request.code.clone(), 0)],
         known_code: Vec::new(),
+        targets: Vec::new(),
         surplus: 0,
         exits: Vec::new(),
         guard_exit: None,
@@ -108,7 +112,7 @@ pub fn translate(backend: &Backend, request: &Request<'_>) -> Option<Translation
     translator.close_dead_blocks();
     // Weak references keep the addresses from being reused, which is all that guards need.
     let known_code: Vec<_> = translator.known_code.iter().map(Rc::downgrade).collect();
-    let resources = Box::new((exits, known_code));
+    let resources = Box::new((exits, known_code, std::mem::take(&mut translator.targets)));
     (!translator.gave_up).then_some(resources).map(|resources| Translation { function, resources })
 }
 

@@ -6,7 +6,7 @@ use angort_engine::Tag;
 use angort_engine::code::{Primitive, Rounding};
 use angort_engine::number::{Arithmetic, Bitwise, Comparison, Number};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{I8, I32};
+use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode};
 
 /// The tags that let a primitive avoid the engine.
@@ -20,6 +20,7 @@ pub fn helpful_tags(op: Primitive) -> Option<fn(Tag) -> bool> {
         Increment(_) | Negate | Magnitude | SquareRoot | Round(_) | Convert(_) => {
             Some(Tag::is_number)
         }
+        Checked(_) | CompareAsLong(_) => Some(Tag::is_number),
         And | Or | Not => Some(Tag::is_integer),
         _ => None,
     }
@@ -86,6 +87,14 @@ impl Translator<'_> {
         let tag = if let Primitive::Bitwise(_) = op { Tag::LONG } else { common };
         let (x, y) = (self.convert(a, tag), self.convert(b, tag));
         match op {
+            Primitive::Checked(op) if tag == Tag::LONG => {
+                Some(Val::scalar(tag, self.checked_arithmetic(op, x, y)?))
+            }
+            Primitive::Checked(op) => self.on_two_numbers(Primitive::Arithmetic(op), a, b),
+            Primitive::CompareAsLong(test) => {
+                let holds = self.compare(test, tag, x, y);
+                Some(Val::scalar(Tag::LONG, self.cursor.ins().uextend(I64, holds)))
+            }
             Primitive::Arithmetic(op) if tag.is_integer() => {
                 Some(Val::scalar(tag, self.integer_arithmetic(op, x, y)?))
             }
@@ -166,6 +175,22 @@ impl Translator<'_> {
             Arithmetic::Divide => ins.sdiv(a, b),
             Arithmetic::Remainder => ins.srem(a, b),
         })
+    }
+
+    fn checked_arithmetic(
+        &mut self,
+        op: Arithmetic,
+        a: ir::Value,
+        b: ir::Value,
+    ) -> Option<ir::Value> {
+        let (result, overflowed) = match op {
+            Arithmetic::Add => self.cursor.ins().sadd_overflow(a, b),
+            Arithmetic::Subtract => self.cursor.ins().ssub_overflow(a, b),
+            Arithmetic::Multiply => self.cursor.ins().smul_overflow(a, b),
+            // Only a divisor of -1 can overflow, and that is left to the engine anyway.
+            Arithmetic::Divide | Arithmetic::Remainder => return self.integer_arithmetic(op, a, b),
+        };
+        self.may_speculate().then(|| self.guard_not(overflowed)).map(|()| result)
     }
 
     fn real_arithmetic(

@@ -2,7 +2,8 @@
 
 use super::state::{Hold, Type, Val};
 use super::{Flow, Translator, VALUE_BYTES};
-use angort_engine::code::{Dest, Operand};
+use angort_engine::code::{Dest, Operand, Primitive};
+use angort_engine::heap::Header;
 use angort_engine::vm::abi;
 use angort_engine::{Tag, Value};
 use cranelift_codegen::ir::types::{F32, F64, I8, I32, I64};
@@ -158,6 +159,43 @@ impl Translator<'_> {
         let borrowed: Vec<Val> =
             borrowed.map(|val| std::mem::replace(val, Val { hold: Hold::Owned, ..*val })).collect();
         borrowed.into_iter().for_each(|val| self.retain(val));
+    }
+
+    pub fn own_operand(&mut self, depth: usize) {
+        let (index, val) = (self.state.stack.len() - 1 - depth, self.peek(depth));
+        if val.hold != Hold::Owned && val.may_be_counted() {
+            self.retain(val);
+            self.state.stack[index].hold = Hold::Owned;
+        }
+    }
+
+    /// The primitives that take a value of any type and look only at its tag or header.
+    pub fn on_header(&mut self, op: Primitive) -> Option<Val> {
+        match op {
+            Primitive::Retag(tag) => {
+                let val = self.peek(0);
+                if let Type::Any(actual) = val.ty {
+                    let base = self.cursor.ins().band_imm_u(actual, i64::from(Tag::BASE_MASK));
+                    let matches =
+                        self.cursor.ins().icmp_imm_u(IntCC::Equal, base, i64::from(tag.base().0));
+                    self.bet_on(matches)?;
+                } else if val.tag()?.base() != tag.base() {
+                    return None;
+                }
+                let bits = self.bits_of(val);
+                let result =
+                    Val { code: val.code, ..Val::known(tag, self.unbox(tag, bits), val.hold) };
+                // The result takes the operand's place, and its count with it.
+                let (top, none) = (self.state.stack.len() - 1, self.none());
+                self.state.stack[top] = none;
+                Some(result)
+            }
+            Primitive::Flags if self.peek(0).tag()?.is_counted() => {
+                let flags = self.load(I8, self.peek(0).data, Header::FLAGS_OFFSET);
+                Some(self.flag(flags))
+            }
+            _ => None,
+        }
     }
 
     pub fn get(&self, at: At) -> Val {

@@ -97,7 +97,8 @@ impl Packer<'_> {
     }
 
     fn pack(&self) -> Option<Quick> {
-        let after = self.pc + 1;
+        // Where a call returns to; a tail call does not.
+        let after = if self.code.is_tail_call(self.pc as u32) { 0 } else { self.pc + 1 };
         Some(match self.inst {
             Inst::Move { from: Operand::Stack, to: Dest::Nowhere } => single(Single::Drop),
             Inst::Move { from: Operand::Stack, to: Dest::Stack } => return None,
@@ -124,6 +125,9 @@ impl Packer<'_> {
             Inst::SetVariable(variable) => Self::variable(Single::SetVariable, *variable),
             Inst::This => single(Single::This),
             Inst::Call(_) => Quick { c: after, ..self.plain(Single::Call) },
+            Inst::Send(selector) => {
+                with_word(Quick { c: after, ..single(Single::Send) }, Rc::as_ptr(selector) as u64)
+            }
             Inst::Return => single(Single::Return),
             Inst::Restore => single(Single::Restore),
             Inst::Save => single(Single::Save),
@@ -180,6 +184,8 @@ impl Packer<'_> {
             | Primitive::Round(_)
             | Primitive::Convert(_) => Quick { b: self.pc, ..self.plain(Single::Unary) },
             Primitive::Compare(_)
+            | Primitive::CompareAsLong(_)
+            | Primitive::Checked(_)
             | Primitive::Order
             | Primitive::Bitwise(_)
             | Primitive::And
@@ -187,6 +193,7 @@ impl Packer<'_> {
                 Quick { detail: u16::try_from(self.pc).ok()?.into(), ..self.plain(Single::Binary) }
             }
             Primitive::Is(tag) => with_b(Single::Is, tag.0),
+            Primitive::Retag(tag) => with_b(Single::Retag, tag.0),
             Primitive::NewList => self.plain(Single::NewList),
             Primitive::Length => self.plain(Single::Length),
             Primitive::Nth(index) => with_b(Single::Nth, index),
@@ -198,7 +205,9 @@ impl Packer<'_> {
             }
             Primitive::SetField(key) => Quick { c: key.0 as i32, ..self.plain(Single::SetField) },
             Primitive::Push => self.plain(Single::Push),
-            Primitive::NewTable | Primitive::Pop | Primitive::Shift => return None,
+            Primitive::NewTable | Primitive::Flags | Primitive::Pop | Primitive::Shift => {
+                return None;
+            }
         })
     }
 }

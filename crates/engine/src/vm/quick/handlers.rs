@@ -7,7 +7,7 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn)]
 
 use super::{Quick, Single, mode, opcode};
-use crate::code::{Inst, LOOP_SLOTS, Primitive};
+use crate::code::{Inst, LOOP_SLOTS, Primitive, Selector, Target};
 use crate::heap::{Function, Handle, Table, Variable};
 use crate::number::{Arithmetic, Comparison};
 use crate::value::{Tag, Value};
@@ -15,6 +15,7 @@ use crate::vm::{Frame, MAX_CALL_DEPTH, Vm, iterate, primitive};
 use seq_macro::seq;
 use std::cell::Cell;
 use std::hint::cold_path;
+use std::rc::Rc;
 
 /// Runs the top frame up to an instruction that needs `step`, or until a poll is due.
 pub(in crate::vm) fn run(vm: &mut Vm) {
@@ -57,8 +58,8 @@ fn require(condition: bool) -> Option<()> {
 impl Machine<'_> {
     #[inline(always)]
     unsafe fn dispatch(&mut self) -> Option<()> {
-        const _: () = assert!(OPCODES == 117);
-        seq!(N in 0..117 {
+        const _: () = assert!(OPCODES == 119);
+        seq!(N in 0..119 {
             match (*self.ip).opcode {
                 #(N => self.handle::<N>(),)*
                 _ => std::hint::unreachable_unchecked(),
@@ -140,6 +141,13 @@ impl Machine<'_> {
                 require(!value.is_none())?;
                 self.room()?;
                 self.push(value.clone());
+            }
+            Single::Send => return self.send(),
+            Single::Retag => {
+                let (value, tag) = (self.operand(a_mode, a), Tag(b as u32));
+                require(value.tag().base() == tag.base())?;
+                self.room()?;
+                return self.finish(value.clone().retagged(tag), pops, c_mode);
             }
             Single::Return => return self.leave(),
             Single::GetGlobal => {
@@ -451,13 +459,30 @@ impl Machine<'_> {
         self.advance()
     }
 
+    #[inline(always)]
+    unsafe fn send(&mut self) -> Option<()> {
+        let floor = self.vm.stack.floor;
+        let stack = std::slice::from_raw_parts(floor, self.top.offset_from_unsigned(floor));
+        match &*cached_target(&*self.address(), stack)? {
+            Target::Function(cell) => {
+                self.call((*Rc::as_ptr(cell).cast::<Value>()).as_function()?, 0)
+            }
+            Target::Direct(Inst::Apply { op, .. }) => match (op.inputs(), stack) {
+                (2, [.., a, b]) => self.finish_scalar(binary(op, a, b), 2, mode::STACK),
+                (1, [.., a]) => self.finish_scalar(unary(op, a), 1, mode::STACK),
+                _ => None,
+            },
+            Target::Direct(_) => None,
+        }
+    }
+
     /// Does the callee's `Enter` too.
     #[inline(always)]
     unsafe fn call(&mut self, callee: &Function, pops: u8) -> Option<()> {
         let (vm, code) = (&mut *self.vm, callee.code());
-        let (params, locals) =
+        let (params, mut locals) =
             (self.top.wrapping_sub(code.params + usize::from(pops)), vm.locals.top);
-        let depth = vm.frames.len();
+        let (mut depth, return_to) = (vm.frames.len(), (*self.ip).c as u32);
         require(params >= vm.stack.floor && locals.wrapping_add(code.locals) <= vm.locals.limit)?;
         require(depth < vm.frames.capacity() && depth < MAX_CALL_DEPTH)?;
         count_down(&code.entry.countdown)?;
@@ -466,6 +491,13 @@ impl Machine<'_> {
             0 => Handle::to(callee),
             _ => Handle::new(moved(self.top.sub(1))).unwrap_unchecked(),
         };
+        if return_to == 0 {
+            cold_path();
+            drop_frame(vm, self.locals);
+            (locals, depth) = (self.locals, depth - 1);
+        } else {
+            vm.frames.last_mut().unwrap_unchecked().pc = return_to;
+        }
         // One loop with a test, which the compiler will not turn into calls of `memcpy`.
         for slot in 0..code.locals {
             locals.add(slot).write(if slot < code.params {
@@ -475,7 +507,6 @@ impl Machine<'_> {
             });
         }
         let frames = vm.frames.as_mut_ptr();
-        (*frames.add(depth - 1)).pc = (*self.ip).c as u32;
         let base = locals.offset_from_unsigned(vm.locals.floor);
         frames.add(depth).write(Frame { function, pc: 0, base });
         vm.frames.set_len(depth + 1);
@@ -488,17 +519,29 @@ impl Machine<'_> {
     unsafe fn leave(&mut self) -> Option<()> {
         let vm = &mut *self.vm;
         require(vm.frames.len() > vm.run_base + 1)?;
-        let mut slot = std::mem::replace(&mut vm.locals.top, self.locals);
-        while slot != self.locals {
-            slot = slot.sub(1);
-            drop(moved(slot));
-        }
-        drop(vm.frames.pop());
+        drop_frame(vm, self.locals);
         let caller = vm.frames.last().unwrap_unchecked();
         self.locals = vm.locals.floor.add(caller.base);
         self.ip = caller.function.code().quick.as_ptr().add(caller.pc as usize);
         Some(())
     }
+}
+
+/// Drops the top frame, whose locals start there.
+#[inline(always)]
+unsafe fn drop_frame(vm: &mut Vm, locals: *mut Value) {
+    let mut slot = std::mem::replace(&mut vm.locals.top, locals);
+    while slot != locals {
+        slot = slot.sub(1);
+        drop(moved(slot));
+    }
+    drop(vm.frames.pop());
+}
+
+/// The selector keeps it alive.
+#[inline(never)]
+fn cached_target(selector: &Selector, stack: &[Value]) -> Option<*const Target> {
+    selector.with_target(&selector.key(stack), Rc::as_ptr)
 }
 
 /// Moves a value out of its slot, field by field (see [`Value`]).

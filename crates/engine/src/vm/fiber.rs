@@ -1,0 +1,34 @@
+//! Programs that take turns on one machine.
+
+use super::{Frame, Stack, Vm};
+
+/// Small, since there may be very many.
+const FIRST_CAPACITY: usize = 16;
+
+/// A data stack and the calls in progress on it, while some other program has the machine.
+pub struct Fiber {
+    pub stack: Stack,
+    locals: Stack,
+    frames: Vec<Frame>,
+}
+
+impl Fiber {
+    pub fn new(vm: &Vm) -> Fiber {
+        let [stack, locals] = [(); 2].map(|()| Stack::new(&vm.heap, FIRST_CAPACITY));
+        Fiber { stack, locals, frames: Vec::new() }
+    }
+
+    pub fn is_running(&self) -> bool {
+        !self.frames.is_empty()
+    }
+}
+
+impl Vm {
+    /// Exchanges the machine's program with a fiber's. Panics while code is running.
+    pub fn swap_fiber(&mut self, fiber: &mut Fiber) {
+        assert_eq!(self.run.depth, 0, "fibers change places only between runs");
+        std::mem::swap(&mut self.stack, &mut fiber.stack);
+        std::mem::swap(&mut self.locals, &mut fiber.locals);
+        std::mem::swap(&mut self.frames, &mut fiber.frames);
+    }
+}
