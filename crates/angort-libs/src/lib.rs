@@ -1,11 +1,15 @@
 //! Angort's standard libraries, written on the public embedding API alone.
 #![warn(missing_docs)]
 
+mod files;
+mod io;
+mod walk;
+
 use angort::{Interpreter, Library, Result};
 
 type Declare = fn(&mut Library) -> Result<()>;
 
-const LIBRARIES: &[(&str, Declare)] = &[];
+const LIBRARIES: &[(&str, Declare)] = &[("io", io::declare)];
 
 /// Offers every library to `library`. None costs anything until a script loads it.
 pub fn install<H: ?Sized>(angort: &mut Interpreter<H>) {

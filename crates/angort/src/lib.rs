@@ -33,7 +33,7 @@ mod compile;
 mod runtime;
 mod words;
 
-pub use api::context::{Context, Stack};
+pub use api::context::{Context, Stack, decode_text, is_utf16};
 pub use api::convert::{FromValue, IntoValue, Symbol};
 pub use api::error::{Error, ErrorKind, Location, Result, TraceEntry};
 pub use api::host_type::{HostType, Operator};

@@ -20,6 +20,8 @@ pub struct Console {
     is_mid_line: bool,
     has_read: bool,
     partial_line: Vec<u8>,
+    /// Each flushes the buffers of a library's own files.
+    flushers: Vec<Box<dyn Fn() -> Result<()>>>,
 }
 
 impl Default for Console {
@@ -34,6 +36,7 @@ impl Default for Console {
             is_mid_line: false,
             has_read: false,
             partial_line: Vec::new(),
+            flushers: Vec::new(),
         }
     }
 }
@@ -92,8 +95,19 @@ impl Console {
         earlier.map_or(Ok(()), |mut file| file.flush().map_err(failure))
     }
 
+    pub fn on_flush(&mut self, flusher: Box<dyn Fn() -> Result<()>>) {
+        self.flushers.push(flusher);
+    }
+
+    /// Flushes everything, even after a failure. A file's failure outranks a closed pipe.
     #[inline]
     pub fn flush(&mut self) -> Result<()> {
+        let files = self.flushers.iter().map(|flush| flush()).fold(Ok(()), Result::and);
+        files.and(self.flush_own())
+    }
+
+    #[inline]
+    fn flush_own(&mut self) -> Result<()> {
         if !self.has_written && self.redirection.is_none() {
             return Ok(());
         }

@@ -135,6 +135,18 @@ impl Context<'_> {
         Ok(self.vm.console.flush()?)
     }
 
+    /// Has `flush` run whenever output is flushed, which includes each return from a
+    /// [`Session`](crate::Session). A library that buffers writes can so report a late failure.
+    ///
+    /// ```
+    /// let mut angort = angort::Interpreter::new();
+    /// angort.context().on_flush(|| Err(angort::Error::new("ex$failed", "the log is full")));
+    /// assert_eq!(angort.run("quit").unwrap_err().message(), "the log is full");
+    /// ```
+    pub fn on_flush(&mut self, flush: impl Fn() -> Result<()> + 'static) {
+        self.vm.console.on_flush(Box::new(move || Ok(flush()?)));
+    }
+
     /// The next line of the script's standard input, as `read` gives it.
     pub fn read_line(&mut self) -> Result<Option<String>> {
         Ok(self.vm.read_line()?)
@@ -172,6 +184,26 @@ impl Context<'_> {
     pub fn environment_changes(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
         self.vm.runtime().environment.iter().map(|(name, value)| (name.as_str(), value.as_deref()))
     }
+}
+
+/// Reads bytes as a script's source is read: as UTF-8 or UTF-16, with or without a byte-order mark,
+/// and otherwise as Windows-1252.
+///
+/// ```
+/// assert_eq!(angort::decode_text(b"caf\xe9"), "café");
+/// ```
+pub fn decode_text(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
+    angort_engine::source::decode(bytes)
+}
+
+/// Whether [`decode_text`] takes a file that starts with these four bytes or more for UTF-16, which
+/// cannot be split into lines before it is decoded.
+///
+/// ```
+/// assert!(angort::is_utf16(b"\xff\xfea\0") && !angort::is_utf16(b"text"));
+/// ```
+pub fn is_utf16(start: &[u8]) -> bool {
+    !angort_engine::source::detect_encoding(start).0.is_ascii_compatible()
 }
 
 /// A [`Context`] that also reaches the data stack. See

@@ -70,7 +70,7 @@ impl<H: ?Sized> Session<'_, H> {
             vm.lend(&mut Lender { words: host_words, host: self.host }, |vm| work(vm, compiler));
         // Lost output matters more than a request to exit.
         match (result, vm.console.flush()) {
-            (Err(error), _) if error.exception().is_some() => Err(error),
+            (Err(error), Err(lost)) if error.exception().is_some() => Err(both(error, lost.into())),
             (_, Err(error)) => Err(error.into()),
             (result, Ok(())) => result,
         }
@@ -196,6 +196,14 @@ impl<H: ?Sized> Session<'_, H> {
     pub fn cancel(&mut self) {
         self.interpreter.vm.abandon();
         self.interpreter.compiler.recover(&mut self.interpreter.vm);
+    }
+}
+
+#[cold]
+fn both(error: Error, lost_output: Error) -> Error {
+    match lost_output.exception().is_some() && lost_output.message() != error.message() {
+        true => error.with_help(format!("also, {}", lost_output.message())),
+        false => error,
     }
 }
 

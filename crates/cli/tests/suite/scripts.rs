@@ -74,6 +74,11 @@ fn no_defect_of_the_original() {
 }
 
 #[test]
+fn libraries() {
+    check_folder("tests/angort/libraries");
+}
+
+#[test]
 fn examples() {
     let paths =
         files("examples", "ang").into_iter().filter(|path| path.with_extension("out").exists());
