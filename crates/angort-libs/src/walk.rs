@@ -53,3 +53,12 @@ pub fn serialise(
         *index += 1;
     }
 }
+
+/// The shortest digits that read back as the same number.
+pub fn exact_number(value: &Value) -> Option<String> {
+    Some(match (value.as_i64(), value.as_f64()?) {
+        (Some(whole), _) => whole.to_string(),
+        (_, real) if value.type_name() == "float" => format!("{:?}", real as f32),
+        (_, real) => format!("{real:?}"),
+    })
+}

@@ -1,0 +1,283 @@
+//! Turns records into rows, and stops at whatever could be misread.
+
+use super::fields::{Fields, Scanner};
+use super::numbers::{self, Notation, Number};
+use super::settings::Settings;
+use super::{MAX_COLUMNS, Problem, writer};
+use angort::{Context, HostType, List, Result, Value};
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::rc::Rc;
+
+pub struct Reader {
+    settings: Rc<Settings>,
+    file: FileState,
+}
+
+/// What has been learnt from the file in hand.
+#[derive(Default)]
+struct FileState {
+    lines: usize,
+    delimiter: Option<u8>,
+    names: Vec<String>,
+    /// The names as symbols.
+    keys: Vec<Value>,
+    /// The columns up to the last one with a name. Spreadsheets add empty ones after it.
+    named: usize,
+    /// As `named`, or more if a later column has held something.
+    used: usize,
+    notation: Notation,
+}
+
+impl HostType for Reader {
+    const NAME: &str = "CSV reader";
+
+    fn type_name(&self) -> Cow<'static, str> {
+        "CSVT".into()
+    }
+}
+
+impl Reader {
+    pub fn new(settings: Settings) -> Reader {
+        Reader { settings: Rc::new(settings), file: FileState::default() }
+    }
+
+    pub fn reset(&mut self) {
+        self.file = FileState::default();
+    }
+
+    pub fn columns(&self) -> Option<Vec<String>> {
+        let found = Some(&self.file.names[..self.file.used]).filter(|names| !names.is_empty());
+        self.settings.columns.clone().or(found.map(Vec::from))
+    }
+
+    /// A whole file's rows.
+    pub fn read(&mut self, cx: &mut Context, text: &str, source: &str) -> Result<List> {
+        self.reset();
+        let (mut scanner, mut fields, rows) = (Scanner { rest: text, line: 1 }, vec![], cx.list());
+        if let Some(at) = text.find('\0') {
+            let problem = Problem::new("there is a zero byte", "save the file as UTF-8 text");
+            return Err(problem.at(source, text[..at].matches('\n').count() + 1));
+        }
+        while !scanner.rest.is_empty() {
+            cx.check_interrupt()?;
+            let line = scanner.line;
+            let row = self.step(cx, &mut scanner, &mut fields, self.settings.partial);
+            if let Some(row) = row.map_err(|problem| problem.at(source, line))? {
+                rows.push(row)?;
+            }
+        }
+        Ok(rows)
+    }
+
+    /// The row in the next line of a file. The script sees that a short one gives none.
+    pub fn line(&mut self, cx: &mut Context, text: &str) -> Result<Option<Value>> {
+        self.file.lines += 1;
+        let (line, partial) = (self.file.lines, self.settings.partial.or(Some(false)));
+        let rest = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']);
+        let row = self.step(cx, &mut Scanner { rest, line }, &mut Vec::new(), partial);
+        row.map_err(|problem| problem.at("the CSV text", line))
+    }
+
+    fn step<'a>(
+        &mut self,
+        cx: &mut Context,
+        scanner: &mut Scanner<'a>,
+        fields: &mut Fields<'a>,
+        partial: Option<bool>,
+    ) -> Result<Option<Value>, Problem> {
+        if self.skips_line(scanner)? {
+            scanner.next_line();
+            return Ok(None);
+        }
+        let settings = self.settings.clone();
+        let dialect = settings.dialect(self.delimiter(scanner));
+        self.file.delimiter = Some(dialect.delimiter);
+        if let Some(names) = settings.columns.as_ref().filter(|_| self.file.names.is_empty()) {
+            self.name_columns(cx, names.iter().map(String::as_str))?;
+        }
+        let is_ragged = settings.partial.is_some() || settings.columns.is_some();
+        let width = self.file.names.len();
+        let start = scanner.clone();
+        scanner.record(dialect, MAX_COLUMNS + 1, fields)?;
+        if fields.len() > MAX_COLUMNS {
+            return Err(Problem::new("there are too many columns", "check the file's line ends"));
+        }
+        // A lone "" is a value in a file of one column.
+        if fields.iter().all(|field| field.trim().is_empty())
+            && !(width == 1 && start.rest.as_bytes().first() == Some(&dialect.quote))
+        {
+            return Ok(None);
+        }
+        if width == 0 {
+            let has_header = !settings.has_no_header;
+            self.name_columns(
+                cx,
+                fields.iter().map(|name| if has_header { name.trim() } else { "" }),
+            )?;
+            if has_header {
+                return Ok(None);
+            }
+        }
+        while fields.len() > self.file.named && fields.pop_if(|last| last.is_empty()).is_some() {}
+        if fields.len() > self.file.names.len() && is_ragged {
+            start.clone().record(dialect, width.max(1), fields)?;
+        }
+        if !self.fits(fields.len(), partial)? {
+            return Ok(None);
+        }
+        self.row(cx, fields, dialect.delimiter).map(Some)
+    }
+
+    fn delimiter(&self, scanner: &Scanner) -> u8 {
+        let known = self.settings.delimiter.or(self.file.delimiter);
+        known.unwrap_or_else(|| scanner.guess_delimiter(self.settings.dialect(b',')))
+    }
+
+    fn skips_line(&mut self, scanner: &Scanner) -> Result<bool, Problem> {
+        if scanner.line <= self.settings.skip.unwrap_or(0) {
+            return Ok(true);
+        }
+        match scanner.rest.trim_start_matches(' ').as_bytes() {
+            [] | [b'\n', ..] => Ok(true),
+            // Excel's way to name the delimiter.
+            [b's', b'e', b'p', b'=', delimiter, rest @ ..]
+                if self.file.names.is_empty() && matches!(rest, [] | [b'\n', ..]) =>
+            {
+                self.file.delimiter = Some(*delimiter);
+                Ok(true)
+            }
+            [b'#', rest @ ..] if self.settings.comment.is_none() => {
+                if !matches!(rest, [] | [b' ' | b'\n', ..] | [b'#', b' ' | b'#', ..])
+                    && self.is_like_row(scanner)
+                {
+                    return Err(Problem::new(
+                        "this starts with # but has the fields of a row",
+                        "give csv$make `comment \"#\" to skip such lines, or `comment \"\" to read them",
+                    ));
+                }
+                Ok(true)
+            }
+            start => Ok(self.settings.comment.as_ref().is_some_and(|comment| {
+                !comment.is_empty() && start.starts_with(comment.as_bytes())
+            })),
+        }
+    }
+
+    fn is_like_row(&self, scanner: &Scanner) -> bool {
+        let (dialect, mut ahead) =
+            (self.settings.dialect(self.delimiter(scanner)), scanner.clone());
+        let mut width = || {
+            let mut fields = Fields::new();
+            ahead.record(dialect, MAX_COLUMNS, &mut fields).ok().map(|()| fields.len())
+        };
+        let own = width();
+        match self.file.names.len() {
+            0 => own > Some(1) && own == width(),
+            columns => own == Some(columns),
+        }
+    }
+
+    fn name_columns<'n>(
+        &mut self,
+        cx: &mut Context,
+        names: impl Iterator<Item = &'n str>,
+    ) -> Result<(), Problem> {
+        let (mut seen, mut named, mut all) = (HashSet::new(), 0, Vec::new());
+        for (index, name) in names.enumerate() {
+            if !name.is_empty() || self.settings.has_no_header {
+                named = index + 1;
+            }
+            let name =
+                if name.is_empty() { format!("V{index}") } else { writer::unguarded(name).into() };
+            if !seen.insert(name.clone()) && !self.settings.makes_lists {
+                return Err(Problem::new(
+                    format!("two columns are called \"{name}\""),
+                    "rename one, or give csv$make `list 1, or `columns and `skip 1",
+                ));
+            }
+            all.push(name);
+        }
+        self.file.keys = all.iter().map(|name| cx.symbol(name)).collect();
+        (self.file.names, self.file.named, self.file.used) = (all, named, named);
+        Ok(())
+    }
+
+    /// Whether a row of this many fields is kept.
+    fn fits(&mut self, count: usize, partial: Option<bool>) -> Result<bool, Problem> {
+        let FileState { named, names, used, .. } = &mut self.file;
+        let under_title = *named == 1 && count > 1 && self.settings.skip.is_none();
+        let help = match partial {
+            Some(keeps) if count < *named => return Ok(keeps),
+            None if count < *named => {
+                "give csv$make `partial 1 to keep short rows, or `partial 0 to drop them"
+            }
+            _ if under_title => {
+                "if a title is above the header, give csv$make `skip and its number of lines"
+            }
+            _ if count > names.len() => {
+                "quote any field that holds the delimiter, or check `delimiter and `skip"
+            }
+            _ => {
+                *used = count.max(*used);
+                return Ok(true);
+            }
+        };
+        let noun = if count == 1 { "field" } else { "fields" };
+        Err(Problem::new(
+            format!("this row has {count} {noun}, but the header names {named}"),
+            help,
+        ))
+    }
+
+    fn row(&mut self, cx: &mut Context, fields: &Fields, delimiter: u8) -> Result<Value, Problem> {
+        if self.settings.makes_lists {
+            let list = cx.list();
+            for (column, text) in fields.iter().enumerate() {
+                list.push(self.cell(cx, text, column, delimiter)?)?;
+            }
+            return Ok(list.into());
+        }
+        let hash = cx.hash();
+        for (column, text) in fields.iter().enumerate() {
+            let value = self.cell(cx, text, column, delimiter)?;
+            hash.set(&self.file.keys[column], value)?;
+        }
+        Ok(hash.into())
+    }
+
+    fn cell(
+        &mut self,
+        cx: &mut Context,
+        text: &str,
+        column: usize,
+        delimiter: u8,
+    ) -> Result<Value, Problem> {
+        let Settings { types, decimal, comment, .. } = &*self.settings;
+        let letter = column.checked_rem(types.len()).map_or(b'?', |at| types[at]);
+        if letter == b's' {
+            return Ok(cx.value(writer::unguarded(text))?);
+        }
+        let bare = text.trim_ascii();
+        if bare.is_empty() {
+            return Ok(Value::NONE);
+        }
+        let number = self.file.notation.read(bare, *decimal, delimiter)?.or_else(|| {
+            // Unless `comment is set, only a number can have one after it.
+            let commented =
+                comment.is_none() && bare.contains('#') && column + 1 == self.file.named;
+            numbers::plain(bare.split_once(" # ").filter(|_| commented)?.0.trim_end())
+        });
+        if number.is_none() && letter == b'?' {
+            return Ok(cx.value(writer::unguarded(text))?);
+        }
+        let number = number.or_else(|| bare.parse().ok().map(Number::Real));
+        number.and_then(|number| number.typed(letter)).ok_or_else(|| {
+            let (name, letter) = (&self.file.names[column], char::from(letter));
+            Problem::new(
+                format!("column \"{name}\" has type {letter}, which cannot hold \"{bare}\""),
+                "in `types, s is for text, l and d are for large numbers, and ? is for any of them",
+            )
+        })
+    }
+}
