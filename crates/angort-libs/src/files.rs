@@ -6,7 +6,6 @@ use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use nix::poll::{PollFd, PollFlags, poll};
 use nix::sys::stat::Mode;
-use std::borrow::Cow;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
@@ -121,6 +120,7 @@ pub fn decode_file(bytes: Vec<u8>, path: &str) -> Result<String> {
     if is_utf16(&bytes) {
         return Ok(decode_text(&bytes).into_owned());
     }
+    require_western(&bytes, path)?;
     let mut text = decode_lines(bytes);
     if text.starts_with('\u{feff}') {
         text.remove(0);
@@ -128,14 +128,23 @@ pub fn decode_file(bytes: Vec<u8>, path: &str) -> Result<String> {
     Ok(text)
 }
 
-/// Each line on its own, so that one in Windows-1252 does not spoil others in UTF-8.
+/// Refuses text in another old code page, which shows as a run of different non-ASCII bytes.
+pub fn require_western(bytes: &[u8], path: &str) -> Result<()> {
+    let is_foreign = |run: &[u8]| {
+        let is_varied =
+            |four: &[u8]| (0..4).all(|at| four[at] > 0xa0 && !four[..at].contains(&four[at]));
+        str::from_utf8(run).is_err() && run.windows(4).any(is_varied)
+    };
+    if str::from_utf8(bytes).is_ok() || !bytes.split(u8::is_ascii).any(is_foreign) {
+        return Ok(());
+    }
+    let cause = "it is not in UTF-8, UTF-16 or Windows-1252";
+    Err(failure("read", path, cause).with_help("save it as UTF-8 text"))
+}
+
+/// For a part of a file that is known not to be UTF-16.
 pub fn decode_lines(bytes: Vec<u8>) -> String {
-    String::from_utf8(bytes).unwrap_or_else(|error| {
-        let lines = error.as_bytes().split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
-        lines
-            .map(|line| str::from_utf8(line).map_or_else(|_| decode_text(line), Cow::from))
-            .collect()
-    })
+    String::from_utf8(bytes).unwrap_or_else(|error| decode_text(error.as_bytes()).into())
 }
 
 /// Makes CRLF and CR into LF.

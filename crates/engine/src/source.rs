@@ -60,14 +60,28 @@ impl fmt::Display for Location {
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark) = detect_encoding(bytes);
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-    text.unwrap_or_else(|| {
-        let fallback = if mark == 0 && encoding == encoding_rs::UTF_8 {
-            encoding_rs::WINDOWS_1252
-        } else {
-            encoding
-        };
-        fallback.decode_without_bom_handling(&bytes[mark..]).0
+    text.unwrap_or_else(|| match encoding == encoding_rs::UTF_8 {
+        true => {
+            let lines = bytes[mark..].split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+            lines.map(decode_mixed_line).collect::<String>().into()
+        }
+        false => encoding.decode_without_bom_handling(&bytes[mark..]).0,
     })
+}
+
+/// A stray byte must not spoil the UTF-8 around it, but Windows-1252 can be UTF-8 by chance.
+fn decode_mixed_line(line: &[u8]) -> String {
+    let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let wide =
+        || line.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    let strays: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    if wide().count() > strays || wide().any(|c| c <= 'ſ') {
+        line.utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+            .collect()
+    } else {
+        legacy(line).into()
+    }
 }
 
 /// The Unicode form that the start of a file shows, and the length of its byte-order mark.
@@ -100,6 +114,11 @@ mod tests {
         {
             assert_eq!(decode(bytes), "1 é");
         }
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_nothing_else() {
+        assert_eq!(decode(b"caf\xc3\xa9 \xa35\n\x84gro\xdf\x93"), "café £5\n„groß“");
     }
 
     #[test]

@@ -129,8 +129,10 @@ impl<'a> Scanner<'a> {
             ));
         }
         let text = if dialect.trims { text.trim() } else { text };
-        let single = quote.encode_utf8(&mut [0; 4]).to_owned();
-        Ok(if has_doubles { text.replace(&single.repeat(2), &single).into() } else { text.into() })
+        if !has_doubles {
+            return Ok(text.into());
+        }
+        Ok(text.replace(&String::from_iter([quote; 2]), &quote.to_string()).into())
     }
 
     /// The delimiter that splits the next few records most evenly.

@@ -3,6 +3,11 @@
 use super::Problem;
 use angort::Value;
 
+/// What spreadsheets put between thousands.
+const FIXED_SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
+/// The first byte of a full-width digit.
+const FULL_WIDTH_LEAD: u8 = 0xef;
+
 #[derive(Clone, Copy)]
 pub enum Number {
     Whole(i64),
@@ -34,7 +39,7 @@ pub fn plain(text: &str) -> Option<Number> {
     if !matches!(text.as_bytes().first(), Some(b'0'..=b'9' | b'-' | b'+' | b'.')) {
         return None;
     }
-    match text.contains(['.', 'e', 'E']) {
+    match text.bytes().any(|byte| matches!(byte, b'.' | b'e' | b'E')) {
         true => text.parse().ok().filter(|x: &f64| x.is_finite()).map(Number::Real),
         false => text.parse().ok().map(Number::Whole),
     }
@@ -58,6 +63,13 @@ fn formatted(text: &str, decimal: u8) -> Option<Number> {
     plain(&fraction.map_or(whole.clone(), |fraction| format!("{whole}.{fraction}")))
 }
 
+/// An accountant's negative, or full-width digits.
+fn is_unusual(text: &str) -> bool {
+    let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    bracketed.or(text.strip_suffix('-')).and_then(plain).is_some()
+        || text.trim_start_matches(['-', '－']).chars().all(|c| matches!(c, '０'..='９' | '．'))
+}
+
 /// What one file has shown of how it writes numbers.
 #[derive(Default)]
 pub struct Notation {
@@ -76,9 +88,22 @@ impl Notation {
     ) -> Result<Option<Number>, Problem> {
         match (plain(text), decimal) {
             (Some(number), None | Some(b'.')) if delimiter != b';' => Ok(Some(number)),
-            _ if !text.ends_with(|c: char| c.is_ascii_digit()) => Ok(plain(text)),
+            _ if !text.bytes().any(|byte| byte.is_ascii_digit() || byte == FULL_WIDTH_LEAD) => {
+                let is_special = matches!(text, "nan" | "-nan" | "NaN" | "inf" | "-inf");
+                Ok(is_special.then(|| text.parse().ok().map(Number::Real)).flatten())
+            }
+            (None, _) if text.starts_with(char::is_alphabetic) => Ok(None),
+            (None, _) if text.strip_prefix('−').is_some_and(|rest| !rest.contains('−')) => {
+                self.read(&text.replace('−', "-"), decimal, delimiter)
+            }
+            (None, _) if is_unusual(text) => Err(Problem::new(
+                format!("\"{text}\" may be a number in an unusual form"),
+                "write it with plain digits and a leading minus, or give csv$make `types with s",
+            )),
             (_, Some(mark)) => Ok(formatted(text, mark)),
-            (None, None) if !text.contains(',') => Ok(None),
+            (None, None) if !text.contains(',') => {
+                Ok(text.contains(FIXED_SPACES).then(|| formatted(text, b'.')).flatten())
+            }
             (number, None) => self.infer(text, number, delimiter),
         }
     }

@@ -123,7 +123,7 @@ impl Reader {
         if fields.len() > self.file.names.len() && is_ragged {
             start.clone().record(dialect, width.max(1), fields)?;
         }
-        if !self.fits(fields.len(), partial)? {
+        if !self.fits(fields, partial)? {
             return Ok(None);
         }
         self.row(cx, fields, dialect.delimiter).map(Some)
@@ -203,10 +203,14 @@ impl Reader {
         Ok(())
     }
 
-    /// Whether a row of this many fields is kept.
-    fn fits(&mut self, count: usize, partial: Option<bool>) -> Result<bool, Problem> {
+    /// Whether a row is kept.
+    fn fits(&mut self, fields: &Fields, partial: Option<bool>) -> Result<bool, Problem> {
         let FileState { named, names, used, .. } = &mut self.file;
-        let under_title = *named == 1 && count > 1 && self.settings.skip.is_none();
+        let count = fields.len();
+        let is_like_header = || fields.iter().all(|field| field.starts_with(char::is_alphabetic));
+        let under_title = count > *used
+            && self.settings.skip.is_none()
+            && (*named == 1 || is_like_header() && count <= names.len());
         let help = match partial {
             Some(keeps) if count < *named => return Ok(keeps),
             None if count < *named => {

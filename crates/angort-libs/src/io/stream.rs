@@ -185,16 +185,24 @@ impl Stream {
         if end == Some(b'\r') {
             self.fill_to(cx, length + 2)?;
         }
-        let line = files::decode_lines(self.unread()[..length].into());
+        let line = self.unread()[..length].to_vec();
         let is_pair = self.unread()[length..].starts_with(b"\r\n");
         self.taken += length + usize::from(end.is_some()) + usize::from(is_pair);
         self.has_ended = end.is_none() && length == 0;
-        Ok((!self.has_ended).then_some(line))
+        (!self.has_ended).then(|| self.decode(line)).transpose()
+    }
+
+    fn decode(&self, bytes: Vec<u8>) -> Result<String> {
+        if !self.is_binary {
+            files::require_western(&bytes, &self.path)?;
+        }
+        Ok(files::decode_lines(bytes))
     }
 
     pub fn read_rest(&mut self, cx: &mut Context) -> Result<String> {
         self.start_text(cx)?;
-        let text = files::decode_lines(self.read(cx, usize::MAX)?.into());
+        let bytes = self.read(cx, usize::MAX)?.to_vec();
+        let text = self.decode(bytes)?;
         Ok(if self.is_binary { text } else { files::with_plain_line_ends(text) })
     }
 
