@@ -37,6 +37,6 @@ local function summarise(path)
 end
 
 local path = os.tmpname()
-write_log(path, 100000)
-for _ = 1, 4 do summarise(path) end
+write_log(path, 80000)
+for _ = 1, 2 do summarise(path) end
 os.remove(path)
