@@ -41,9 +41,15 @@ pub use api::interpreter::{Interpreter, Interrupter, Jit, Options};
 pub use api::library::{Declaration, Library, LibraryInfo, WordInfo};
 #[cfg(feature = "repl")]
 pub use api::prompt::Prompt;
+#[cfg(feature = "serde")]
+pub use api::serde::Serde;
 pub use api::session::{Budget, Progress, Session};
 pub use api::value::{Hash, List, Value};
 pub use api::word::{IntoWord, Output, Parameter};
 
 /// The version of the language that this crate implements, as `version` gives it.
 pub const LANGUAGE_VERSION: &str = "4.16.0";
+
+#[cfg(all(doctest, feature = "repl", feature = "serde"))]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct EmbeddingGuide;

@@ -16,10 +16,6 @@ const USAGE_STATUS: u8 = 2;
 const INTERRUPTED_STATUS: u8 = 130;
 
 fn main() -> ExitCode {
-    // A closed stream is no reason to panic, and leaves nobody to tell.
-    let print = |text: &str| {
-        writeln!(std::io::stdout(), "{text}").map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
-    };
     match arguments::parse(std::env::args_os().collect()) {
         Ok(Request::Help) => print(arguments::USAGE),
         Ok(Request::Version) => print(&version()),
@@ -29,6 +25,14 @@ fn main() -> ExitCode {
             ExitCode::from(USAGE_STATUS)
         }
     }
+}
+
+fn print(text: &str) -> ExitCode {
+    let Err(error) = writeln!(std::io::stdout(), "{text}") else { return ExitCode::SUCCESS };
+    if error.kind() != std::io::ErrorKind::BrokenPipe {
+        _ = writeln!(std::io::stderr(), "angort: cannot write output: {error}");
+    }
+    ExitCode::FAILURE
 }
 
 fn version() -> String {
@@ -73,10 +77,7 @@ fn run(arguments: &Arguments) -> Result<()> {
         let namespace: angort::Value = angort.call("std$nspace", *namespace)?;
         angort.call::<()>("std$import", namespace)?;
     }
-    angort.set_echo(arguments.echoes_lines, arguments.echoes_tokens);
-    if arguments.traces {
-        angort.call::<()>("std$debug", true)?;
-    }
+    angort.set_echo(arguments.echoes_lines, arguments.echoes_tokens, arguments.traces);
     let mut host = ();
     let mut session = angort.with(&mut host);
     match &arguments.program {

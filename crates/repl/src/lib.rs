@@ -32,6 +32,9 @@ pub trait Interactive {
     /// Everything worth completing.
     fn names(&mut self) -> Vec<String>;
 
+    /// Whether a name stands for something that has no source to stop in.
+    fn is_built_in(&mut self, name: &str) -> bool;
+
     fn is_name_char(&self) -> fn(char) -> bool;
 
     /// Runs code beside the paused program, on an empty stack, and gives its top value.
@@ -98,7 +101,9 @@ impl Repl<'_> {
         }
         loop {
             let prompt = if self.is_terminal { self.prompt()? } else { String::new() };
-            match self.terminal.read_code(self.language, &prompt)? {
+            let input = self.terminal.read_code(self.language, &prompt)?;
+            let is_blank = !matches!(&input, Input::Line(line) if !line.trim().is_empty());
+            match input {
                 Input::Line(line) => self.language.feed(Some(&line)),
                 Input::Cancelled => self.language.cancel(),
                 Input::End => {
@@ -106,7 +111,9 @@ impl Repl<'_> {
                     return self.run_program().map(drop);
                 }
             }
-            self.run_program()?;
+            if self.run_program()? && !is_blank {
+                self.debugger.wreckage.clear();
+            }
         }
     }
 
@@ -119,27 +126,28 @@ impl Repl<'_> {
 
     /// False if it failed, and that has been reported.
     fn run_program(&mut self) -> Result<bool> {
-        let wreckage = self.language.vm().wreckage.as_mut().map(std::mem::take);
-        self.debugger.wreckage = wreckage.unwrap_or_default();
         let result = self.debugger.run(self.language, &mut self.terminal);
-        self.debugger.wreckage.clear();
-        match result {
-            Ok(()) => Ok(true),
-            Err(error) => self.report(error).map(|()| false),
+        let frames = self.language.vm().wreckage.as_mut().map(std::mem::take).unwrap_or_default();
+        let Err(error) = result else { return Ok(true) };
+        // A failure at the top level leaves no call to look at.
+        let is_in_call = frames.iter().any(|frame| frame.word.is_some() && frame.span().is_some());
+        self.report(error)?;
+        if is_in_call {
+            let note = debugger::wreckage_note(self.language.vm(), &frames);
+            self.debugger.wreckage = frames;
+            self.say(&note)?;
         }
+        Ok(false)
     }
 
     fn report(&mut self, error: Error) -> Result<()> {
         if !self.is_terminal || matches!(error.cause, Cause::Exit(_)) {
             return Err(error);
         }
-        let vm = self.language.vm();
-        vm.stack.truncate(0);
+        self.language.vm().stack.truncate(0);
         // The terminal has echoed ^C.
         let gap = if error.cause == Cause::Interrupted { "\n" } else { "" };
-        let text =
-            [gap, &report::render(&error, wants_colour()), &debugger::wreckage_note(vm)].concat();
-        self.say(&text)
+        self.say(&[gap, &report::render(&error, wants_colour())].concat())
     }
 
     fn say(&mut self, text: &str) -> Result<()> {

@@ -2,7 +2,9 @@
 
 use crate::runtime::exceptions;
 use angort_engine::error::Cause;
+use std::any::Any;
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// A result whose error is an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -107,6 +109,20 @@ impl Error {
     pub fn report(&self, colour: bool) -> String {
         angort_engine::report::render(&self.0, colour)
     }
+}
+
+/// Runs a host's code. A panic that unwound through the machine would leave its calls half made,
+/// so it becomes an exception.
+#[inline(always)]
+pub(crate) fn contain_panic<T, E: From<Error>>(run: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|payload| Err(panicked(payload).into()))
+}
+
+#[cold]
+fn panicked(payload: Box<dyn Any + Send>) -> Error {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    exceptions::complaint("ex$panic", format!("panicked: {text}")).into()
 }
 
 #[doc(hidden)]

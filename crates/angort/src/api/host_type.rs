@@ -1,7 +1,7 @@
 //! Rust types that scripts hold as values.
 
 use super::context::Context;
-use super::error::Result;
+use super::error::{Result, contain_panic};
 use super::value::Value;
 use crate::runtime::exceptions;
 use angort_engine::code::Primitive;
@@ -14,7 +14,8 @@ use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 
 /// A Rust type that scripts can hold. A word returns one by value and takes it as `&T` or `&mut T`.
-/// It is dropped with its last reference. Every method is optional.
+/// It is dropped with its last reference. Every method is optional. A panic in one that returns a
+/// `Result` becomes the exception `ex$panic`; the others should not panic.
 ///
 /// ```
 /// use angort::{Context, HostType, Interpreter, Operator, Result, Value};
@@ -155,13 +156,21 @@ trait Erased: Any {
     fn clear(&self);
 }
 
+/// Runs a method that gives the script a value, with the checks that a word's result gets.
+fn checked(
+    cx: &mut Context,
+    method: impl FnOnce(&mut Context) -> Result<Option<Value>>,
+) -> Result<Option<Value>> {
+    contain_panic(|| method(cx))?.map(|value| cx.value(value)).transpose()
+}
+
 impl<T: HostType> Erased for RefCell<T> {
     fn display(&self) -> Option<String> {
         self.try_borrow().ok()?.display()
     }
 
     fn operate(&self, op: Operator, operands: &[Value], cx: &mut Context) -> Result<Option<Value>> {
-        T::operate(op, operands, cx)
+        checked(cx, |cx| T::operate(op, operands, cx))
     }
 
     fn is_iterable(&self) -> bool {
@@ -169,7 +178,7 @@ impl<T: HostType> Erased for RefCell<T> {
     }
 
     fn item(&self, index: usize, cx: &mut Context) -> Result<Option<Value>> {
-        self.try_borrow_mut().map_err(|_| Hosted::busy(T::NAME))?.item(index, cx)
+        checked(cx, |cx| self.try_borrow_mut().map_err(|_| Hosted::busy(T::NAME))?.item(index, cx))
     }
 
     fn length(&self) -> Option<usize> {
@@ -177,11 +186,13 @@ impl<T: HostType> Erased for RefCell<T> {
     }
 
     fn get(&self, key: &Value, cx: &mut Context) -> Result<Option<Value>> {
-        self.try_borrow().map_err(|_| Hosted::busy(T::NAME))?.get(key, cx)
+        checked(cx, |cx| self.try_borrow().map_err(|_| Hosted::busy(T::NAME))?.get(key, cx))
     }
 
     fn set(&self, key: &Value, value: &Value, cx: &mut Context) -> Result<bool> {
-        self.try_borrow_mut().map_err(|_| Hosted::busy(T::NAME))?.set(key, value, cx)
+        contain_panic(|| {
+            self.try_borrow_mut().map_err(|_| Hosted::busy(T::NAME))?.set(key, value, cx)
+        })
     }
 
     /// An object in use shows nothing, which only keeps what it holds alive.

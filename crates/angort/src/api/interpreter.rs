@@ -258,9 +258,10 @@ impl<H: ?Sized> Interpreter<H> {
         Ok(())
     }
 
-    /// Prints source lines as they are read, and tokens as they are compiled. For instructions as
-    /// they run, there is the word `debug`.
-    pub fn set_echo(&mut self, lines: bool, tokens: bool) {
+    /// Prints source lines as they are read, tokens as they are compiled, and instructions as they
+    /// run.
+    pub fn set_echo(&mut self, lines: bool, tokens: bool, instructions: bool) {
+        self.vm.set_tracing(instructions);
         let runtime = self.vm.runtime_mut();
         (runtime.echo_lines, runtime.trace_tokens) = (lines, tokens);
     }

@@ -2,7 +2,7 @@
 
 use super::context::{Context, Stack};
 use super::convert::IntoValue;
-use super::error::Result;
+use super::error::{Result, contain_panic};
 use super::host_type::HostType;
 use super::word::{HostWords, IntoWord};
 use crate::runtime::HasRuntime;
@@ -80,7 +80,7 @@ impl<H: ?Sized> Library<'_, H> {
         help: impl Into<Cow<'static, str>>,
         body: impl Fn(&mut Stack) -> Result<()> + 'static,
     ) -> Declaration<'_> {
-        let run = move |vm: &mut Vm| Ok(body(&mut Stack(Context { vm }))?);
+        let run = move |vm: &mut Vm| Ok(contain_panic(|| body(&mut Stack(Context { vm })))?);
         self.builtin(name.into(), help.into(), Body::Open(Box::new(run)))
     }
 

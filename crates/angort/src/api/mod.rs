@@ -8,6 +8,8 @@ pub mod interpreter;
 pub mod library;
 #[cfg(feature = "repl")]
 pub mod prompt;
+#[cfg(feature = "serde")]
+pub mod serde;
 pub mod session;
 pub mod value;
 pub mod word;

@@ -3,6 +3,7 @@
 use super::error::Result;
 use super::session::{Progress, Session};
 use crate::compile::{KEYWORDS, Unfinished, lexer};
+use crate::runtime::namespaces::{Binding, SYNTAX};
 use crate::runtime::{HasRuntime, display, structure};
 use angort_engine::vm::{self, Vm};
 use angort_engine::{Result as EngineResult, Value as Raw};
@@ -123,6 +124,13 @@ impl<H: ?Sized> Interactive for Conversation<'_, '_, H> {
         names.extend(KEYWORDS.iter().map(|keyword| keyword.to_string()));
         names.sort_unstable();
         names
+    }
+
+    fn is_built_in(&mut self, name: &str) -> bool {
+        let names = &self.vm().runtime().names;
+        let entry = names.space(SYNTAX).entries.get(name).or_else(|| names.resolve(name));
+        KEYWORDS.contains(&name)
+            || entry.is_some_and(|entry| !matches!(entry.binding, Binding::Global(_)))
     }
 
     fn is_name_char(&self) -> fn(char) -> bool {

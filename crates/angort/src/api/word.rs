@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::convert::{FromValue, IntoValue, Symbol};
-use super::error::{Error, Result};
+use super::error::{Error, Result, contain_panic};
 use super::host_type::{HostType, Hosted};
 use super::value::{Hash, List, Value};
 use crate::runtime::display::{self, Rendered};
@@ -13,6 +13,8 @@ use std::cell::{Ref, RefCell, RefMut};
 use std::marker::PhantomData;
 
 /// A closure or function that can be a word of an interpreter whose host state is `H`.
+///
+/// A panic in it becomes the exception `ex$panic`.
 ///
 /// Its parameters are, in order and each optional: `&mut H`, `&mut Context`, and up to eight
 /// [`Parameter`]s, the last of which is the top of the stack. It returns an [`Output`]. Annotate
@@ -63,7 +65,7 @@ pub trait Output: Sized {
 
 macro_rules! owned_parameters {
     ($($(<$generic:ident>)? for $type:ty),*) => {$(
-        impl$(<$generic: FromValue>)? Parameter for $type {
+        impl$(<$generic>)? Parameter for $type where $type: FromValue {
             type Held<'a> = Option<$type>;
             type Lent<'h> = $type;
 
@@ -84,6 +86,9 @@ owned_parameters!(
     for i8, for i16, for i32, for i64, for u8, for u16, for u32, for u64, for usize, for f32, for f64,
     for bool, for String, for Symbol, for Value, for List, for Hash, <T> for Option<T>, <T> for Vec<T>
 );
+
+#[cfg(feature = "serde")]
+owned_parameters!(<T> for crate::Serde<T>);
 
 impl Parameter for &str {
     type Held<'a> = Rendered<'a>;
@@ -185,7 +190,7 @@ impl PlainWord for HostCall {
 }
 
 fn body(word: impl PlainWord + 'static, inputs: usize, outputs: usize) -> Body {
-    let run = Box::new(move |vm: &mut Vm, args: &[Raw]| word.call(vm, args));
+    let run = Box::new(move |vm: &mut Vm, args: &[Raw]| contain_panic(|| word.call(vm, args)));
     if outputs <= 1 {
         Body::Fixed { inputs, has_output: outputs == 1, run }
     } else {

@@ -1,5 +1,10 @@
 //! Everything that runs whole programs, in one binary so that it is linked once.
 
+mod command;
+mod debugger;
+mod prompt;
+mod pty;
 mod reference;
 mod runner;
 mod scripts;
+mod workplace;

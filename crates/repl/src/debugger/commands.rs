@@ -124,6 +124,7 @@ impl Debugger {
                 None => String::new(),
             },
             "stack" => views::stack(stop.language.vm(), stop.has_failed),
+            "print" if argument.is_empty() => "print needs a variable, or code to run.\n".into(),
             "print" => stop.print(argument)?,
             "help" => COMMANDS.iter().map(help_line).collect(),
             "" => String::new(),
@@ -150,15 +151,23 @@ impl Debugger {
     fn add_breakpoint(&mut self, stop: &mut Stop, place: &str) -> String {
         let (file, line) =
             place.rsplit_once(':').map_or((None, place), |(file, line)| (Some(file), line));
-        // A bare number is in the file being looked at, if that is a file.
-        let current = stop.frame().and_then(FrameView::span).map(|span| &*span.line.file);
-        let file = file.or(current.filter(|name| !name.starts_with('<'))).map(String::from);
-        let breakpoint = line
-            .parse()
-            .map_or(Breakpoint::Word(place.into()), |number| Breakpoint::Line { file, number });
-        let is_unknown = matches!(breakpoint, Breakpoint::Word(_))
-            && !stop.language.names().iter().any(|name| bare(name) == bare(place));
-        let note = if is_unknown { ", which is not defined yet" } else { "" };
+        let (breakpoint, note) = if file.is_some() || line.bytes().all(|c| c.is_ascii_digit()) {
+            let Ok(number @ 1..) = line.parse::<u32>() else {
+                return format!("'{line}' is not a line number.\n");
+            };
+            // A bare number is in the file being looked at, if that is a file.
+            let current = stop.frame().and_then(FrameView::span).map(|span| &*span.line.file);
+            let file = file.or(current.filter(|name| !name.starts_with('<'))).map(String::from);
+            (Breakpoint::Line { file, number }, "")
+        } else if stop.language.is_built_in(place) {
+            return format!("'{place}' is built in; break at a line that uses it.\n");
+        } else {
+            let is_known = stop.language.names().iter().any(|name| bare(name) == bare(place));
+            (
+                Breakpoint::Word(place.into()),
+                if is_known { "" } else { ", which is not defined yet" },
+            )
+        };
         let reply =
             format!("Breakpoint {} is at {breakpoint}{note}.\n", self.breakpoints.len() + 1);
         self.breakpoints.push(Some(breakpoint));
@@ -205,6 +214,8 @@ impl Stop<'_> {
             .find(|(candidate, _)| **candidate == *name)
             .map(|(_, value)| value.clone());
         let value = local.map_or_else(|| self.language.evaluate(code), Ok);
+        // The program is stopped already, so a breakpoint word in that code means nothing.
+        self.language.vm().take_pause();
         match value.and_then(|value| self.language.show(&value)) {
             Ok(text) => Ok(text + "\n"),
             Err(error) if matches!(error.cause, Cause::Exit(_)) => Err(error),

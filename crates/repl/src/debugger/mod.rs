@@ -46,7 +46,7 @@ pub struct Debugger {
     /// The line and instruction last run at each call depth.
     positions: Vec<Option<(Rc<Line>, u32)>>,
     last_command: String,
-    /// The frames of the error that ended the previous line.
+    /// The frames of the last error, until they have been looked at or another line has succeeded.
     pub wreckage: Vec<FrameView>,
 }
 
@@ -54,6 +54,8 @@ impl Debugger {
     /// Runs the program to its end, talking to the user whenever it stops.
     pub fn run(&mut self, language: &mut dyn Interactive, terminal: &mut Terminal) -> Result<()> {
         self.goal = Goal::Never;
+        // A pause asked for where the last program could not be suspended.
+        language.vm().take_pause();
         loop {
             let is_watching =
                 !matches!(self.goal, Goal::Never) || self.breakpoints.iter().any(Option::is_some);
@@ -61,8 +63,8 @@ impl Debugger {
             if language.resume(&mut budget)? == Progress::Finished {
                 return Ok(());
             }
-            let (was_paused, reason) =
-                (language.vm().take_pause(), self.reason_to_stop(language.vm()));
+            let was_paused = language.vm().take_pause();
+            let reason = self.reason_to_stop(language.vm());
             if let Some(reason) = reason.or(was_paused.then(|| "Paused".into())) {
                 self.converse(language, terminal, &reason, was_paused)?;
             }

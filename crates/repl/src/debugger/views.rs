@@ -5,8 +5,12 @@ use angort_engine::vm::{FrameView, Vm};
 /// The most stack values shown, counted from the top.
 const SHOWN_VALUES: usize = 40;
 
+fn name(frame: &FrameView) -> &str {
+    frame.word.as_deref().unwrap_or("the top level")
+}
+
 fn place(frame: &FrameView) -> String {
-    let word = frame.word.as_deref().unwrap_or("the top level");
+    let word = name(frame);
     frame.span().map_or_else(|| word.into(), |span| format!("{word} at {}", span.locate()))
 }
 
@@ -58,17 +62,10 @@ pub fn stack(vm: &Vm, has_failed: bool) -> String {
 }
 
 /// What follows the report of an error inside a function.
-pub fn wreckage_note(vm: &Vm) -> String {
-    let frames = vm.wreckage.as_deref().unwrap_or_default();
-    let Some(frame) =
-        frames.iter().find(|frame| frame.span().is_some()).filter(|frame| frame.word.is_some())
-    else {
-        return String::new();
-    };
-    let variables = if frame.variables.is_empty() {
-        String::new()
-    } else {
-        format!("its variables:\n{}", locals(vm, Some(frame)))
-    };
-    variables + "Type brk to look at the failed call.\n"
+pub fn wreckage_note(vm: &Vm, frames: &[FrameView]) -> String {
+    let frame = frames.iter().find(|frame| frame.span().is_some());
+    let variables = frame
+        .filter(|frame| !frame.variables.is_empty())
+        .map(|frame| format!("variables of {}:\n{}", name(frame), locals(vm, Some(frame))));
+    variables.unwrap_or_default() + "Type brk to look at the failed call.\n"
 }
