@@ -43,6 +43,7 @@ pub enum Jit {
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    #[cfg_attr(not(feature = "native"), allow(dead_code, reason = "there is no choice to make"))]
     jit: Jit,
     sandboxed: bool,
     max_memory: Option<usize>,
