@@ -1,12 +1,21 @@
 //! Angort's standard libraries, written on the public embedding API alone.
 #![warn(missing_docs)]
 
+mod array;
+mod bytes;
 mod csv;
 mod files;
 mod io;
 mod json;
+mod record;
 mod regex;
+mod serial;
+mod sys;
+mod thread;
 mod time;
+mod udp;
+mod vector2d;
+mod waiting;
 mod walk;
 
 use angort::{Interpreter, Library, Result};
@@ -19,10 +28,28 @@ const LIBRARIES: &[(&str, Declare)] = &[
     ("json", json::declare),
     ("regex", regex::declare),
     ("time", time::declare),
+    ("sys", sys::declare),
+    ("vector2d", vector2d::declare),
+    ("array", array::declare),
+    ("udp", udp::declare),
+    ("serial", serial::declare),
+    ("thread", thread::declare),
 ];
 
-/// Offers every library to `library`. None costs anything until a script loads it.
+const PACKAGES: &[(&str, &str)] = &[
+    ("stats.ang", include_str!("../packages/stats.ang")),
+    ("util.ang", include_str!("../packages/util.ang")),
+];
+
+/// Offers every library to `library`, and the bundled packages to `require`. Only `thread` is
+/// loaded at once; the rest cost nothing until a script asks.
 pub fn install<H: ?Sized>(angort: &mut Interpreter<H>) {
+    offer(angort);
+    thread::load(angort);
+}
+
+fn offer<H: ?Sized>(angort: &mut Interpreter<H>) {
+    PACKAGES.iter().for_each(|(name, source)| angort.add_source(name, source));
     for (name, declare) in LIBRARIES {
         angort.add_loadable(name, declare);
     }

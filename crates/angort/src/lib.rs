@@ -44,6 +44,7 @@ pub use api::prompt::Prompt;
 #[cfg(feature = "serde")]
 pub use api::serde::Serde;
 pub use api::session::{Budget, Progress, Session};
+pub use api::snapshot::Snapshot;
 pub use api::value::{Hash, List, Value};
 pub use api::word::{IntoWord, Output, Parameter};
 

@@ -14,6 +14,7 @@ pub mod heap;
 pub mod number;
 pub mod report;
 pub mod signals;
+pub mod snapshot;
 pub mod source;
 pub mod symbols;
 pub mod value;

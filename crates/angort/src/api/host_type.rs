@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::error::{Result, contain_panic};
-use super::value::Value;
+use super::value::{List, Value};
 use crate::runtime::exceptions;
 use angort_engine::code::Primitive;
 use angort_engine::heap::{Charge, Object};
@@ -89,6 +89,15 @@ pub trait HostType: Any {
         Ok(false)
     }
 
+    /// What `clone` and `deepclone` give; `None` has them give this same object. Keep script values
+    /// in lists, and pass each list through `copy_of`, whose result is filled in afterwards.
+    fn copy(&self, copy_of: &mut dyn FnMut(&List) -> List) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
     /// Shows the collector each script value that it holds, so that cycles through it are freed.
     fn trace(&self, visit: &mut dyn FnMut(&Value)) {}
 
@@ -152,6 +161,7 @@ trait Erased: Any {
     fn length(&self) -> Option<usize>;
     fn get(&self, key: &Value, cx: &mut Context) -> Result<Option<Value>>;
     fn set(&self, key: &Value, value: &Value, cx: &mut Context) -> Result<bool>;
+    fn copy(&self, vm: &Vm, copy_of: &mut dyn FnMut(&List) -> List) -> Option<EngineResult<Raw>>;
     fn trace(&self, visit: &mut dyn FnMut(&Value));
     fn clear(&self);
 }
@@ -193,6 +203,13 @@ impl<T: HostType> Erased for RefCell<T> {
         contain_panic(|| {
             self.try_borrow_mut().map_err(|_| Hosted::busy(T::NAME))?.set(key, value, cx)
         })
+    }
+
+    fn copy(&self, vm: &Vm, copy_of: &mut dyn FnMut(&List) -> List) -> Option<EngineResult<Raw>> {
+        let copy = contain_panic(|| {
+            Ok(self.try_borrow().map_err(|_| Hosted::busy(T::NAME))?.copy(copy_of))
+        });
+        copy.transpose().map(|copy: Result<T>| Hosted::wrap(vm, copy?))
     }
 
     /// An object in use shows nothing, which only keeps what it holds alive.
@@ -248,6 +265,15 @@ impl Hosted {
 
     pub fn display(&self) -> Option<String> {
         self.cell.display()
+    }
+
+    /// Adds each list that has yet to be filled to `unfilled`, before its original.
+    pub fn copy(&self, vm: &Vm, unfilled: &mut Vec<(Raw, Raw)>) -> Option<EngineResult<Raw>> {
+        self.cell.copy(vm, &mut |original| {
+            let copy = vm.heap().list();
+            unfilled.push((copy.value().clone(), original.0.value().clone()));
+            List(copy)
+        })
     }
 
     pub fn length(&self) -> Option<usize> {

@@ -107,7 +107,8 @@ impl<H: ?Sized> Library<'_, H> {
     ) -> Declaration<'_> {
         let (name, bodies) =
             (name.into(), [get.into_body(self.host_words), set.into_body(self.host_words)]);
-        let [get, set] = bodies.map(|body| Rc::new(Builtin { name: name.clone(), body }));
+        let [get, set] =
+            bodies.map(|body| Rc::new(Builtin { name: name.clone(), body, recipe: None }));
         self.define(name, help.into(), Binding::Property { get, set })
     }
 
@@ -140,7 +141,7 @@ impl<H: ?Sized> Library<'_, H> {
     }
 
     fn builtin(&mut self, name: Text, help: Text, body: Body) -> Declaration<'_> {
-        let meaning = Meaning::Builtin(Rc::new(Builtin { name: name.clone(), body }));
+        let meaning = Meaning::Builtin(Rc::new(Builtin { name: name.clone(), body, recipe: None }));
         self.define(name.clone(), help, Binding::Word(Word::new(name, meaning)))
     }
 }

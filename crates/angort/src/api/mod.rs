@@ -2,6 +2,7 @@
 
 pub mod context;
 pub mod convert;
+mod declare;
 pub mod error;
 pub mod host_type;
 pub mod interpreter;
@@ -11,5 +12,6 @@ pub mod prompt;
 #[cfg(feature = "serde")]
 pub mod serde;
 pub mod session;
+pub mod snapshot;
 pub mod value;
 pub mod word;

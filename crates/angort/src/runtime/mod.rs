@@ -3,6 +3,7 @@
 pub mod coerce;
 pub mod display;
 pub mod exceptions;
+pub mod export;
 pub mod namespaces;
 pub mod operators;
 pub mod printf;

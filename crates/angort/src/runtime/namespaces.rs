@@ -41,6 +41,10 @@ impl Word {
         Rc::new(Word { name, meaning, value: OnceCell::new() })
     }
 
+    pub fn builtin(&self) -> Option<&Rc<Builtin>> {
+        if let Meaning::Builtin(builtin) = &self.meaning { Some(builtin) } else { None }
+    }
+
     pub fn compile(&self, heap: &Rc<Heap>, code: &mut Builder) -> Result<()> {
         match self.meaning {
             Meaning::Function(_) => code.emit_all([Op::Const(self.value(heap)?), Op::Call]),

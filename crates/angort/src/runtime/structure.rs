@@ -1,11 +1,13 @@
 //! Walks over nested lists and hashes. None recurses, and each ends on a cycle.
 
 use super::display;
+use crate::api::host_type::Hosted;
 use angort_engine::code::Primitive;
 use angort_engine::number::Comparison;
 use angort_engine::vm::{Vm, primitive};
 use angort_engine::{Result, Tag, Value};
 use foldhash::{HashMap, HashSet};
+use std::collections::hash_map::Entry;
 
 fn is_container(value: &Value) -> bool {
     matches!(value.tag(), Tag::LIST | Tag::TABLE)
@@ -93,12 +95,16 @@ pub fn equal(vm: &mut Vm, a: &Value, b: &Value) -> Result<bool> {
 }
 
 /// Fills a blank list or hash from the original, passing each item through `item`.
-fn copy_into(copy: &Value, original: &Value, mut item: impl FnMut(Value) -> Value) -> Result<()> {
+fn copy_into(
+    copy: &Value,
+    original: &Value,
+    mut item: impl FnMut(Value) -> Result<Value>,
+) -> Result<()> {
     if let (Some(copy), Some(original)) = (copy.as_list(), original.as_list()) {
         copy.reserve(original.len())?;
-        original.iter().try_for_each(|value| copy.push(item(value)))?;
+        original.iter().try_for_each(|value| copy.push(item(value)?))?;
     } else if let (Some(copy), Some(original)) = (copy.as_table(), original.as_table()) {
-        original.iter().try_for_each(|(key, value)| copy.set(&key, item(value)))?;
+        original.iter().try_for_each(|(key, value)| copy.set(&key, item(value)?))?;
     }
     Ok(())
 }
@@ -116,27 +122,35 @@ fn blank_like(vm: &Vm, value: &Value) -> Value {
     }
 }
 
+/// A copy whose containers are still empty. Each is added to `unfilled`, before its original.
+fn shell(vm: &Vm, value: &Value, unfilled: &mut Vec<(Value, Value)>) -> Result<Value> {
+    Hosted::of(value).and_then(|hosted| hosted.copy(vm, unfilled)).unwrap_or_else(|| {
+        let copy = blank_like(vm, value);
+        unfilled.push((copy.clone(), value.clone()));
+        Ok(copy)
+    })
+}
+
 pub fn shallow_copy(vm: &Vm, value: &Value) -> Result<Value> {
-    let copy = blank_like(vm, value);
-    copy_into(&copy, value, |item| item).map(|()| copy)
+    let mut unfilled = Vec::new();
+    let root = shell(vm, value, &mut unfilled)?;
+    unfilled.iter().try_for_each(|(copy, original)| copy_into(copy, original, Ok)).map(|()| root)
 }
 
 /// Parts that the original shares, the copy shares too.
 pub fn deep_copy(vm: &Vm, value: &Value) -> Result<Value> {
-    let root = blank_like(vm, value);
+    let mut unfilled = Vec::new();
+    let root = shell(vm, value, &mut unfilled)?;
     let mut copies = HashMap::from_iter([(value.bits(), root.clone())]);
-    let mut pending = vec![(root.clone(), value.clone())];
-    while let Some((copy, original)) = pending.pop() {
+    while let Some((copy, original)) = unfilled.pop() {
         copy_into(&copy, &original, |item| {
-            if !is_container(&item) {
-                return blank_like(vm, &item);
+            if !is_container(&item) && Hosted::of(&item).is_none() {
+                return Ok(blank_like(vm, &item));
             }
-            let copy = copies.entry(item.bits()).or_insert_with(|| {
-                let copy = blank_like(vm, &item);
-                pending.push((copy.clone(), item));
-                copy
-            });
-            copy.clone()
+            Ok(match copies.entry(item.bits()) {
+                Entry::Occupied(copy) => copy.get().clone(),
+                Entry::Vacant(place) => place.insert(shell(vm, &item, &mut unfilled)?).clone(),
+            })
         })?;
         vm.heap().check_room(0)?;
     }

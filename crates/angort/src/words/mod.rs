@@ -10,7 +10,7 @@ mod inspection;
 pub mod iterators;
 mod lists;
 mod math;
-mod namespaces;
+pub mod namespaces;
 mod operators;
 pub mod parameters;
 mod process;
@@ -24,9 +24,9 @@ use crate::api::library::{Library, declare_in};
 use crate::api::word::IntoWord;
 use crate::runtime::HasRuntime;
 use crate::runtime::namespaces::SYNTAX;
-use angort_engine::code::{Builtin, Op};
+use angort_engine::code::{Body, Builtin, Op};
 use angort_engine::vm::Vm;
-use std::rc::Rc;
+use std::sync::Arc;
 
 type Declare = fn(&mut Library);
 
@@ -95,14 +95,15 @@ pub fn declare_all(vm: &mut Vm) {
 }
 
 /// A step in Rust, for a word that is otherwise written out inline.
-fn step<Marker>(name: &'static str, body: impl IntoWord<(), Marker>) -> Op {
-    Op::Builtin(Rc::new(Builtin { name: name.into(), body: body.into_body(&mut Vec::new()) }))
+fn step<Marker>(
+    name: &'static str,
+    body: impl IntoWord<(), Marker> + Clone + Send + Sync + 'static,
+) -> Op {
+    let recipe = move || body.clone().into_body(&mut Vec::new());
+    Op::Builtin(Builtin::from_recipe(name.into(), Arc::new(recipe)))
 }
 
 /// As [`step`], on the stack itself.
 fn open_step(name: &'static str, run: fn(&mut Vm) -> angort_engine::Result<()>) -> Op {
-    Op::Builtin(Rc::new(Builtin {
-        name: name.into(),
-        body: angort_engine::code::Body::Open(Box::new(run)),
-    }))
+    Op::Builtin(Builtin::from_recipe(name.into(), Arc::new(move || Body::Open(Box::new(run)))))
 }

@@ -131,7 +131,7 @@ fn end_package(cx: &mut Context) -> Result<SpaceId> {
         .ok_or_else(|| syntax("'endpackage' has no 'package' to go with"))
 }
 
-fn load_library(vm: &mut Vm, name: &str) -> Result<SpaceId> {
+pub fn load_library(vm: &mut Vm, name: &str) -> Result<SpaceId> {
     let libraries = &vm.runtime().libraries;
     let Some(library) = libraries.iter().rfind(|library| library.name == name).cloned() else {
         let help = suggest(name, libraries.iter().map(|library| library.name.as_str()));

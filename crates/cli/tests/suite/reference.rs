@@ -3,7 +3,7 @@
 //! `UPDATE_DOCS=1 cargo test` writes the pages afresh.
 
 use crate::runner::{Program, assert_no_faults, interpreter, repository};
-use angort::{Jit, LibraryInfo, WordInfo};
+use angort::{Interpreter, Jit, LibraryInfo, WordInfo};
 use std::fmt::Write;
 
 const WORDS_INTRODUCTION: &str = "\
@@ -99,12 +99,12 @@ pub fn check_page(name: &str, introduction: &str, libraries: &[LibraryInfo]) {
 
 #[test]
 fn every_word_has_an_example_that_holds() {
-    check_examples(&interpreter(Jit::Never).documentation(), |_| String::new());
+    check_examples(&Interpreter::new().documentation(), |_| String::new());
 }
 
 #[test]
 fn the_word_reference_is_up_to_date() {
-    check_page("words.md", WORDS_INTRODUCTION, &interpreter(Jit::Never).documentation());
+    check_page("words.md", WORDS_INTRODUCTION, &Interpreter::new().documentation());
 }
 
 const LIBRARIES_INTRODUCTION: &str = "\

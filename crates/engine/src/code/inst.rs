@@ -120,6 +120,16 @@ impl Primitive {
 pub struct Builtin {
     pub name: std::borrow::Cow<'static, str>,
     pub body: Body,
+    /// For one that has no name to be found by, how a snapshot makes it again.
+    pub recipe: Option<Recipe>,
+}
+
+pub type Recipe = std::sync::Arc<dyn Fn() -> Body + Send + Sync>;
+
+impl Builtin {
+    pub fn from_recipe(name: std::borrow::Cow<'static, str>, recipe: Recipe) -> Rc<Builtin> {
+        Rc::new(Builtin { name, body: recipe(), recipe: Some(recipe) })
+    }
 }
 
 pub const MAX_INPUTS: usize = 8;
