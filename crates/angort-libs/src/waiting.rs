@@ -38,6 +38,15 @@ pub fn until<T>(
     }
 }
 
+pub fn sleep(cx: &mut Context, seconds: f64) -> Result<()> {
+    let nap = |_: &mut Context, time| {
+        std::thread::sleep(time);
+        Ok(None::<()>)
+    };
+    let time = timeout(cx, &seconds.into())?;
+    until(cx, time, nap).map(drop)
+}
+
 /// Whether any of the files became ready, or broke, within `time`.
 pub fn any_ready(files: &mut [PollFd], time: Duration) -> Result<bool> {
     match rustix::event::poll(files, Timespec::try_from(time).ok().as_ref()) {

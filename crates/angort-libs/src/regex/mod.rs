@@ -4,7 +4,7 @@ mod pattern;
 mod posix;
 
 use angort::{Context, Error, Library, List, Result, Value};
-use pattern::Regex;
+pub use pattern::Regex;
 use regex_automata::Span;
 
 pub fn declare(lib: &mut Library) -> Result<()> {

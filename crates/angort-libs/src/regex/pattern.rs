@@ -8,6 +8,7 @@ use regex_automata::{Anchored, Input, MatchKind, Span, meta};
 /// Compiling recurses, so this bounds its use of the stack.
 const MAX_NESTING: u32 = 100;
 
+#[derive(Clone)]
 pub struct Regex {
     /// Finds where a match starts.
     first: meta::Regex,

@@ -20,16 +20,7 @@ pub fn declare(lib: &mut Library) -> Result<()> {
 }
 
 fn declare_process(lib: &mut Library) {
-    lib.word("sleep", "(seconds --) Waits.", |cx: &mut Context, seconds: Value| {
-        cx.get::<f64>(&seconds)?;
-        let time = waiting::timeout(cx, &seconds)?;
-        let nap = |_: &mut Context, time| {
-            std::thread::sleep(time);
-            Ok(None::<()>)
-        };
-        waiting::until(cx, time, nap).map(drop)
-    })
-    .example("0.001 sys$sleep", "");
+    lib.word("sleep", "(seconds --) Waits.", waiting::sleep).example("0.001 sys$sleep", "");
     lib.word("cwd", "(-- path) The working directory.", |cx: &mut Context| {
         cx.require_access("see the working directory")?;
         let failed = |cause: &dyn std::fmt::Display| failure("get the working directory", cause);

@@ -3,7 +3,9 @@
 use super::Handle;
 use super::lock::Lock;
 use crate::array::Array;
+use crate::regex::Regex;
 use crate::serial::Buffer;
+use crate::time::Time;
 use crate::vector2d::{Matrix, Vector};
 use angort::{Context, HostType, List, Result, Snapshot, Value};
 
@@ -28,6 +30,8 @@ pub fn pack(cx: &Context, value: &Value) -> Result<Snapshot> {
             cloned::<Vector>,
             cloned::<Matrix>,
             cloned::<Buffer>,
+            cloned::<Regex>,
+            cloned::<Time>,
         ];
         kinds.iter().find_map(|copy| copy(object)).map(|rebuild| (cx.list(), rebuild))
     })

@@ -9,6 +9,7 @@ use jiff::{SignedDuration, Span, Timestamp, Zoned};
 use std::borrow::Cow;
 use std::fmt::Display;
 
+#[derive(Clone)]
 pub struct Time(Zoned);
 
 pub fn greenwich() -> TimeZone {

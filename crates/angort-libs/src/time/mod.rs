@@ -2,13 +2,11 @@
 
 mod calendar;
 
-use angort::{Context, Error, Hash, Library, Result};
-use calendar::{Time, greenwich, local_zone};
+use angort::{Context, Hash, Library, Result};
+pub use calendar::Time;
+use calendar::{greenwich, local_zone};
 use jiff::Timestamp;
-use std::time::{Duration, Instant};
-
-/// The longest that a delay goes without looking for an interruption.
-const NAP: Duration = Duration::from_millis(20);
+use std::time::Instant;
 
 pub fn declare(lib: &mut Library) -> Result<()> {
     lib.summary(
@@ -26,7 +24,7 @@ pub fn declare(lib: &mut Library) -> Result<()> {
         Timestamp::now().as_duration().as_secs_f64()
     })
     .example("time$absnow 1000000000 > .", "1");
-    lib.word("delay", "(seconds --) Flushes all output, and waits.", delay)
+    lib.word("delay", "(seconds --) Flushes all output, and waits.", crate::waiting::sleep)
         .example("0.001 time$delay", "");
     declare_calendar(lib);
     Ok(())
@@ -89,18 +87,4 @@ fn declare_calendar(lib: &mut Library) {
         |cx: &mut Context, hash: Hash| Time::from_hash(cx, &hash),
     )
     .example("[% `year 2023, `mon 0, `mday 32] time$hashtotime '%F' time$format .", "2023-02-01");
-}
-
-fn delay(cx: &mut Context, seconds: f64) -> Result<()> {
-    if seconds.is_nan() {
-        return Err(Error::new("ex$badparam", "cannot wait for a time that is not a number"));
-    }
-    let start = Instant::now();
-    let wanted = Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX);
-    cx.flush()?;
-    while let Some(left) = wanted.checked_sub(start.elapsed()) {
-        cx.check_interrupt()?;
-        std::thread::sleep(left.min(NAP));
-    }
-    Ok(())
 }
