@@ -29,6 +29,7 @@
 )]
 
 mod api;
+mod capi;
 mod compile;
 mod runtime;
 mod words;
@@ -47,6 +48,8 @@ pub use api::session::{Budget, Progress, Session};
 pub use api::snapshot::Snapshot;
 pub use api::value::{Hash, List, Value};
 pub use api::word::{IntoWord, Output, Parameter};
+#[doc(hidden)]
+pub use capi::table_for_hosts;
 
 /// The version of the language that this crate implements, as `version` gives it.
 pub const LANGUAGE_VERSION: &str = "4.16.0";

@@ -4,6 +4,7 @@ pub mod context;
 pub mod convert;
 mod declare;
 pub mod error;
+mod host_trait;
 pub mod host_type;
 pub mod interpreter;
 pub mod library;

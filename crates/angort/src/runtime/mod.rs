@@ -46,6 +46,7 @@ pub struct Runtime {
     pub raw_args_list: Value,
     pub prompt: Value,
     pub(crate) libraries: Vec<Loadable>,
+    pub(crate) native: crate::capi::Native,
     /// Source files built into the host, by name.
     pub bundled: Vec<(String, &'static str)>,
     pub host_types: Vec<Rc<str>>,

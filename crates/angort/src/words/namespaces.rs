@@ -6,7 +6,7 @@ use crate::api::library::declare_in;
 use crate::runtime::exceptions::{mismatch, syntax};
 use crate::runtime::namespaces::SpaceId;
 use crate::runtime::{HasRuntime, display};
-use crate::{Context, Library};
+use crate::{Context, Library, capi};
 use angort_engine::error::suggest;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result};
@@ -132,14 +132,10 @@ fn end_package(cx: &mut Context) -> Result<SpaceId> {
 }
 
 pub fn load_library(vm: &mut Vm, name: &str) -> Result<SpaceId> {
-    let libraries = &vm.runtime().libraries;
-    let Some(library) = libraries.iter().rfind(|library| library.name == name).cloned() else {
-        let help = suggest(name, libraries.iter().map(|library| library.name.as_str()));
-        return Err(Error::exception(
-            "ex$notfound",
-            format!("there is no library called '{name}'"),
-        )
-        .with_help(help));
+    let built_in = vm.runtime().libraries.iter().rfind(|library| library.name == name).cloned();
+    let library = match built_in {
+        Some(library) => library,
+        None => capi::find_plugin(vm, name)?.ok_or_else(|| no_such_library(vm, name))?,
     };
     let id = vm.runtime_mut().names.find_or_create(library.name.into());
     if !vm.runtime().names.space(id).is_declared {
@@ -148,4 +144,15 @@ pub fn load_library(vm: &mut Vm, name: &str) -> Result<SpaceId> {
         (space.is_declared, space.is_loaded) = (true, true);
     }
     Ok(id)
+}
+
+fn no_such_library(vm: &Vm, name: &str) -> Error {
+    let runtime = vm.runtime();
+    let plugins = match runtime.sandboxed {
+        true => "a sandboxed interpreter cannot load plugins".into(),
+        false => format!("no {name}.angso is on the search path, {}", runtime.search_path),
+    };
+    let similar = suggest(name, runtime.libraries.iter().map(|library| library.name.as_str()));
+    Error::exception("ex$notfound", format!("there is no library called '{name}'"))
+        .with_help(similar.unwrap_or(plugins))
 }

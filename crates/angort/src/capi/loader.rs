@@ -1,0 +1,147 @@
+//! Finding, checking and opening `.angso` files. None is ever closed: its code may be referred to
+//! until the last value goes, and by its own threads after that.
+#![allow(unsafe_code)]
+
+use super::API;
+use super::bridge::{Bridge, Caller};
+use crate::api::library::Loadable;
+use crate::runtime::HasRuntime;
+use crate::{Error, Library, Result};
+use angort_abi::{Callback, Plugin};
+use angort_engine::vm::Vm;
+use std::ffi::{CStr, CString};
+use std::fs::File;
+use std::io::Read;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+/// A library's symbol names come early in its file.
+const BYTES_EXAMINED: u64 = 4 << 20;
+const FOR_THE_ORIGINAL: &str = "it was built for the original C++ Angort, and needs porting to \
+    angort.h (see docs/plugins.md)";
+
+/// The plugin that `library` means by `name`, which may start with folders.
+pub fn find_plugin(vm: &mut Vm, name: &str) -> Result<Option<Loadable>> {
+    let runtime = vm.runtime();
+    if runtime.sandboxed {
+        return Ok(None);
+    }
+    let file = format!("{name}.angso");
+    let space = name.rsplit('/').next().unwrap_or(name);
+    let earlier = runtime.native.plugins.get(space);
+    let path = if space == name {
+        let mut paths = runtime.search_folders().map(|folder| folder.join(&file));
+        earlier.cloned().or_else(|| paths.find(|path| path.is_file()))
+    } else {
+        runtime.find_file(&file, None)
+    };
+    let Some(path) = path else { return Ok(None) };
+    let refuse = |why: String| {
+        Error::new("ex$library", format!("cannot load the plugin {}: {why}", path.display()))
+    };
+    let whole_path = match earlier {
+        Some(earlier) if *earlier == path => path.clone(),
+        _ => path.canonicalize().map_err(|error| refuse(error.to_string()))?,
+    };
+    if earlier == Some(&whole_path) {
+        return Ok(Some(Loadable { name: space.into(), declare: Rc::new(|_| Ok(())) }));
+    }
+    let is_taken = runtime.names.find_space(space).is_some_and(|id| {
+        let space = runtime.names.space(id);
+        space.is_declared || space.entries.values().any(|entry| !entry.is_private)
+    });
+    if is_taken || runtime.libraries.iter().any(|library| library.name == space) {
+        return Err(refuse(format!("there is already a library or namespace called '{space}'")));
+    }
+    let init = open(&whole_path).map_err(refuse)?;
+    let name = space.to_owned();
+    let declare = move |library: &mut Library| initialize(library, init, &name, &whole_path);
+    Ok(Some(Loadable { name: space.into(), declare: Rc::new(declare) }))
+}
+
+fn initialize(library: &mut Library, init: Callback, name: &str, path: &Path) -> Result<()> {
+    let bridge = Bridge::of(library.vm);
+    let outer = bridge.library.replace(Some(library.id));
+    let result = bridge.enter(Caller::Initializer, Some(library.vm), || {
+        // SAFETY: the plugin was built for this version of the table, and no more of it.
+        unsafe { init(&API, bridge.state, std::ptr::null_mut()) };
+        Ok(())
+    });
+    bridge.library.set(outer);
+    let runtime = library.vm.runtime_mut();
+    match result {
+        Ok(()) => drop(runtime.native.plugins.insert(name.into(), PathBuf::from(path))),
+        // Its words would run on whatever it failed to set up.
+        Err(_) => {
+            let entries = runtime.names.space_mut(library.id).entries.values_mut();
+entries.for_each(|entry| entry.is_private = true);
+        }
+    }
+    result
+}
+
+fn open(path: &Path) -> Result<Callback, String> {
+    let start = examine(path).map_err(|error| error.to_string())?;
+    let mentions = |name: &[u8]| start.windows(name.len()).any(|bytes| bytes == name);
+    let is_original = || mentions(b"init\0") && (mentions(b"N6angort") || mentions(b"_angortlib_"));
+    let name = CString::new(path.as_os_str().as_bytes()).map_err(|error| error.to_string())?;
+    // Binding now makes a missing symbol an error here, and not a crash later.
+    // SAFETY: loading runs the file's code, which a script outside a sandbox is trusted to do.
+    let library = unsafe { libc::dlopen(name.as_ptr(), libc::RTLD_NOW | libc::RTLD_LOCAL) };
+    if library.is_null() {
+        let reason = system_reason(path);
+        return Err(if is_original() { FOR_THE_ORIGINAL.into() } else { reason });
+    }
+    // SAFETY: the library is open.
+    let entry = unsafe { libc::dlsym(library, c"angort_plugin_entry".as_ptr()) };
+    if entry.is_null() {
+        let no_entry = "it is a library, but has no angort_plugin_entry (see ANGORT_PLUGIN)";
+        return Err(if is_original() { FOR_THE_ORIGINAL } else { no_entry }.into());
+    }
+    // SAFETY: every version of the entry starts with its version.
+    let version = unsafe { entry.cast::<u32>().read() };
+    if version != API.version {
+        let ours = API.version;
+        return Err(format!(
+            "it was built for ABI version {version}, but this Angort has version {ours}"
+        ));
+    }
+    // SAFETY: it is this version's.
+    let plugin = unsafe { entry.cast::<Plugin>().read() };
+    if plugin.api_size > API.size {
+        return Err("it was built for a newer Angort, with functions that this one lacks".into());
+    }
+    plugin.init.ok_or_else(|| "its initializer is NULL".into())
+}
+
+fn system_reason(path: &Path) -> String {
+    // SAFETY: a failure has just left this thread a message, which is copied at once.
+    let reason =
+        unsafe { libc::dlerror().as_ref().map(|text| CStr::from_ptr(text).to_string_lossy()) };
+    let reason = reason.unwrap_or_default();
+    reason.strip_prefix(&format!("{}: ", path.display())).unwrap_or(&reason).into()
+}
+
+/// The start of the file, unless it is plainly no library.
+fn examine(path: &Path) -> std::io::Result<Vec<u8>> {
+    let (file, mut start) = (File::open(path)?, Vec::new());
+    (&file).take(BYTES_EXAMINED).read_to_end(&mut start)?;
+    if cfg!(target_os = "linux") && !start.starts_with(b"\x7fELF") {
+        return Err(std::io::Error::other("it is not a shared library"));
+    }
+    // The system's loader crashes on a file that is cut short.
+    if least_length(&start) > Some(file.metadata()?.len()) {
+        return Err(std::io::Error::other("the file is incomplete"));
+    }
+    Ok(start)
+}
+
+/// Where an ELF file's section table starts, which is after all that gets loaded.
+fn least_length(header: &[u8]) -> Option<u64> {
+    match header.strip_prefix(b"\x7fELF")? {
+        [1, 1, ..] => Some(u32::from_le_bytes(*header.get(0x20..)?.first_chunk()?).into()),
+        [2, 1, ..] => Some(u64::from_le_bytes(*header.get(0x28..)?.first_chunk()?)),
+        _ => None,
+    }
+}

@@ -1,0 +1,1 @@
+../../angort/src/api/host_trait.rs
