@@ -75,7 +75,7 @@ fn initialize(library: &mut Library, init: Callback, name: &str, path: &Path) ->
         // Its words would run on whatever it failed to set up.
         Err(_) => {
             let entries = runtime.names.space_mut(library.id).entries.values_mut();
-entries.for_each(|entry| entry.is_private = true);
+            entries.for_each(|entry| entry.is_private = true);
         }
     }
     result

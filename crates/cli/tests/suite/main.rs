@@ -2,6 +2,7 @@
 
 mod command;
 mod debugger;
+mod plugins;
 mod prompt;
 mod pty;
 mod reference;
