@@ -37,12 +37,6 @@ pub fn terminated(text: &str) -> Box<[u8]> {
     [text.as_bytes(), &[0]].concat().into()
 }
 
-/// What a caught panic said.
-pub fn panic_message(panic: &(dyn std::any::Any + Send)) -> &str {
-    let formatted = panic.downcast_ref::<String>().map(String::as_str);
-    formatted.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
-}
-
 pub type Callback = unsafe extern "C" fn(&'static Api, State, *mut c_void);
 pub type Close = unsafe extern "C" fn(*mut c_void);
 pub type Visit = unsafe extern "C" fn(*mut c_void, Handle);

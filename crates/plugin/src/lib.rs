@@ -4,7 +4,7 @@
 //! [`Library`] with [`plugin!`]. The same source then compiles against either crate, and the
 //! `angort` crate's documentation applies to each item here. The plugin holds no interpreter: it
 //! reaches the one that loads it through the C interface alone, so the two need not share a
-//! compiler or an allocator. A panic becomes the exception `ex$failed`.
+//! compiler or an allocator. A panic becomes the exception `ex$panic`.
 //!
 //! `docs/plugins.md` has a whole example.
 #![warn(missing_docs)]

@@ -1,7 +1,7 @@
 //! Calls into the interpreter. Each failure is taken at once, so none is pending in between.
 
 use crate::{Error, ErrorKind, Result};
-use angort_abi::{self as abi, Api, Handle, State, panic_message};
+use angort_abi::{self as abi, Api, Handle, State};
 use std::ffi::CString;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -45,7 +45,9 @@ impl Link {
     /// The body of a callback: an error or a panic is left pending in the interpreter.
     pub fn guard<T: Default>(self, body: impl FnOnce() -> Result<T>) -> T {
         let result = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
-            Err(Error::new("ex$failed", format!("the plugin panicked: {}", panic_message(&*panic))))
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+            Err(Error::new("ex$panic", format!("the plugin panicked: {text}")))
         });
         result.unwrap_or_else(|error| {
             error.raise(self);

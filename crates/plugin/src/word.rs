@@ -101,7 +101,8 @@ macro_rules! signature {
             F: Fn($($Lead,)? $($A),*) -> R + for<'h> Fn($($Lead,)? $($A::Lent<'h>),*) -> R + 'static,
         {
             fn into_body(self) -> Body {
-                #[allow(clippy::too_many_arguments, reason = "it only picks one of the two bounds")]
+                // Picks the second bound.
+                #[allow(clippy::too_many_arguments, clippy::needless_lifetimes, reason = "for every arity")]
                 fn call<'h, R, $($A: Parameter),*>(
                     function: &impl Fn($($Lead,)? $($A::Lent<'h>),*) -> R,
                     #[allow(unused_variables)] $stack: &'h mut Stack,

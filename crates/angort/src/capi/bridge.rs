@@ -6,15 +6,15 @@
 #![allow(unsafe_code)]
 
 use super::handles::{Handles, Slot};
+use crate::api::error::contain_panic;
 use crate::runtime::namespaces::SpaceId;
 use crate::runtime::{HasRuntime, exceptions};
 use crate::{Context, Error, Interpreter, Result, Value};
-use angort_abi::{Close, Handle, State, panic_message};
+use angort_abi::{Close, Handle, State};
 use angort_engine::vm::Vm;
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::c_void;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::ptr::NonNull;
 use std::rc::{Rc, Weak};
@@ -92,10 +92,7 @@ pub fn attempt<T: Default>(a: State, work: impl FnOnce(&Rc<Bridge>) -> Result<T>
 /// As [`attempt`], even if an error is pending.
 pub fn regardless<T: Default>(a: State, work: impl FnOnce(&Rc<Bridge>) -> Result<T>) -> T {
     let Some(bridge) = find(a) else { return T::default() };
-    let result = catch_unwind(AssertUnwindSafe(|| work(&bridge))).unwrap_or_else(|panic| {
-        Err(Error::new("ex$failed", format!("internal error: {}", panic_message(&*panic))))
-    });
-    result.unwrap_or_else(|error| {
+    contain_panic(|| work(&bridge)).unwrap_or_else(|error| {
         if !bridge.has_failed() {
             bridge.pending.replace(Some(Pending { error, texts: Default::default() }));
         }

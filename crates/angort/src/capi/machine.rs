@@ -66,9 +66,10 @@ pub extern "C" fn set_global(a: State, name: CText, value: Handle) -> bool {
 }
 
 pub unsafe extern "C" fn print(a: State, text: *const c_char, length: usize) -> bool {
-    // SAFETY: the caller passes text of that length.
     attempt(a, |bridge| {
-        bridge.flushing(|cx| cx.print(unsafe { counted(text, length) }?)).map(|()| true)
+        // SAFETY: the caller passes text of that length.
+        let text = unsafe { counted(text, length) }?;
+        bridge.flushing(|cx| cx.print(text)).map(|()| true)
     })
 }
 

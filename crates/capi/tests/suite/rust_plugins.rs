@@ -115,6 +115,6 @@ fn objects_are_collections_and_are_collected() {
 fn a_panic_is_an_exception() {
     expect(
         &mut plugin("probe", Options::new()),
-        &[("3 panic", "ex$failed: the plugin panicked: 3 is too many"), ("-3 panic 1", "1")],
+        &[("3 panic", "ex$panic: the plugin panicked: 3 is too many"), ("-3 panic 1", "1")],
     );
 }
