@@ -64,6 +64,7 @@ enum { ANGORT_FAILED, ANGORT_FINISHED, ANGORT_SUSPENDED };
 typedef void (*angort_fn)(const angort_api *api, angort *a, void *data) ANGORT_NOEXCEPT;
 typedef void (*angort_close_fn)(void *data) ANGORT_NOEXCEPT;
 typedef void (*angort_visit_fn)(void *visitor, angort_value held);
+typedef angort_value (*angort_copy_fn)(void *copier, angort_value list);
 /* Takes all of the bytes, or returns false. */
 typedef bool (*angort_write_fn)(void *data, const char *bytes, size_t count) ANGORT_NOEXCEPT;
 /* Returns how many bytes it stored: 0 at the end of input, and below 0 for a failure. */
@@ -101,6 +102,10 @@ typedef struct angort_type {
     /* For one struct that stands for several types: overrides name, and whether item applies. */
     const char *(*name_of)(const angort_api *api, angort *a, void *self) ANGORT_NOEXCEPT;
     bool (*is_iterable)(const angort_api *api, angort *a, void *self) ANGORT_NOEXCEPT;
+    /* The self of what clone and deepclone give; with NULL they give this same object. Keep values
+     * in lists, and pass each list through copy_of, whose result is filled in afterwards. */
+    void *(*clone)(const angort_api *api, angort *a, void *self, angort_copy_fn copy_of,
+                   void *copier) ANGORT_NOEXCEPT;
 } angort_type;
 
 struct angort_api {

@@ -40,6 +40,7 @@ pub fn terminated(text: &str) -> Box<[u8]> {
 pub type Callback = unsafe extern "C" fn(&'static Api, State, *mut c_void);
 pub type Close = unsafe extern "C" fn(*mut c_void);
 pub type Visit = unsafe extern "C" fn(*mut c_void, Handle);
+pub type CopyOf = unsafe extern "C" fn(*mut c_void, Handle) -> Handle;
 pub type Write = unsafe extern "C" fn(*mut c_void, *const c_char, usize) -> bool;
 pub type Read = unsafe extern "C" fn(*mut c_void, *mut c_char, usize) -> isize;
 
@@ -137,6 +138,7 @@ structure! {
     finalize: Option<Callback>,
     name_of: method!(() -> CText<'static>),
     is_iterable: method!(() -> bool),
+    clone: method!((CopyOf, *mut c_void) -> *mut c_void),
 }
 
 structure! {

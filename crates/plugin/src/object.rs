@@ -2,8 +2,8 @@
 #![allow(unsafe_code)]
 
 use crate::link::{Link, Owned, api, c_text};
-use crate::{Context, Error, HostType, IntoValue, Operator, Result, Value};
-use angort_abi::{self as abi, Api, CText, Handle, State, Type, Visit};
+use crate::{Context, Error, HostType, IntoValue, List, Operator, Result, Value};
+use angort_abi::{self as abi, Api, CText, CopyOf, Handle, State, Type, Visit};
 use std::any::Any;
 use std::cell::RefCell;
 use std::ffi::{CString, c_char, c_int, c_void};
@@ -18,6 +18,7 @@ pub trait Erased: Any {
     fn length(&self) -> Result<Option<usize>>;
     fn get(&self, key: &Value, cx: &mut Context) -> Result<Option<Value>>;
     fn set(&self, key: &Value, value: &Value, cx: &mut Context) -> Result<bool>;
+    fn copy(&self, copy_of: &mut dyn FnMut(&List) -> List) -> Result<Option<Rc<dyn Erased>>>;
     fn trace(&self, visit: &mut dyn FnMut(&Value)) -> Result<()>;
     fn clear(&self) -> Result<()>;
 }
@@ -53,6 +54,11 @@ impl<T: HostType> Erased for RefCell<T> {
 
     fn set(&self, key: &Value, value: &Value, cx: &mut Context) -> Result<bool> {
         self.try_borrow_mut().map_err(busy::<T, _>)?.set(key, value, cx)
+    }
+
+    fn copy(&self, copy_of: &mut dyn FnMut(&List) -> List) -> Result<Option<Rc<dyn Erased>>> {
+        let copy = self.try_borrow().map_err(busy::<T, _>)?.copy(copy_of);
+        Ok(copy.map(|copy| Rc::new(RefCell::new(copy)) as _))
     }
 
     fn trace(&self, visit: &mut dyn FnMut(&Value)) -> Result<()> {
@@ -161,6 +167,16 @@ callbacks! {
         })
     }
 
+    fn clone(object, link, copy_of: CopyOf, copier: *mut c_void) -> *mut c_void {
+        let copy = object.cell.copy(&mut |list| {
+            // SAFETY: the two were given together, for this call.
+            let handle = unsafe { copy_of(copier, list.0.handle) };
+            List(Owned { link, handle }.kept())
+        })?;
+        let copy = copy.map(|cell| Box::new(Object { name: object.name.clone(), cell }));
+        Ok(copy.map_or(std::ptr::null_mut(), |copy| Box::into_raw(copy).cast()))
+    }
+
     fn clear(object, _) -> () {
         object.cell.clear()
     }
@@ -192,4 +208,5 @@ static TYPE: Type = Type {
     finalize: Some(finalize),
     name_of: Some(name_of),
     is_iterable: Some(is_iterable),
+    clone: Some(clone),
 };

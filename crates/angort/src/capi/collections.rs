@@ -8,7 +8,7 @@ use angort_abi::{Handle, State};
 use std::ptr::NonNull;
 
 impl Bridge {
-    fn list(&self, handle: Handle) -> Result<List> {
+    pub fn list(&self, handle: Handle) -> Result<List> {
         let value = self.value(handle)?;
         value.as_list().ok_or_else(|| self.wanted("a list", &value))
     }

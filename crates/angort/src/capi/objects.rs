@@ -9,7 +9,7 @@ use super::bridge::{Bridge, Caller, attempt, misuse, regardless};
 use super::text::{owned, required, text};
 use crate::api::host_type::Hosted;
 use crate::runtime::display::with_article;
-use crate::{Context, HostType, Operator, Result, Value};
+use crate::{Context, HostType, List, Operator, Result, Value};
 use angort_abi::{self as abi, Handle, State, Type};
 use std::borrow::Cow;
 use std::ffi::{c_int, c_void};
@@ -120,6 +120,25 @@ impl HostType for Foreign {
             // SAFETY: the pairing.
             Ok(unsafe { set(&API, self.bridge.state, self.data, key, value) })
         })
+    }
+
+    fn copy(&self, copy_of: &mut dyn FnMut(&List) -> List) -> Option<Foreign> {
+        struct Copier<'a>(State, &'a mut dyn FnMut(&List) -> List);
+        unsafe extern "C" fn copy_list(copier: *mut c_void, list: Handle) -> Handle {
+            // SAFETY: it is the one below, which outlasts the call of `clone`.
+            let Copier(a, copy_of) = unsafe { &mut *copier.cast() };
+            attempt(*a, |bridge| Ok(bridge.hold(copy_of(&bridge.list(list)?))))
+        }
+        let (clone, a) = (self.methods.clone?, self.bridge.state);
+        let mut copier = Copier(a, copy_of);
+        let copy = self.bridge.enter(Caller::Method, None, || {
+            // SAFETY: the pairing.
+            let data = unsafe { clone(&API, a, self.data, copy_list, (&raw mut copier).cast()) };
+            let (bridge, name) = (self.bridge.clone(), self.name.clone());
+            Ok((!data.is_null()).then(|| Foreign { bridge, name, data, ..*self }))
+        });
+        // This method has no other way to fail, and its caller turns this into an exception.
+        copy.unwrap_or_else(|error| std::panic::resume_unwind(Box::new(error.message().to_owned())))
     }
 
     fn trace(&self, visit: &mut dyn FnMut(&Value)) {
