@@ -45,7 +45,8 @@ fn flags_import_namespaces() {
 
 #[test]
 fn a_flag_loads_a_library() {
-    for name in angort_libs::names() {
+    // That one is always loaded.
+    for name in angort_libs::names().filter(|name| *name != "thread") {
         let code = format!("`{name} nspace isnone .");
         assert_eq!(run(&["-e", &code]).ok(), "1\n");
         assert_eq!(run(&[&format!("-l{name}"), "-e", &code]).ok(), "0\n");
