@@ -21,9 +21,11 @@ pub struct Cranelift {
 }
 
 impl Tier for Cranelift {
-    fn compile(&mut self, request: Request<'_>) -> Option<Box<dyn Job>> {
-        let backend = self.backend.get_or_init(|| Backend::new().map(Rc::new)).as_ref()?;
-        let translation = translate::translate(backend, &request)?;
-        Some(backend.generate(translation, request.in_background))
+    fn compile(&mut self, request: Request<'_>) -> Result<Box<dyn Job>, &'static str> {
+        let backend = self.backend.get_or_init(|| Backend::new().map(Rc::new)).as_ref();
+        let backend = backend.ok_or("this machine cannot run generated code")?;
+        let translation = translate::translate(backend, &request);
+        let translation = translation.ok_or("it has too many instructions or variables")?;
+        Ok(backend.generate(translation, request.in_background))
     }
 }

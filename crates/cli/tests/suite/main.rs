@@ -5,6 +5,7 @@ mod debugger;
 mod plugins;
 mod prompt;
 mod pty;
+mod generated;
 mod reference;
 mod runner;
 mod scripts;

@@ -161,17 +161,19 @@ impl Program {
         for mode in &MODES[1..] {
             let outcome = self.run(*mode);
             if outcome != judged {
-                return Err(format!(
-                    "{mode:?} disagrees with the interpreter:\n{outcome:#?}\nagainst\n{judged:#?}"
-                ));
+                let (outcome, judged) = (format!("{outcome:#?}"), format!("{judged:#?}"));
+                let lines = outcome.split("\\n").zip(judged.split("\\n"));
+                let difference = (1..).zip(lines).find(|(_, (a, b))| a != b);
+                return Err(format!("{mode:?} disagrees with the interpreter: {difference:?}"));
             }
         }
         Ok(judged)
     }
 }
 
-/// Addresses differ from run to run.
+/// Addresses differ from run to run. So may the sign of a sum of two NaNs, as in C.
 fn without_addresses(text: &str) -> String {
+    let text = text.replace("-nan", "nan");
     let mut parts = text.split(":0x");
     let first = parts.next().unwrap_or_default().to_owned();
     parts.fold(first, |all, part| {

@@ -4,8 +4,10 @@
 //! from outside, so the collector needs no roots. It empties what such objects cannot reach and
 //! lets the counts do the freeing; a wrong `trace` can therefore lose data but not corrupt memory.
 //!
-//! A collection starts only at a poll or on request. Its cost follows allocation: the young are
-//! examined when enough of them have survived, and everything when the heap has doubled.
+//! A collection starts only at a poll or on request, and its cost follows allocation. When enough
+//! new objects have survived, they are examined, along with a slice of the old ones if the program
+//! has been making cycles. That keeps pauses short, and normally keeps the heap from doubling,
+//! which is what has everything examined at once.
 
 use super::{Handle, Header, Heap, Kind};
 use crate::error::Result;
@@ -13,21 +15,36 @@ use crate::value::{Tag, Value};
 use std::cell::{Cell, UnsafeCell};
 
 /// Small enough to stay in cache, and to keep a pause well under a millisecond.
-const FEWEST_YOUNG: usize = 2_000;
+const FEWEST_YOUNG: usize = 600;
 const DEFAULT_MOST_YOUNG: usize = 100_000;
-const SMALLEST_FULL_COLLECTION: usize = 4 << 20;
+const SMALLEST_FULL_COLLECTION: usize = 8 << 20;
+/// Only a full collection looks inside a collection with more slots than this.
+const LARGEST_IN_SLICE: usize = 4_096;
 
+/// An index into the collector's lists.
 #[derive(Clone, Copy, PartialEq)]
-#[repr(u8)]
-pub(super) enum Generation {
-    Young,
-    Old,
+pub(super) struct Generation(u8);
+
+impl Generation {
+    const YOUNG: Generation = Generation(0);
+    /// The old are in this list and the next. One has been examined in the present round.
+    const OLD: Generation = Generation(2);
     /// Cannot be part of a cycle.
-    Untracked,
+    pub(super) const UNTRACKED: Generation = Generation(1);
+
+    fn other_old(self) -> Generation {
+        Generation(self.0 ^ 1)
+    }
 }
 
 pub(super) struct Collector {
-    generations: [UnsafeCell<Vec<*const Header>>; 2],
+    generations: [UnsafeCell<Vec<*const Header>>; 4],
+    /// The old objects that this round has yet to examine.
+    waiting: Cell<Generation>,
+    /// Objects found in dead cycles in the last round, and in this one.
+    found: Cell<(usize, usize)>,
+    /// How many new objects survived the last collection.
+    promoted: Cell<usize>,
     young_limit: Cell<usize>,
     /// The ceiling of `young_limit`; `None` turns automatic collection off.
     most_young: Cell<Option<usize>>,
@@ -38,6 +55,9 @@ impl Default for Collector {
     fn default() -> Collector {
         Collector {
             generations: Default::default(),
+            waiting: Cell::new(Generation::OLD),
+            found: Cell::default(),
+            promoted: Cell::default(),
             young_limit: Cell::new(FEWEST_YOUNG),
             most_young: Cell::new(Some(DEFAULT_MOST_YOUNG)),
             full_at_bytes: Cell::new(SMALLEST_FULL_COLLECTION),
@@ -49,7 +69,7 @@ impl Heap {
     #[inline(always)]
     fn members<T>(&self, of: Generation, visit: impl FnOnce(&mut Vec<*const Header>) -> T) -> T {
         // SAFETY: no `visit` in this file allocates or frees an object, so none re-enters.
-        visit(unsafe { &mut *self.collector.generations[of as usize & 1].get() })
+        visit(unsafe { &mut *self.collector.generations[usize::from(of.0 & 3)].get() })
     }
 
     #[inline(always)]
@@ -65,7 +85,7 @@ impl Heap {
     #[inline(always)]
     pub(super) fn track<T: Kind>(&self, object: Handle<T>) -> Handle<T> {
         if let Some(header) = object.value().header()
-            && self.enrol(header, Generation::Young) > self.collector.young_limit.get()
+            && self.enrol(header, Generation::YOUNG) > self.collector.young_limit.get()
         {
             self.ring();
         }
@@ -74,7 +94,7 @@ impl Heap {
 
     #[inline(always)]
     pub(super) fn untrack(&self, header: &Header) {
-        if header.generation.get() == Generation::Untracked {
+        if header.generation.get() == Generation::UNTRACKED {
             return;
         }
         self.members(header.generation.get(), |members| {
@@ -91,7 +111,8 @@ impl Heap {
 
     /// How many objects the collector watches: all but strings and plain functions.
     pub fn tracked_objects(&self) -> usize {
-        self.population(Generation::Young) + self.population(Generation::Old)
+        let all = [Generation::YOUNG, Generation::OLD, Generation::OLD.other_old()];
+        all.into_iter().map(|generation| self.population(generation)).sum()
     }
 
     fn population(&self, of: Generation) -> usize {
@@ -112,81 +133,137 @@ impl Heap {
 
     /// Runs whichever collection is due, then enforces the memory limit.
     pub(crate) fn maintain(&self) -> Result<()> {
-        let collector = &self.collector;
         if self.bytes() > self.watermark.get() {
             self.collect();
-        } else if self.population(Generation::Young) > collector.young_limit.get() {
-            // A program that makes no cycles is examined less and less often.
-            let fruitless = self.collect_young() == 0;
-            let next = if fruitless { collector.young_limit.get() * 2 } else { FEWEST_YOUNG };
-            collector.young_limit.set(next.min(collector.most_young.get().unwrap_or(usize::MAX)));
+        } else if self.population(Generation::YOUNG) > self.collector.young_limit.get() {
+            self.collect_slice();
         }
         self.check_room(0)
     }
 
     /// Frees every unreachable cycle.
     pub fn collect(&self) {
-        self.transfer(Generation::Old, Generation::Young);
-        self.collect_young();
+        for old in [Generation::OLD, Generation::OLD.other_old()] {
+            self.rejuvenate(old, usize::MAX);
+        }
+        self.examine(0, usize::MAX);
         self.collector.full_at_bytes.set((self.bytes() * 2).max(SMALLEST_FULL_COLLECTION));
         self.place_watermark();
     }
 
-    fn transfer(&self, from: Generation, to: Generation) {
-        while let Some(member) = self.members(from, Vec::pop) {
+    fn collect_slice(&self) {
+        let collector = &self.collector;
+        let makes_cycles = || collector.found.get() != (0, 0);
+        // Old objects are examined twice as fast as they arrive.
+        let slice = if makes_cycles() { 2 * collector.promoted.get().min(FEWEST_YOUNG) } else { 0 };
+        if slice > 0 && self.population(collector.waiting.get()) == 0 {
+            collector.waiting.set(collector.waiting.get().other_old());
+            collector.found.set((collector.found.get().1, 0));
+        }
+        let young = self.population(Generation::YOUNG);
+        self.rejuvenate(collector.waiting.get(), slice);
+        let outside = self.examine(slice, LARGEST_IN_SLICE);
+        collector
+            .promoted
+            .set(outside[..young].iter().filter(|references| **references > 0).count());
+        // A program that makes no cycles is examined less and less often.
+        let next = if makes_cycles() { FEWEST_YOUNG } else { collector.young_limit.get() * 2 };
+        collector.young_limit.set(next.min(collector.most_young.get().unwrap_or(usize::MAX)));
+    }
+
+    fn rejuvenate(&self, from: Generation, most: usize) {
+        for member in std::iter::from_fn(|| self.members(from, Vec::pop)).take(most) {
             // SAFETY: members are live.
-            self.enrol(unsafe { &*member }, to);
+            self.enrol(unsafe { &*member }, Generation::YOUNG);
         }
     }
 
-    /// Returns how many objects were garbage.
-    fn collect_young(&self) -> usize {
-        // Held for the whole collection, so that a host's `trace` cannot disturb the slots.
-        let young: Vec<Value> = self.members(Generation::Young, |members| {
-            // SAFETY: members are live, and each new value is given a count of its own.
-            let hold = |member: &*const Header| unsafe {
-                let header = &**member;
-                header.count.set(header.count.get() + 1);
-                Value::from_parts(Tag(header.tag.into()), *member as u64)
-            };
-            members.iter().map(hold).collect()
-        });
-        let slot_of = |value: &Value| {
-            let header = value.header().filter(|h| h.generation.get() == Generation::Young)?;
-            let slot = header.slot.get() as usize;
-            young.get(slot).is_some_and(|member| member.bits() == value.bits()).then_some(slot)
+    /// The header of one of this heap's objects, if it is in that generation.
+    #[inline(always)]
+    fn header_in<'a>(&self, value: &'a Value, generation: Generation) -> Option<&'a Header> {
+        value.header().filter(|header| {
+            header.generation.get() == generation && std::ptr::eq(&*header.heap, self)
+        })
+    }
+
+    /// Examines the young, and up to `extra` waiting objects that they reach; then all are old.
+    /// Returns a number for each, which is zero if it was garbage.
+    fn examine(&self, mut extra: usize, largest: usize) -> Vec<usize> {
+        let waiting = self.collector.waiting.get();
+        // The set is held throughout, so that a host's `trace` cannot disturb its slots.
+        let (mut set, mut outside) = (Vec::new(), Vec::new());
+        let hold = |header: &Header, set: &mut Vec<Value>, outside: &mut Vec<usize>| {
+            outside.push(header.count.replace(header.count.get() + 1));
+            // SAFETY: the object is live, and has just been given a count for this value.
+            set.push(unsafe {
+                Value::from_parts(Tag(header.tag.into()), &raw const *header as u64)
+            });
         };
-        let mut outside: Vec<usize> = young.iter().map(|o| o.reference_count() - 1).collect();
-        for object in &young {
-            trace(object, |child| {
-                if let Some(slot) = slot_of(child) {
-                    outside[slot] = outside[slot].saturating_sub(1);
+        self.members(Generation::YOUNG, |members| {
+            set.reserve(members.len() + extra);
+            outside.reserve(members.len() + extra);
+            // SAFETY: members are live.
+            members.iter().for_each(|member| hold(unsafe { &**member }, &mut set, &mut outside));
+        });
+        let mut traced = 0;
+        while let Some(object) = set.get(traced).cloned() {
+            trace(&object, largest, |child| {
+                if extra > 0
+                    && set.len() == self.population(Generation::YOUNG)
+                    && let Some(header) = self.header_in(child, waiting)
+                {
+                    self.untrack(header);
+                    self.enrol(header, Generation::YOUNG);
+                    hold(header, &mut set, &mut outside);
+                    extra -= 1;
+                }
+                if let Some(header) = self.header_in(child, Generation::YOUNG)
+                    && let Some(references) = outside.get_mut(header.slot.get() as usize)
+                {
+                    *references = references.saturating_sub(1);
                 }
             });
+            traced += 1;
         }
-        let mut reached: Vec<usize> = (0..young.len()).filter(|slot| outside[*slot] > 0).collect();
-        while let Some(slot) = reached.pop() {
-            trace(&young[slot], |child| {
-                if let Some(slot) = slot_of(child).filter(|slot| outside[*slot] == 0) {
+        self.mark_reachable(&set, &mut outside, largest);
+        self.members(Generation::YOUNG, std::mem::take).into_iter().for_each(|member| {
+            // SAFETY: members are live.
+            self.enrol(unsafe { &*member }, waiting.other_old());
+        });
+        let garbage = set.iter().zip(&outside).filter(|(_, references)| **references == 0);
+        let ((earlier, so_far), found) =
+            (self.collector.found.get(), garbage.map(|(object, _)| empty(object)).count());
+        self.collector.found.set((earlier, so_far + found));
+        outside
+    }
+
+    fn mark_reachable(&self, set: &[Value], outside: &mut [usize], largest: usize) {
+        let mut reached: Vec<usize> = (0..set.len()).filter(|slot| outside[*slot] > 0).collect();
+        let mut unreached = set.len() - reached.len();
+        while let Some(slot) = reached.pop().filter(|_| unreached > 0) {
+            trace(&set[slot], largest, |child| {
+                let slot = self
+                    .header_in(child, Generation::YOUNG)
+                    .map(|header| header.slot.get() as usize);
+                if let Some(slot) = slot.filter(|slot| outside.get(*slot) == Some(&0)) {
                     outside[slot] = 1;
+                    unreached -= 1;
                     reached.push(slot);
                 }
             });
         }
-        self.transfer(Generation::Young, Generation::Old);
-        let garbage = young.iter().zip(&outside).filter(|(_, references)| **references == 0);
-        garbage.map(|(object, _)| empty(object)).count()
     }
 }
 
+/// Not looking inside an object only keeps what it holds alive.
 #[inline(always)]
-fn trace(object: &Value, mut visit: impl FnMut(&Value)) {
-    if let Some(list) = object.as_list() {
-        list.items().trace(visit);
-    } else if let Some(table) = object.as_table() {
-        table.entries.trace(visit);
-    } else if let Some(function) = object.as_function() {
-        function.slots.trace(visit);
+fn trace(object: &Value, largest: usize, mut visit: impl FnMut(&Value)) {
+    let items = object.as_list().map(|list| list.items());
+    let items = items.or(object.as_table().map(|table| table.entries()));
+    if let Some(items) = items.or(object.as_function().map(|function| function.slots())) {
+        if items.len() <= largest {
+            items.trace(visit);
+        }
     } else if let Some(variable) = object.as_variable() {
         variable.trace(visit);
     } else if let Some(foreign) = object.as_foreign() {

@@ -1,7 +1,7 @@
 //! The growable array inside lists, tables and closures.
 //!
 //! Invariant: `first` points at `len` values and has room for `capacity`; `front` unused slots lie
-//! before it. The storage is `inline` until that is outgrown. Both tiers read these fields.
+//! before it. The storage is the [`Inline`] that follows, until that is outgrown. Both tiers read these fields.
 
 use super::{Heap, layout};
 use crate::error::{Error, Fault, Result};
@@ -10,8 +10,6 @@ use std::alloc::{self, GlobalAlloc, System};
 use std::cell::{Cell, UnsafeCell};
 use std::mem::{MaybeUninit, offset_of};
 
-/// Pairs and small closures are common enough to deserve a single allocation.
-const INLINE: u32 = 2;
 /// Lengths must fit a script's integer.
 const MAX_SLOTS: usize = i32::MAX as usize;
 /// From this many bytes, storage comes from the system's allocator, which grows a block without
@@ -24,7 +22,37 @@ pub struct Items {
     len: Cell<u32>,
     capacity: Cell<u32>,
     front: Cell<u32>,
-    inline: UnsafeCell<[MaybeUninit<Value>; INLINE as usize]>,
+}
+
+/// Items with room for the first few, since most collections are small enough for one allocation.
+#[repr(C)]
+pub(super) struct Inline<const SLOTS: usize> {
+    items: Items,
+    storage: UnsafeCell<[MaybeUninit<Value>; SLOTS]>,
+}
+
+impl<const SLOTS: usize> Inline<SLOTS> {
+    /// Needs [`Inline::settle`] once it has reached its final address.
+    #[inline(always)]
+    pub(super) fn unsettled() -> Self {
+        let (first, capacity) = (Cell::new(std::ptr::null_mut()), Cell::new(SLOTS as u32));
+        let items = Items { first, len: Cell::new(0), capacity, front: Cell::new(0) };
+        Inline { items, storage: UnsafeCell::new([const { MaybeUninit::uninit() }; SLOTS]) }
+    }
+
+    #[inline(always)]
+    pub(super) fn settle(&self) {
+        self.items.first.set(self.storage.get().cast());
+    }
+}
+
+impl<const SLOTS: usize> std::ops::Deref for Inline<SLOTS> {
+    type Target = Items;
+
+    #[inline(always)]
+    fn deref(&self) -> &Items {
+        &self.items
+    }
 }
 
 impl Items {
@@ -32,23 +60,6 @@ impl Items {
     pub const LEN_OFFSET: i32 = offset_of!(Items, len) as i32;
     pub const CAPACITY_OFFSET: i32 = offset_of!(Items, capacity) as i32;
     pub const FRONT_OFFSET: i32 = offset_of!(Items, front) as i32;
-
-    /// Needs [`Items::settle`] once it has reached its final address.
-    #[inline(always)]
-    pub(super) fn unsettled() -> Items {
-        Items {
-            first: Cell::new(std::ptr::null_mut()),
-            len: Cell::new(0),
-            capacity: Cell::new(INLINE),
-            front: Cell::new(0),
-            inline: UnsafeCell::new([const { MaybeUninit::uninit() }; INLINE as usize]),
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn settle(&self) {
-        self.first.set(self.inline.get().cast());
-    }
 
     #[inline(always)]
     pub fn len(&self) -> usize {
@@ -203,7 +214,8 @@ impl Items {
     fn allocation(&self) -> Option<(*mut u8, usize)> {
         let start = self.first.get().wrapping_sub(self.front.get() as usize);
         let slots = (self.front.get() + self.capacity.get()) as usize;
-        (start != self.inline.get().cast()).then_some((start.cast(), slots * size_of::<Value>()))
+        (start.addr() != (&raw const *self).addr() + size_of::<Items>())
+            .then_some((start.cast(), slots * size_of::<Value>()))
     }
 
     #[inline(never)]

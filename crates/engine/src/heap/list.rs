@@ -1,6 +1,6 @@
 //! Lists: arrays that grow and shrink at both ends in constant time.
 
-use super::{Handle, Header, Heap, Items, Kind};
+use super::{Handle, Header, Heap, Inline, Items, Kind};
 use crate::error::Result;
 use crate::value::{Tag, Value};
 use std::rc::Rc;
@@ -8,7 +8,7 @@ use std::rc::Rc;
 #[repr(C)]
 pub struct List {
     header: Header,
-    items: Items,
+    items: Inline<2>,
 }
 
 // SAFETY: it is `repr(C)`, starts with the header, and has private fields.
@@ -19,7 +19,7 @@ unsafe impl Kind for List {
 impl Heap {
     #[inline]
     pub fn list(self: &Rc<Self>) -> Handle<List> {
-        let list = self.allocate(0, |header| List { header, items: Items::unsettled() });
+        let list = self.allocate(0, |header| List { header, items: Inline::unsettled() });
         list.items.settle();
         self.track(list)
     }

@@ -12,6 +12,7 @@ mod objects;
 mod table;
 mod text;
 
+use items::Inline;
 pub use items::Items;
 pub use list::List;
 pub use objects::{FloatRange, Foreign, Function, Object, Range, Variable};
@@ -213,7 +214,7 @@ impl Heap {
                 heap: self.clone(),
                 tag: T::TAG.0 as u8,
                 flags: Cell::new(0),
-                generation: Cell::new(collector::Generation::Untracked),
+                generation: Cell::new(collector::Generation::UNTRACKED),
                 slot: Cell::new(0),
             }));
             Handle(Value::from_parts(T::TAG, object as u64), PhantomData)

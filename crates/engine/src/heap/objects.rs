@@ -1,6 +1,6 @@
 //! The smaller heap objects: functions, captured variables, ranges and foreign data.
 
-use super::{Handle, Header, Heap, Items, Kind};
+use super::{Handle, Header, Heap, Inline, Items, Kind};
 use crate::code::{Code, Place, VarRef};
 use crate::error::Result;
 use crate::value::{Tag, Value};
@@ -35,7 +35,7 @@ pub struct Function {
     /// From `Rc::into_raw`, so that machine code can compare and follow it.
     code: *const Code,
     /// One [`Variable`] for each capture, then a generator's saved locals.
-    pub(super) slots: Items,
+    pub(super) slots: Inline<2>,
 }
 
 /// A local that closures share.
@@ -93,7 +93,7 @@ impl Heap {
         let (captures, slots) = (code.captures, code.captures + code.saved_locals());
         let code = Rc::into_raw(code);
         let function =
-            self.allocate(0, |header| Function { header, code, slots: Items::unsettled() });
+            self.allocate(0, |header| Function { header, code, slots: Inline::unsettled() });
         function.slots.settle();
         for index in 0..slots {
             function

@@ -4,7 +4,7 @@
 //! it with two loads; `indexmap` hides its layout and removes in linear time. A removed entry
 //! leaves a gap until an insertion finds the array full.
 
-use super::{Handle, Header, Heap, Items, Kind};
+use super::{Handle, Header, Heap, Inline, Items, Kind};
 use crate::error::Result;
 use crate::value::{Tag, Value};
 use hashbrown::HashTable;
@@ -18,7 +18,7 @@ const SCANNED: usize = 8;
 #[repr(C)]
 pub struct Table {
     header: Header,
-    pub(super) entries: Items,
+    pub(super) entries: Inline<8>,
     live: Cell<u32>,
     insertions: Cell<u32>,
     /// Positions of live entries, once there have been more than [`SCANNED`].
@@ -34,7 +34,7 @@ impl Heap {
     pub fn table(self: &Rc<Self>) -> Handle<Table> {
         let table = self.allocate(0, |header| Table {
             header,
-            entries: Items::unsettled(),
+            entries: Inline::unsettled(),
             live: Cell::new(0),
             insertions: Cell::new(0),
             index: RefCell::new(None),
@@ -103,13 +103,21 @@ impl Table {
     /// Where a key is in the array; its value is one further on.
     #[inline]
     pub fn position(&self, key: &Value) -> Option<usize> {
+        match key.tag() {
+            Tag::SYMBOL | Tag::INT | Tag::LONG => self.search(key, |other| other.is(key)),
+            _ => self.search(key, |other| other.same_key(key)),
+        }
+    }
+
+    #[inline(always)]
+    fn search(&self, key: &Value, matches: impl Fn(&Value) -> bool) -> Option<usize> {
         // SAFETY: hashing and comparing keys change no table.
         let entries = unsafe { self.entries.as_slice() };
         match &*self.index.borrow() {
             Some(index) => index
-                .find(self.hash(key), |at| entries[*at as usize].same_key(key))
+                .find(self.hash(key), |at| matches(&entries[*at as usize]))
                 .map(|at| *at as usize),
-            None => entries.chunks_exact(2).position(|entry| entry[0].same_key(key)).map(|n| n * 2),
+            None => entries.chunks_exact(2).position(|entry| matches(&entry[0])).map(|n| n * 2),
         }
     }
 
@@ -127,8 +135,7 @@ impl Table {
             self.close_gaps();
         }
         let (heap, position) = (&self.header.heap, self.entries.len());
-        // Most tables are records of a few fields, which should need one array.
-        self.entries.reserve(heap, if position == 2 { 6 } else { 2 })?;
+        self.entries.reserve(heap, 2)?;
         self.entries.push(heap, key.clone())?;
         self.entries.push(heap, value)?;
         self.live.set(self.live.get() + 1);
@@ -183,10 +190,12 @@ impl Table {
         self.entries.replace(position + 1, Value::NONE).ok()
     }
 
-    pub fn clear(&self) {
-        let _dropped_last: Vec<Value> = std::iter::from_fn(|| self.entries.pop()).collect();
+    /// For the collector: no destructor can then reach the table to give it a new index.
+    pub(super) fn clear(&self) {
         self.drop_index(&self.header.heap);
-        self.live.set(0);
+        while let (Some(_value), Some(key)) = (self.entries.pop(), self.entries.pop()) {
+            self.live.set(self.live.get() - u32::from(key.tag() != Tag::GAP));
+        }
     }
 
     /// The first key at or after a position, with the position that follows its entry.

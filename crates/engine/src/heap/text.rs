@@ -234,6 +234,9 @@ impl Text {
 impl PartialEq for Text {
     #[inline]
     fn eq(&self, other: &Text) -> bool {
-        self.as_str() == other.as_str()
+        let (a, b) = (self.as_str().as_bytes(), other.as_str().as_bytes());
+        // Keys are mostly short, and for them a call of `memcmp` costs more than the comparison.
+        a.len() == b.len()
+            && if a.len() <= 12 { a.iter().zip(b).all(|(x, y)| x == y) } else { a == b }
     }
 }

@@ -6,7 +6,7 @@
 //! to know that machine code was running.
 #![allow(unsafe_code)]
 
-use super::{Frame, Stack, Vm, iterate, primitive};
+use super::{Frame, Stack, Vm, iterate, jit_log, primitive};
 use crate::alarm::Alarm;
 use crate::code::{Body, Code, Inst, Primitive, Selector, Target};
 use crate::error::{Error, Result};
@@ -30,6 +30,8 @@ pub const STACK_HEADROOM: usize = SPILL_WORDS / 2;
 const MACHINE_STACK_BYTES: usize = 256 << 10;
 /// Instructions observed after a guard fails.
 const OBSERVED_AFTER_FAILURE: u32 = 200;
+/// More than a wait for a callee to be compiled would explain.
+const NOTABLE_FALLBACKS: u32 = 50_000;
 
 pub const STACK_TOP: i32 = (offset_of!(Vm, stack) + offset_of!(Stack, top)) as i32;
 pub const STACK_LIMIT: i32 = (offset_of!(Vm, stack) + offset_of!(Stack, limit)) as i32;
@@ -61,8 +63,10 @@ impl Unit {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reason {
-    /// Nothing is wrong: a poll, the end of a loop, an exception, or work for the interpreter.
+    /// A poll, the end of a loop, or an exception.
     Routine,
+    /// Only the interpreter can run the instruction, at least for now.
+    Fallback,
     /// A bet on the feedback, as it stood at this revision, was lost.
     Guard { revision: u32 },
 }
@@ -132,6 +136,7 @@ impl Vm {
             return Ok(());
         }
         self.rebuild_frames();
+        self.write_jit_log();
         if self.native.entries_in_progress == 0 {
             self.tiers.retired.clear();
         }
@@ -171,21 +176,30 @@ impl Vm {
         }
     }
 
-    /// Blames the innermost frame's instruction, and recompiles once that has happened enough.
-    fn note_failure(&mut self, exit: &Exit, first: usize, revision: u32) {
-        self.tiers.observing = self.tiers.observing.max(OBSERVED_AFTER_FAILURE);
-        exit.taken.set(exit.taken.get() + 1);
-        if exit.taken.get() != self.tiers.failures_allowed() {
-            return;
-        }
+    /// Blames the innermost frame's instruction, and recompiles once a guard has failed enough.
+    fn note_exit(&mut self, exit: &Exit, first: usize) {
+        let taken = exit.taken.get().saturating_add(1);
+        exit.taken.set(taken);
         let Some((&(pc, _), outer)) = exit.frames.split_last() else { return };
         let innermost = first + outer.iter().map(|(_, locals)| *locals as usize + 1).sum::<usize>();
         let code_at = |at: usize| self.native.values[at].as_function().map(Function::code);
-        let (Some(root), Some(failing)) = (code_at(first), code_at(innermost)) else { return };
-        if failing.feedback(pc).revision() == revision {
-            failing.feedback(pc).mark_unstable();
+        let (Some(root), Some(code)) = (code_at(first), code_at(innermost)) else { return };
+        let Reason::Guard { revision } = exit.reason else {
+            if taken == NOTABLE_FALLBACKS {
+                self.tiers.note(|| jit_log::fallback(code, pc));
+            }
+            return;
+        };
+        self.tiers.observing = self.tiers.observing.max(OBSERVED_AFTER_FAILURE);
+        if taken == self.tiers.failures_allowed() {
+            let feedback = code.feedback(pc);
+            self.tiers.note(|| jit_log::discard(root, code, pc, revision));
+            if feedback.revision() == revision {
+                feedback.mark_unstable();
+            }
+            self.tiers
+                .retire(exit.site.map_or(&root.entry, |site| &root.loop_sites[site as usize]));
         }
-        self.tiers.retire(exit.site.map_or(&root.entry, |site| &root.loop_sites[site as usize]));
     }
 }
 
@@ -214,8 +228,8 @@ pub unsafe extern "C" fn capture(vm: &mut Vm, exit: &Exit, top: *mut Value) {
         if index < in_frames { vm.native.values.push(value) } else { vm.stack.push(value) }
     }
     vm.stack.truncate(vm.stack.len() - exit.surplus);
-    if let Reason::Guard { revision } = exit.reason {
-        vm.note_failure(exit, first, revision);
+    if exit.reason != Reason::Routine {
+        vm.note_exit(exit, first);
     }
     vm.native.values[first..].reverse();
     vm.native.frames.extend(exit.frames.iter().rev());

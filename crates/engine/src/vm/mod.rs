@@ -10,7 +10,9 @@ mod fiber;
 mod host;
 mod inspect;
 pub mod iterate;
+mod jit_log;
 pub mod primitive;
+mod profile;
 pub(crate) mod quick;
 mod run;
 mod stack;
@@ -87,12 +89,15 @@ pub struct Vm {
     frames: Vec<Frame>,
     /// Frames below this belong to a run that is waiting for the current one.
     run_base: usize,
+    /// The fast interpreter returns only when there are more frames than this.
+    quick_return_depth: usize,
     run: run::RunState,
     tiers: tiering::Tiers,
     native: abi::NativeState,
     /// The data of the latest exception that a script threw, with its ticket.
     thrown: (u64, Value),
     host: host::Loan,
+    profiler: Option<Box<profile::Profiler>>,
     /// Cached methods, whose code may refer back to their selectors.
     method_cells: Vec<std::rc::Weak<Global>>,
     /// The frames of the last uncaught error, if set to `Some` beforehand.
@@ -114,11 +119,13 @@ impl Vm {
             locals: Stack::new(&heap, FIRST_STACK_CAPACITY),
             frames: Vec::new(),
             run_base: 0,
+            quick_return_depth: 1,
             run: Default::default(),
             tiers: Default::default(),
             native: abi::NativeState::new(&alarm),
             thrown: (0, Value::NONE),
             host: Default::default(),
+            profiler: None,
             method_cells: Vec::new(),
             wreckage: None,
             console: Console::default(),

@@ -175,17 +175,26 @@ impl Vm {
 
     #[inline]
     fn drive(&mut self, base: usize, may_suspend: bool) -> Result<Progress> {
-        let outer = (std::mem::replace(&mut self.run_base, base), self.run.watched);
+        let outer = (self.run_base, self.run.watched);
+        self.set_run_base(base);
         if self.run.depth == 0 {
             (self.run.anchor, self.run.may_suspend) = (stack_position(), may_suspend);
+            self.restart_sample();
         }
         self.run.depth += 1;
         let single = may_suspend && self.run.budget.single_instruction;
         self.run.watched = single || self.run.tracing;
         let progress = self.run_frames(may_suspend, single);
         self.run.depth -= 1;
-        (self.run_base, self.run.watched) = (outer.0, outer.1 || self.run.tracing);
+        self.set_run_base(outer.0);
+        self.run.watched = outer.1 || self.run.tracing;
         progress
+    }
+
+    #[inline]
+    fn set_run_base(&mut self, base: usize) {
+        self.run_base = base;
+        self.quick_return_depth = if self.profiler.is_some() { usize::MAX } else { base + 1 };
     }
 
     fn run_frames(&mut self, may_suspend: bool, single: bool) -> Result<Progress> {
@@ -253,6 +262,7 @@ impl Vm {
     #[cold]
     fn poll(&mut self) -> Result<bool> {
         self.account_for_fuel();
+        self.take_sample();
         self.alarm.grant(0);
         self.refuel();
         if self.run.pauses_on_interrupt && self.can_suspend() && self.alarm.take_interrupt() {

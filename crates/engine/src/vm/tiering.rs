@@ -5,7 +5,7 @@
 //! machine code. A guard that keeps failing has the site compiled again with what was learnt.
 
 use super::abi::{Entry, Unit};
-use super::{MAX_CALL_DEPTH, Vm};
+use super::{MAX_CALL_DEPTH, Vm, jit_log};
 use crate::code::Code;
 use crate::heap::Function;
 use std::cell::{Cell, RefCell};
@@ -18,11 +18,12 @@ const UNCOUNTED_FRAMES: usize = 100_000;
 /// After this many attempts a site stops betting that unseen code will not run.
 const OPTIMISTIC_ATTEMPTS: u32 = 6;
 const MOST_ATTEMPTS: u32 = 24;
+const OBSERVED_INSTRUCTIONS: u32 = 5_000;
 
 /// A compiler to machine code.
 pub trait Tier {
-    /// `None` where it declines.
-    fn compile(&mut self, request: Request<'_>) -> Option<Box<dyn Job>>;
+    /// The error says why it declines.
+    fn compile(&mut self, request: Request<'_>) -> Result<Box<dyn Job>, &'static str>;
 }
 
 pub struct Request<'a> {
@@ -32,6 +33,8 @@ pub struct Request<'a> {
     /// Leave instructions that were never seen to run to the interpreter.
     pub skip_unseen: bool,
     pub in_background: bool,
+    /// Poll before each return and inlined call.
+    pub for_profiling: bool,
 }
 
 pub trait Job {
@@ -90,6 +93,7 @@ pub(super) struct Tiers {
     /// Discarded code, kept until none of it can still be running.
     pub(super) retired: Vec<Unit>,
     compiled: usize,
+    pub(super) log: Option<jit_log::Log>,
 }
 
 impl Tiers {
@@ -139,9 +143,10 @@ impl Vm {
 
     #[cold]
     fn advance_site(&mut self, function: &Function, site: &Site, repeat: Option<u32>) {
-        let Some((tier, policy)) = &mut self.tiers.native else {
+        let Some((_, policy)) = self.tiers.native else {
             return site.countdown.set(i32::MAX);
         };
+        let subject = || jit_log::subject(function.code(), repeat);
         let mut stage = site.stage.take();
         let mut countdown = 0;
         while countdown == 0 {
@@ -149,25 +154,30 @@ impl Vm {
                 Stage::New => (Stage::Warming, policy.warm_up),
                 Stage::Warming => {
                     if policy.observed_runs > 0 {
-                        self.tiers.observing = 5_000;
+                        self.tiers.observing = OBSERVED_INSTRUCTIONS;
                     }
                     (Stage::Observed, policy.observed_runs)
                 }
-                Stage::Observed => {
-                    let attempts = site.attempts.replace(site.attempts.get() + 1);
-                    let request = Request {
-                        code: &function.shared_code(),
-                        repeat,
-                        skip_unseen: policy.observed_runs > 0 && attempts < OPTIMISTIC_ATTEMPTS,
-                        in_background: policy.in_background,
-                    };
-                    let job = (attempts < MOST_ATTEMPTS).then(|| tier.compile(request)).flatten();
-                    job.map_or((Stage::New, i32::MAX), |job| (Stage::Compiling(job), 0))
-                }
+                Stage::Observed => match self.request_code(function, site, repeat, policy) {
+                    Ok(job) => {
+                        self.tiers.note(|| format!("compiling {}", subject()));
+                        (Stage::Compiling(job), 0)
+                    }
+                    Err(why) => {
+                        self.tiers.note(|| format!("giving up on {}: {why}", subject()));
+                        (Stage::New, i32::MAX)
+                    }
+                },
                 Stage::Compiling(mut job) => match job.poll() {
                     Poll::Pending => (Stage::Compiling(job), 50),
-                    Poll::Ready(None) => (Stage::New, i32::MAX),
+                    Poll::Ready(None) => {
+                        self.tiers.note(|| {
+                            format!("giving up on {}: no code could be generated", subject())
+                        });
+                        (Stage::New, i32::MAX)
+                    }
                     Poll::Ready(Some(unit)) => {
+                        self.tiers.note(|| format!("compiled {}", subject()));
                         self.tiers.compiled += 1;
                         (Stage::Compiled(unit), 0)
                     }
@@ -180,5 +190,27 @@ impl Vm {
         }
         site.countdown.set((countdown - 1).max(0));
         site.stage.replace(stage);
+        self.write_jit_log();
+    }
+
+    fn request_code(
+        &mut self,
+        function: &Function,
+        site: &Site,
+        repeat: Option<u32>,
+        policy: Policy,
+    ) -> Result<Box<dyn Job>, &'static str> {
+        let attempts = site.attempts.replace(site.attempts.get() + 1);
+        let request = Request {
+            code: &function.shared_code(),
+            repeat,
+            skip_unseen: policy.observed_runs > 0 && attempts < OPTIMISTIC_ATTEMPTS,
+            in_background: policy.in_background,
+            for_profiling: self.profiler.is_some(),
+        };
+        match &mut self.tiers.native {
+            Some((tier, _)) if attempts < MOST_ATTEMPTS => tier.compile(request),
+            _ => Err("it has been compiled too many times, and keeps changing"),
+        }
     }
 }

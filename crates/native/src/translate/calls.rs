@@ -41,8 +41,9 @@ impl Translator<'_> {
     pub fn leave(&mut self) -> Flow {
         let (base, is_inlined) = (self.frame().base, self.frames.len() > 1);
         if !is_inlined && self.request.repeat.is_some() {
-            return self.leave_to_interpreter();
+            return self.finish_in_interpreter();
         }
+        self.poll_for_profiler();
         if !is_inlined {
             self.require_room(self.state.stack.len());
         }
@@ -156,6 +157,7 @@ impl Translator<'_> {
         if !self.should_inline(&code) {
             return self.call_machine_code();
         }
+        self.poll_for_profiler();
         let (callee, base, none) = (self.pop(), self.state.slots.len(), self.none());
         self.state.slots.push(callee);
         self.state.slots.resize(base + 1 + code.locals, none);
@@ -178,7 +180,7 @@ impl Translator<'_> {
         let code = self.load(I64, callee.data, Function::CODE_OFFSET);
         let entry = self.load(I64, code, abi::CODE_ENTRY);
         // Until the callee is compiled too, the interpreter makes the call.
-        let exit = self.routine_exit();
+        let exit = self.fallback_exit();
         self.exit_unless(entry, exit);
         self.flush(1);
         self.own_borrowed(|hold| hold == Hold::Heap);

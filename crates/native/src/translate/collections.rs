@@ -164,7 +164,7 @@ impl Translator<'_> {
             let capacity = t.load(I32, list, CAPACITY);
             t.cursor.ins().icmp(test, len, capacity)
         };
-        let (is_full, exit) = (compare_with_capacity(self, IntCC::Equal), self.routine_exit());
+        let (is_full, exit) = (compare_with_capacity(self, IntCC::Equal), self.fallback_exit());
         self.when(is_full, true, |t| {
             t.call_preserving(t.backend.make_room.as_ptr(), list);
             let has_room = compare_with_capacity(t, IntCC::NotEqual);

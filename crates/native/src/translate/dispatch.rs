@@ -73,7 +73,7 @@ impl Translator<'_> {
         self.flush(0);
         let args = [self.vm, self.state.top, self.address_of(selector)];
         let method = self.call_engine(abi::method as *const (), &args, Some(I64));
-        let exit = self.routine_exit();
+        let exit = self.fallback_exit();
         self.exit_unless(method, exit);
         let is_direct =
             self.cursor.ins().icmp_imm_u(IntCC::Equal, method, abi::DIRECT_METHOD as i64);

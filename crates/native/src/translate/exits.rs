@@ -50,15 +50,15 @@ impl Translator<'_> {
         block
     }
 
-    /// An exit that has the interpreter run the current instruction, as a matter of course.
-    pub fn routine_exit(&mut self) -> ir::Block {
-        self.exit(Reason::Routine, self.frame().pc, self.surplus)
+    /// An exit that has the interpreter run the current instruction, with no bet lost.
+    pub fn fallback_exit(&mut self) -> ir::Block {
+        self.exit(Reason::Fallback, self.frame().pc, self.surplus)
     }
 
     fn guard_exit(&mut self) -> ir::Block {
         let block = self.guard_exit.unwrap_or_else(|| {
             if !self.may_speculate() {
-                return self.routine_exit();
+                return self.fallback_exit();
             }
             let reason = Reason::Guard { revision: self.feedback().revision() };
             self.exit(reason, self.frame().pc, self.surplus)
@@ -90,9 +90,26 @@ impl Translator<'_> {
     }
 
     pub fn leave_to_interpreter(&mut self) -> Flow {
-        let exit = self.routine_exit();
+        let exit = self.fallback_exit();
         self.cursor.ins().jump(exit, &[]);
         Flow::Ended
+    }
+
+    /// Ends a loop's code.
+    pub fn finish_in_interpreter(&mut self) -> Flow {
+        let exit = self.exit(Reason::Routine, self.frame().pc, 0);
+        self.cursor.ins().jump(exit, &[]);
+        Flow::Ended
+    }
+
+    pub fn poll_for_profiler(&mut self) {
+        if self.request.for_profiling {
+            let address = self.load(I64, self.vm, abi::FUEL);
+            let fuel = self.load(I64, address, 0);
+            let has_fuel = self.cursor.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
+            let exit = self.exit(Reason::Routine, self.frame().pc, self.surplus);
+            self.exit_unless(has_fuel, exit);
+        }
     }
 
     /// Takes a unit of fuel, and tells whether any is left.

@@ -139,7 +139,7 @@ impl Translator<'_> {
             for Edge { block, state } in edges {
                 self.switch_to(block, state);
                 self.frame_mut().pc = pc;
-                self.leave_to_interpreter();
+                self.finish_in_interpreter();
             }
         }
     }

@@ -518,7 +518,7 @@ impl Machine<'_> {
     #[inline(always)]
     unsafe fn leave(&mut self) -> Option<()> {
         let vm = &mut *self.vm;
-        require(vm.frames.len() > vm.run_base + 1)?;
+        require(vm.frames.len() > vm.quick_return_depth)?;
         drop_frame(vm, self.locals);
         let caller = vm.frames.last().unwrap_unchecked();
         self.locals = vm.locals.floor.add(caller.base);
