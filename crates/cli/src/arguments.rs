@@ -26,6 +26,8 @@ Flags, which count anywhere before --:
 Options, which count only before the script:
   --no-jit      never compile to machine code
   --jit-always  compile everything at first use, for testing
+  --jit-log     say what is compiled to machine code, what is not, and why
+  --profile     print the time spent by word
   --no-rc       do not run angortrc
   --help        print this help
   --version     print the version
@@ -58,6 +60,8 @@ pub struct Arguments {
     /// All but the flags that Angort took.
     pub for_script: Vec<String>,
     pub jit: Jit,
+    pub logs_jit: bool,
+    pub profiles: bool,
     pub reads_rc: bool,
     pub libraries: Vec<String>,
     pub imports: Vec<&'static str>,
@@ -83,6 +87,8 @@ pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
             "--version" if operands.is_empty() => return Ok(Request::Version),
             "--no-jit" if operands.is_empty() => parsed.jit = Jit::Never,
             "--jit-always" if operands.is_empty() => parsed.jit = Jit::Always,
+            "--jit-log" if operands.is_empty() => parsed.logs_jit = true,
+            "--profile" if operands.is_empty() => parsed.profiles = true,
             "--no-rc" if operands.is_empty() => parsed.reads_rc = false,
             "-e" => snippets = snippets.max(1),
             "-n" => snippets = 2,

@@ -58,11 +58,25 @@ fn exit_code(result: Result<()>) -> ExitCode {
 
 fn run(arguments: &Arguments) -> Result<()> {
     let mut angort: Interpreter = Options::new().jit(arguments.jit).build();
-    angort_libs::install(&mut angort);
+    if arguments.logs_jit {
+        angort.log_jit();
+    }
+    if arguments.profiles {
+        angort
+            .start_profiling()
+            .map_err(|error| angort::Error::new("ex$failed", format!("cannot profile: {error}")))?;
+    }
+    let result = run_in(&mut angort, arguments);
+    angort.profile().into_iter().for_each(|report| _ = write!(std::io::stderr(), "{report}"));
+    result
+}
+
+fn run_in(angort: &mut Interpreter, arguments: &Arguments) -> Result<()> {
+    angort_libs::install(angort);
     angort.set_arguments(&arguments.for_script, &arguments.raw)?;
     // So that buffered output is written; if it cannot be arranged, Ctrl-C still ends the process.
     _ = angort.interrupt_on_ctrl_c();
-    if let Some(path) = arguments.reads_rc.then(|| startup_file(&angort)).flatten() {
+    if let Some(path) = arguments.reads_rc.then(|| startup_file(angort)).flatten() {
         angort.with(&mut ()).run_file(path)?;
     }
     if let Program::File(path) = &arguments.program

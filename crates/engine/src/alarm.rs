@@ -14,6 +14,8 @@ pub struct Alarm {
     // First, because machine code reaches it through a pointer to the alarm.
     fuel: AtomicI64,
     interrupted: AtomicBool,
+    /// The time limit has passed. It stays set until there is a new limit.
+    expired: AtomicBool,
     signals: AtomicU64,
 }
 
@@ -65,7 +67,18 @@ impl Alarm {
 
     /// Whether an interrupt or a signal has yet to be taken.
     pub fn is_pending(&self) -> bool {
-        self.interrupted.load(Relaxed) || self.signals.load(Relaxed) != 0
+        self.interrupted.load(Relaxed) || self.has_expired() || self.signals.load(Relaxed) != 0
+    }
+
+    pub(crate) fn set_expired(&self, expired: bool) {
+        self.expired.store(expired, Relaxed);
+        if expired {
+            self.ring();
+        }
+    }
+
+    pub(crate) fn has_expired(&self) -> bool {
+        self.expired.load(Relaxed)
     }
 
     pub fn take_interrupt(&self) -> bool {

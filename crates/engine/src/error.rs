@@ -12,7 +12,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Fault {
     StackUnderflow,
     StackOverflow,
+    /// Scripts cannot catch this or the next.
     OutOfMemory,
+    OutOfTime,
     NotInLoop,
     TableGrewInLoop,
     Console,
@@ -45,6 +47,8 @@ pub struct Details {
     pub message: String,
     /// The message is a predicate ("wanted a list, …") that still lacks the failing word.
     pub lacks_subject: bool,
+    /// Stays so when the cause is given its name in the language.
+    is_catchable: bool,
     pub help: Option<String>,
     /// Innermost first. A deep one keeps both ends.
     pub trace: Vec<Call>,
@@ -61,7 +65,9 @@ pub struct Error(Box<Details>);
 impl Error {
     #[cold]
     pub fn new(cause: Cause, message: impl Into<String>) -> Error {
+        let is_limit = matches!(cause, Cause::Fault(Fault::OutOfMemory | Fault::OutOfTime));
         Error(Box::new(Details {
+            is_catchable: !is_limit && !matches!(cause, Cause::Exit(_) | Cause::Interrupted),
             cause,
             message: message.into(),
             lacks_subject: false,
@@ -82,6 +88,13 @@ impl Error {
 
     pub fn exit(status: i32) -> Error {
         Error::new(Cause::Exit(status), format!("the program ended with status {status}"))
+    }
+
+    pub fn out_of_time(limit: std::time::Duration) -> Error {
+        Error::fault(
+            Fault::OutOfTime,
+            format!("the time limit of {} s has passed", limit.as_secs_f64()),
+        )
     }
 
     #[cold]
@@ -119,7 +132,7 @@ impl Error {
     }
 
     pub fn is_catchable(&self) -> bool {
-        !matches!(self.cause, Cause::Exit(_) | Cause::Interrupted)
+        self.0.is_catchable
     }
 }
 

@@ -19,6 +19,7 @@ pub mod source;
 pub mod symbols;
 pub mod value;
 pub mod vm;
+mod watchdog;
 
 pub use error::{Error, Fault, Result};
 pub use value::{Tag, Value};

@@ -9,6 +9,7 @@ pub fn name_of(fault: Fault) -> &'static str {
         Fault::StackUnderflow => "ex$stackunderflow",
         Fault::StackOverflow => "ex$stackoverflow",
         Fault::OutOfMemory => "ex$nomem",
+        Fault::OutOfTime => "ex$timeout",
         Fault::NotInLoop => "ex$noiterloop",
         Fault::TableGrewInLoop => "ex$hashmod",
         Fault::Console => "ex$failed",

@@ -128,7 +128,7 @@ impl Heap {
 
     pub(super) fn place_watermark(&self) {
         let due = self.collector.most_young.get().map(|_| self.collector.full_at_bytes.get());
-        self.watermark.set(due.unwrap_or(usize::MAX).min(self.limit.get()));
+        self.watermark.set(due.unwrap_or(usize::MAX).min(self.ceiling.get()));
     }
 
     /// Runs whichever collection is due, then enforces the memory limit.
@@ -137,6 +137,11 @@ impl Heap {
             self.collect();
         } else if self.population(Generation::YOUNG) > self.collector.young_limit.get() {
             self.collect_slice();
+        }
+        if self.bytes() + super::ROOM_TO_RECOVER <= self.limit.get()
+            && self.ceiling.get() != self.limit.get()
+        {
+            self.set_limit(self.limit.get());
         }
         self.check_room(0)
     }

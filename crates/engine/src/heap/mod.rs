@@ -30,6 +30,8 @@ use std::sync::Arc;
 
 /// Frees nest this deep on the Rust stack; deeper ones wait in a queue.
 const MAX_NESTED_FREES: u32 = 48;
+/// The error for the limit ends the program; the next needs some room to let go of its data.
+const ROOM_TO_RECOVER: usize = 64 << 10;
 
 #[repr(C)]
 pub struct Header {
@@ -112,6 +114,8 @@ impl Drop for Charge {
 pub struct Heap {
     bytes: Cell<usize>,
     limit: Cell<usize>,
+    /// The limit, or a little above the size at which it was last broken.
+    ceiling: Cell<usize>,
     /// The size at which to ring the alarm: for a full collection, or at the limit.
     watermark: Cell<usize>,
     collector: collector::Collector,
@@ -125,7 +129,8 @@ impl Heap {
     pub fn new(alarm: Arc<Alarm>) -> Rc<Heap> {
         let heap = Rc::new(Heap {
             bytes: Cell::new(0),
-            limit: Cell::new(default_limit()),
+            limit: Cell::new(0),
+            ceiling: Cell::new(0),
             watermark: Cell::new(0),
             collector: Default::default(),
             nested_frees: Cell::new(0),
@@ -133,7 +138,7 @@ impl Heap {
             hasher: Default::default(),
             alarm,
         });
-        heap.place_watermark();
+        heap.set_limit(default_limit());
         heap
     }
 
@@ -144,6 +149,7 @@ impl Heap {
 
     pub fn set_limit(&self, bytes: usize) {
         self.limit.set(bytes);
+        self.ceiling.set(bytes);
         self.place_watermark();
     }
 
@@ -151,7 +157,7 @@ impl Heap {
     /// small objects are granted at once and checked at the next poll.
     #[inline]
     pub fn check_room(&self, bytes: usize) -> Result<()> {
-        if self.bytes.get().saturating_add(bytes) <= self.limit.get() {
+        if self.bytes.get().saturating_add(bytes) <= self.ceiling.get() {
             return Ok(());
         }
         Err(self.exhausted())
@@ -159,8 +165,11 @@ impl Heap {
 
     #[cold]
     fn exhausted(&self) -> Error {
-        let megabytes = self.limit.get() >> 20;
-        let message = format!("out of memory: the program needs more than {megabytes} MB");
+        self.ceiling.set(self.limit.get().max(self.bytes() + ROOM_TO_RECOVER));
+        self.place_watermark();
+        let megabytes = self.limit.get() as f64 / f64::from(1 << 20);
+        let message =
+            format!("out of memory: the memory limit is {} MB", (megabytes * 10.0).round() / 10.0);
         Error::fault(Fault::OutOfMemory, message)
     }
 

@@ -4,7 +4,8 @@ use super::{Frame, MAX_CALL_DEPTH, MAX_STACK_DEPTH, Vm, quick};
 use crate::error::{Cause, Error, Fault, Result};
 use crate::heap::{Function, Handle};
 use crate::value::Value;
-use std::time::Instant;
+use crate::watchdog::Watchdog;
+use std::time::{Duration, Instant};
 
 /// Calls and loop repeats between polls. Each poll takes machine code back to the interpreter.
 const QUANTUM: u64 = 200_000;
@@ -46,6 +47,8 @@ pub(super) struct RunState {
     pause_requested: bool,
     pauses_on_interrupt: bool,
     may_suspend: bool,
+    time_limit: Duration,
+    watchdog: Option<Watchdog>,
     tracing: bool,
     /// Every instruction must go through `step`.
     pub(super) watched: bool,
@@ -143,8 +146,27 @@ impl Vm {
         self.run.watched = on || self.run.budget.single_instruction;
     }
 
-    /// Fails if the program has been interrupted or signalled. For words that wait or run long.
+    /// From now on, whatever runs has this long in all; `None` lifts the limit.
+    pub fn set_time_limit(&mut self, limit: Option<Duration>) -> Result<()> {
+        if limit.is_some() && self.run.watchdog.is_none() {
+            let failure = |error| {
+                Error::fault(Fault::OutOfTime, format!("cannot keep a time limit: {error}"))
+            };
+            self.run.watchdog = Some(Watchdog::new(&self.alarm).map_err(failure)?);
+        }
+        self.run.time_limit = limit.unwrap_or_default();
+        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+        self.run.watchdog.iter().for_each(|watchdog| watchdog.set(&self.alarm, deadline));
+        Ok(())
+    }
+
+    /// Fails if the program has been interrupted or signalled, or is out of time. For words that
+    /// wait or run long.
     pub fn check_interrupt(&mut self) -> Result<()> {
+        if self.alarm.has_expired() {
+            self.alarm.ring();
+            return Err(Error::out_of_time(self.run.time_limit));
+        }
         if self.alarm.take_interrupt() {
             return Err(Error::new(Cause::Interrupted, "interrupted"));
         }

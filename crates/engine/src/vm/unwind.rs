@@ -62,7 +62,7 @@ impl Vm {
             Cause::Exception(name) => Some(self.symbol(name)),
             Cause::Exit(_) | Cause::Interrupted => None,
         };
-        let handler = exception.and_then(|exception| {
+        let handler = exception.filter(|_| error.is_catchable()).and_then(|exception| {
             let mut frames = self.frames.iter().enumerate().skip(self.run_base).rev();
             frames
                 .find_map(|(depth, frame)| Some((depth, frame.handler_for(exception)?, exception)))
