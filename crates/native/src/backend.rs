@@ -65,7 +65,12 @@ impl Backend {
         let start = || {
             let ((sender, orders), isa) = (channel::<Order>(), self.isa.clone());
             let work = move || {
-                for (function, reply) in orders {
+                // Code turns hot from the inside out, so the newest order often includes the others.
+                let mut waiting = Vec::new();
+                while let Some((function, reply)) = {
+                    waiting.extend(orders.try_iter());
+                    waiting.pop().or_else(|| orders.recv().ok())
+                } {
                     _ = reply.send(generate(&*isa, function));
                 }
             };

@@ -3,9 +3,12 @@
 //! So they never nest the interpreter, a program can stop or throw anywhere inside them, each use
 //! is profiled separately, and a literal callback costs no call at all.
 
-use super::{Builder, Label, Loop, Op, Primitive, Var};
+use super::{Body, Builder, Builtin, Label, Loop, Op, Primitive, Var};
+use crate::error::Result;
 use crate::number::{Arithmetic, Comparison};
-use crate::value::Value;
+use crate::value::{Tag, Value};
+use crate::vm::Vm;
+use std::rc::Rc;
 
 /// The function argument of a word, ready to be called at one place.
 pub struct Callback {
@@ -98,60 +101,96 @@ impl Builder {
         self.emit_all([Op::Get(a), Op::Get(b), less, Op::Branch { when: false, to }]);
     }
 
-    /// `sum = min(a + b, limit)`
-    fn clipped_sum(&mut self, sum: Var, a: Var, b: Var, limit: Var) {
-        let (add, clip, done) =
-            (Primitive::Arithmetic(Arithmetic::Add), self.label(), self.label());
-        self.emit_all([Op::Get(a), Op::Get(b), Op::Apply(add), Op::Set(sum)]);
-        self.unless_less(sum, limit, clip);
-        self.emit_all([Op::Jump(done), Op::Label(clip), Op::Get(limit), Op::Set(sum)]);
-        self.emit(Op::Label(done));
+    fn compute(&mut self, result: Var, a: Var, op: Arithmetic, b: Var) {
+        self.emit_all([
+            Op::Get(a),
+            Op::Get(b),
+            Op::Apply(Primitive::Arithmetic(op)),
+            Op::Set(result),
+        ]);
     }
 
-    /// Sorts the list in `items` by a stable merge, leaving the result in `items`. `spare` holds
-    /// another list of the same length. `comes_after` turns two items into a truth value.
+    /// Sorts the list in `items` by a stable merge. `spare` holds another list of the same length.
+    /// `comes_after` turns two items into a truth value.
+    ///
+    /// Runs are merged as soon as they exist, as a recursion would, so that they are still in cache.
     pub fn merge_sort<T>(
         &mut self,
         items: Var,
         spare: Var,
         comes_after: impl FnOnce(&mut Builder) -> T,
     ) -> T {
+        use Arithmetic::{Add, Remainder, Subtract};
         use Op::{Apply, Const, Get, Set};
-        let [len, width, out, left, middle, right, end] = [(); 7].map(|()| self.temporary());
-        let item = |at| [Get(at), Get(items), Apply(Primitive::Get)];
-        let advance = |var| [Get(var), Apply(Primitive::Increment(1)), Set(var)];
-        self.emit_all([Get(items), Apply(Primitive::Length), Set(len)]);
-        self.emit_all([Const(Value::long(1)), Set(width)]);
+        let [len, high, width, double, low, middle, end] = [(); 7].map(|()| self.temporary());
+        self.emit_all([
+            Get(items),
+            Apply(Primitive::Length),
+            Apply(Primitive::Convert(Tag::LONG)),
+            Set(len),
+        ]);
+        self.emit_all([Const(Value::long(0)), Set(high), Const(Value::long(1)), Set(width)]);
         self.repeat(|b, sorted| {
             b.unless_less(width, len, sorted);
-            b.emit_all([Const(Value::long(0)), Set(out)]);
-            b.emit_all([Get(len), Apply(Primitive::Convert(crate::Tag::LONG)), Set(len)]);
-            let result = b.repeat(|b, passed| {
-                b.unless_less(out, len, passed);
-                b.emit_all([Get(out), Set(left)]);
-                b.clipped_sum(middle, left, width, len);
-                b.clipped_sum(end, middle, width, len);
-                b.emit_all([Get(middle), Set(right)]);
-                b.repeat(|b, merged| {
-                    let [from_left, from_right, store] = [(); 3].map(|()| b.label());
-                    b.unless_less(out, end, merged);
-                    b.unless_less(left, middle, from_right);
-                    b.unless_less(right, end, from_left);
-                    b.emit_all(item(left).into_iter().chain(item(right)));
-                    let result = comes_after(b);
-                    b.emit_all([Op::Branch { when: true, to: from_right }, Op::Label(from_left)]);
-                    b.emit_all(item(left).into_iter().chain(advance(left)));
-                    b.emit_all([Op::Jump(store), Op::Label(from_right)]);
-                    b.emit_all(item(right).into_iter().chain(advance(right)));
-                    b.emit_all([Op::Label(store), Get(out), Get(spare), Apply(Primitive::Set)]);
-                    b.emit_all(advance(out));
-                    result
-                })
-            });
-            b.emit_all([Get(items), Get(spare), Set(items), Set(spare)]);
-            b.emit_all([Get(width), Get(width), Apply(Primitive::Arithmetic(Arithmetic::Add))]);
-            b.emit(Set(width));
-            result
+            b.emit_all([Const(Value::long(1)), Set(width), Const(Value::long(2)), Set(double)]);
+            b.compute(high, high, Add, double);
+            // Merges each pair of runs that ends at `high`, the shortest first.
+            b.repeat(|b, done| {
+                let (merged, clipped) = (b.label(), b.label());
+                b.compute(low, high, Subtract, double);
+                b.compute(middle, high, Subtract, width);
+                b.unless_less(middle, len, merged);
+                b.emit_all([Get(len), Set(end)]);
+                b.unless_less(high, len, clipped);
+                b.emit_all([Get(high), Set(end), Op::Label(clipped)]);
+                let result = b.merge([items, spare], [low, middle, end], comes_after);
+                b.emit_all([Op::Label(merged), Get(double), Set(width)]);
+                b.compute(double, width, Add, width);
+                b.emit_all([Get(high), Get(double), Apply(Primitive::Arithmetic(Remainder))]);
+                b.emit(Op::Branch { when: true, to: done });
+                result
+            })
         })
     }
+
+    fn merge<T>(
+        &mut self,
+        [items, spare]: [Var; 2],
+        [low, middle, end]: [Var; 3],
+        comes_after: impl FnOnce(&mut Builder) -> T,
+    ) -> T {
+        use Op::{Apply, Get, Set};
+        let [left, right, out] = [(); 3].map(|()| self.temporary());
+        let item = |at| [Get(at), Get(items), Apply(Primitive::Get)];
+        let advance = |var| [Get(var), Apply(Primitive::Increment(1)), Set(var)];
+        self.emit_all([Get(low), Set(left), Get(low), Set(out), Get(middle), Set(right)]);
+        // Whatever is left of the right run is already in place.
+        let result = self.repeat(|b, merged| {
+            let [from_left, from_right, store] = [(); 3].map(|()| b.label());
+            b.unless_less(left, middle, merged);
+            b.unless_less(right, end, from_left);
+            b.emit_all(item(left).into_iter().chain(item(right)));
+            let result = comes_after(b);
+            b.emit_all([Op::Branch { when: true, to: from_right }, Op::Label(from_left)]);
+            b.emit_all(item(left).into_iter().chain(advance(left)));
+            b.emit_all([Op::Jump(store), Op::Label(from_right)]);
+            b.emit_all(item(right).into_iter().chain(advance(right)));
+            b.emit_all([Op::Label(store), Get(out), Get(spare), Apply(Primitive::Set)]);
+            b.emit_all(advance(out));
+            result
+        });
+        let body = Body::Fixed { inputs: 4, has_output: false, run: Box::new(exchange) };
+        self.emit_all([items, spare, low, out].map(Get));
+        self.emit(Op::Builtin(Rc::new(Builtin { name: "exchange".into(), body })));
+        result
+    }
+}
+
+fn exchange(_: &mut Vm, args: &[Value]) -> Result<Value> {
+    if let [items, spare, from, to] = args
+        && let (Some(items), Some(spare)) = (items.as_list(), spare.as_list())
+    {
+        items.exchange(spare, from.bits() as usize..to.bits() as usize);
+    }
+    Ok(Value::NONE)
 }

@@ -178,6 +178,7 @@ impl Heap {
 
     fn rejuvenate(&self, from: Generation, most: usize) {
         for member in std::iter::from_fn(|| self.members(from, Vec::pop)).take(most) {
+            prefetch(member);
             // SAFETY: members are live.
             self.enrol(unsafe { &*member }, Generation::YOUNG);
         }
@@ -287,5 +288,16 @@ fn empty(object: &Value) {
         variable.set(Value::NONE);
     } else if let Some(foreign) = object.as_foreign() {
         foreign.object().clear();
+    }
+}
+
+/// An old object is seldom in cache, and its first items lie just after its header.
+#[inline(always)]
+fn prefetch(_object: *const Header) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..4 {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch may name any address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(_object.cast::<i8>().wrapping_add(line * 64)) };
     }
 }

@@ -194,6 +194,14 @@ impl Items {
         }
     }
 
+    /// Exchanges a range of items with the same range of another array, touching no counts.
+    pub(crate) fn exchange(&self, other: &Items, range: std::ops::Range<usize>) {
+        for (a, b) in range.map_while(|index| self.address(index).zip(other.address(index))) {
+            // SAFETY: both are in bounds.
+            unsafe { a.swap(b) }
+        }
+    }
+
     pub fn truncate(&self, len: usize) {
         while self.len() > len {
             self.pop();
@@ -241,6 +249,7 @@ impl Items {
             if start.is_null() {
                 return Err(Error::fault(Fault::OutOfMemory, "out of memory"));
             }
+            prefer_huge_pages(start, size);
             let first = start.cast::<Value>().add(front);
             if in_place.is_none() {
                 first.copy_from_nonoverlapping(self.first.get(), self.len());
@@ -293,5 +302,16 @@ unsafe fn release(start: *mut u8, size: usize) {
         } else {
             alloc::dealloc(start, layout(size))
         }
+    }
+}
+
+/// Saves most of the page faults and address translations in a very large array.
+fn prefer_huge_pages(start: *mut u8, size: usize) {
+    #[cfg(target_os = "linux")]
+    if size >= 4 << 20 {
+        // From the start of the page, so that the system's block stays one mapping.
+        let lead = start.addr() % 4096;
+        // SAFETY: this is only advice, and changes no contents.
+        unsafe { libc::madvise(start.wrapping_sub(lead).cast(), size + lead, libc::MADV_HUGEPAGE) };
     }
 }

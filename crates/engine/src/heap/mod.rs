@@ -121,6 +121,7 @@ pub struct Heap {
     collector: collector::Collector,
     nested_frees: Cell<u32>,
     waiting_frees: RefCell<Vec<*mut Header>>,
+    shapes: RefCell<table::Shapes>,
     hasher: foldhash::fast::RandomState,
     alarm: Arc<Alarm>,
 }
@@ -135,6 +136,7 @@ impl Heap {
             collector: Default::default(),
             nested_frees: Cell::new(0),
             waiting_frees: Default::default(),
+            shapes: Default::default(),
             hasher: Default::default(),
             alarm,
         });

@@ -2,7 +2,8 @@
 //!
 //! Keys and values alternate in one array, so that both tiers can cache a key's position and check
 //! it with two loads; `indexmap` hides its layout and removes in linear time. A removed entry
-//! leaves a gap until an insertion finds the array full.
+//! leaves a gap until an insertion finds the array full. Tables used as records also have a shape,
+//! a number for their sequence of symbol keys, so that one check places all their fields.
 
 use super::{Handle, Header, Heap, Inline, Items, Kind};
 use crate::error::Result;
@@ -14,11 +15,19 @@ use std::rc::Rc;
 
 /// Up to this many entries, scanning beats hashing and no index is kept.
 const SCANNED: usize = 8;
+/// Larger tables, and tables after this many shapes, have none.
+const LARGEST_SHAPE: usize = 32;
+const SHAPE_BITS: u32 = 14;
+
+/// The shape that follows each shape and added key.
+pub(super) type Shapes = foldhash::HashMap<(u64, u32), u64>;
 
 #[repr(C)]
 pub struct Table {
     header: Header,
     pub(super) entries: Inline<8>,
+    /// Zero for none.
+    shape: Cell<u64>,
     live: Cell<u32>,
     insertions: Cell<u32>,
     /// Positions of live entries, once there have been more than [`SCANNED`].
@@ -35,12 +44,32 @@ impl Heap {
         let table = self.allocate(0, |header| Table {
             header,
             entries: Inline::unsettled(),
+            shape: Cell::new(self.empty_shape()),
             live: Cell::new(0),
             insertions: Cell::new(0),
             index: RefCell::new(None),
         });
         table.entries.settle();
         self.track(table)
+    }
+
+    /// Includes the heap's address, so that a table from another heap matches none of ours.
+    fn empty_shape(&self) -> u64 {
+        (&raw const *self as u64) << SHAPE_BITS
+    }
+
+    /// Only for a step that some table has taken, which shows that the key is new.
+    #[inline]
+    fn known_shape(&self, before: u64, key: &Value) -> Option<u64> {
+        let symbol = key.as_symbol().filter(|_| before != 0)?;
+        self.shapes.borrow().get(&(before, symbol.0)).copied()
+    }
+
+    fn new_shape(&self, before: u64, key: &Value) -> Option<u64> {
+        let (symbol, mut shapes) =
+            (key.as_symbol().filter(|_| before != 0)?, self.shapes.borrow_mut());
+        let number = Some(shapes.len() as u64 + 1).filter(|number| *number < 1 << SHAPE_BITS)?;
+        Some(*shapes.entry((before, symbol.0)).or_insert(self.empty_shape() + number))
     }
 }
 
@@ -66,6 +95,12 @@ impl Value {
 
 impl Table {
     pub const ENTRIES_OFFSET: i32 = std::mem::offset_of!(Table, entries) as i32;
+    pub const SHAPE_OFFSET: i32 = std::mem::offset_of!(Table, shape) as i32;
+
+    /// Tables with the same shape have the same keys in the same positions.
+    pub fn shape(&self) -> Option<u64> {
+        Some(self.shape.get()).filter(|shape| *shape != 0)
+    }
 
     #[inline]
     pub fn len(&self) -> usize {
@@ -127,7 +162,10 @@ impl Table {
     }
 
     pub fn set(&self, key: &Value, value: Value) -> Result<()> {
-        if let Some(position) = self.position(key) {
+        let shape = self.header.heap.known_shape(self.shape.get(), key);
+        if shape.is_none()
+            && let Some(position) = self.position(key)
+        {
             _ = self.entries.replace(position + 1, value);
             return Ok(());
         }
@@ -136,8 +174,14 @@ impl Table {
         }
         let (heap, position) = (&self.header.heap, self.entries.len());
         self.entries.reserve(heap, 2)?;
-        self.entries.push(heap, key.clone())?;
-        self.entries.push(heap, value)?;
+        // SAFETY: there is room for both.
+        unsafe {
+            self.entries.push_unchecked(key.clone());
+            self.entries.push_unchecked(value);
+        }
+        let new_shape =
+            || (self.len() < LARGEST_SHAPE).then(|| heap.new_shape(self.shape.get(), key))?;
+        self.shape.set(shape.or_else(new_shape).unwrap_or(0));
         self.live.set(self.live.get() + 1);
         self.insertions.set(self.insertions.get().wrapping_add(1));
         if self.index.borrow().is_some() {
@@ -161,8 +205,11 @@ impl Table {
         self.header.heap.charge(index.allocation_size());
     }
 
+    #[inline]
     fn drop_index(&self, heap: &Heap) {
-        heap.refund(self.index.take().map_or(0, |index| index.allocation_size()));
+        if let Some(index) = self.index.take() {
+            heap.refund(index.allocation_size());
+        }
     }
 
     fn close_gaps(&self) {
@@ -185,6 +232,7 @@ impl Table {
         {
             entry.remove();
         }
+        self.shape.set(0);
         self.live.set(self.live.get() - 1);
         let _key = self.entries.replace(position, Value::GAP);
         self.entries.replace(position + 1, Value::NONE).ok()
@@ -192,6 +240,7 @@ impl Table {
 
     /// For the collector: no destructor can then reach the table to give it a new index.
     pub(super) fn clear(&self) {
+        self.shape.set(0);
         self.drop_index(&self.header.heap);
         while let (Some(_value), Some(key)) = (self.entries.pop(), self.entries.pop()) {
             self.live.set(self.live.get() - u32::from(key.tag() != Tag::GAP));

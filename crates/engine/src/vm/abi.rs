@@ -22,10 +22,10 @@ use std::sync::Arc;
 /// null after [`capture`]. A loop's code also takes over the locals at [`LOCALS_TOP`].
 pub type Entry = unsafe extern "C" fn(*mut Vm, *mut Value, *const Function) -> *mut Value;
 
-/// The most words that one exit can hand over.
-pub const SPILL_WORDS: usize = 1024;
+/// The most values that one exit can hand over.
+pub const SPILL_SLOTS: usize = 512;
 /// The most values that machine code pushes after one check of [`STACK_LIMIT`].
-pub const STACK_HEADROOM: usize = SPILL_WORDS / 2;
+pub const STACK_HEADROOM: usize = SPILL_SLOTS;
 /// How much of the thread's stack machine frames may use.
 const MACHINE_STACK_BYTES: usize = 256 << 10;
 /// Instructions observed after a guard fails.
@@ -71,13 +71,34 @@ pub enum Reason {
     Guard { revision: u32 },
 }
 
-/// How to read one value from the spill area.
+/// How to read one value from the spill area, where each has a slot shaped like a [`Value`].
 #[derive(Clone, Copy)]
 pub struct Spilled {
-    /// Where it is not known, the tag takes a word before the payload. None takes no words.
+    /// What is not known here is in the slot. The payload of a known int or float is unextended.
     pub tag: Option<Tag>,
+    pub bits: Option<u64>,
     /// Otherwise it is borrowed, and needs a count of its own.
     pub owned: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(8))]
+struct SpillSlot {
+    tag: u32,
+    padding: u32,
+    bits: [u8; 8],
+}
+
+impl SpillSlot {
+    fn read(self, spilled: &Spilled) -> (Tag, u64) {
+        let [a, b, c, d, ..] = self.bits;
+        let bits = spilled.bits.unwrap_or(match spilled.tag {
+            Some(Tag::INT) => i64::from(i32::from_ne_bytes([a, b, c, d])) as u64,
+            Some(Tag::FLOAT) => u32::from_ne_bytes([a, b, c, d]).into(),
+            _ => u64::from_ne_bytes(self.bits),
+        });
+        (spilled.tag.unwrap_or(Tag(self.tag)), bits)
+    }
 }
 
 /// A place where machine code stops.
@@ -105,7 +126,7 @@ pub(super) struct NativeState {
     error: Option<Error>,
     panic: Option<Box<dyn Any + Send>>,
     entries_in_progress: u32,
-    spill: [u64; SPILL_WORDS],
+    spill: [SpillSlot; SPILL_SLOTS],
 }
 
 impl NativeState {
@@ -118,7 +139,7 @@ impl NativeState {
             error: None,
             panic: None,
             entries_in_progress: 0,
-            spill: [0; SPILL_WORDS],
+            spill: [SpillSlot::default(); SPILL_SLOTS],
         }
     }
 }
@@ -214,14 +235,8 @@ pub unsafe extern "C" fn capture(vm: &mut Vm, exit: &Exit, top: *mut Value) {
     }
     let first = vm.native.values.len();
     let in_frames: usize = exit.frames.iter().map(|(_, locals)| *locals as usize + 1).sum();
-    let mut word = 0;
     for (index, spilled) in exit.values.iter().enumerate() {
-        let mut read = || {
-            word += 1;
-            vm.native.spill[word - 1]
-        };
-        let tag = spilled.tag.unwrap_or_else(|| Tag(read() as u32));
-        let bits = if spilled.tag == Some(Tag::NONE) { 0 } else { read() };
+        let (tag, bits) = vm.native.spill[index].read(spilled);
         // SAFETY: it is a live value, whose reference is either ours or is copied.
         let value = ManuallyDrop::new(unsafe { Value::from_parts(tag, bits) });
         let value = if spilled.owned { ManuallyDrop::into_inner(value) } else { (*value).clone() };
@@ -298,8 +313,7 @@ fn perform(vm: &mut Vm, inst: &Inst, args: &mut [Value]) -> Result<Value> {
         }
         (Inst::Append(_), [item]) => vm.append(item.clone())?,
         (Inst::Append(_), [table, key, item]) => {
-            let args = [item.clone(), key.clone(), table.clone()];
-            return primitive::apply(vm, Primitive::Set, &args);
+            table.as_table().map_or(Ok(()), |table| table.set(key, item.clone()))?;
         }
         _ => unreachable!("machine code does every other instruction itself"),
     }

@@ -5,6 +5,8 @@
 
 use super::Vm;
 use crate::code::{Code, Inst, Key, Operand, Primitive, Selector, Target};
+use crate::heap::Table;
+use crate::symbols::Symbol;
 use crate::value::{Tag, Value};
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
@@ -24,6 +26,8 @@ pub struct Feedback {
     keys: RefCell<Vec<Key>>,
     /// Where a field was last found in its table.
     position: Cell<Option<u32>>,
+    /// The shape of that table, for as long as it has always been the same.
+    shape: Cell<Option<u64>>,
     /// Holds one more than [`MAX_CASES`] when there are too many.
     callees: RefCell<Vec<Weak<Code>>>,
 }
@@ -53,6 +57,20 @@ impl Feedback {
 
     pub fn position(&self) -> Option<u32> {
         self.position.get()
+    }
+
+    pub fn shape(&self) -> Option<u64> {
+        self.shape.get()
+    }
+
+    fn note_field(&self, table: &Table, key: Symbol) {
+        let position = table.position(&Value::symbol(key)).map(|at| at as u32);
+        if self.position().is_none() && position.is_some() {
+            self.shape.set(table.shape());
+        } else if self.shape() != table.shape() && self.shape.take().is_some() {
+            self.revise();
+        }
+        self.position.set(position.or(self.position()));
     }
 
     /// The functions called here that still exist; none if there were too many.
@@ -145,8 +163,7 @@ impl Vm {
                 Inst::Apply { op: Primitive::Field(key) | Primitive::SetField(key), .. },
                 Some(table),
             ) => {
-                let position = table.as_table().and_then(|t| t.position(&Value::symbol(*key)));
-                feedback.position.set(position.map(|at| at as u32).or(feedback.position()));
+                table.as_table().into_iter().for_each(|table| feedback.note_field(table, *key));
             }
             _ => {}
         }

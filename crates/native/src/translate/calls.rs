@@ -184,7 +184,7 @@ impl Translator<'_> {
         self.exit_unless(entry, exit);
         self.flush(1);
         self.own_borrowed(|hold| hold == Hold::Heap);
-        self.state.globals.clear();
+        self.state.memory.clear();
         let args = [self.vm, self.state.top, callee.data];
         self.state.top = self.call_address(self.backend.c_convention(), entry, &args, Some(I64));
         self.state.room = 0;

@@ -1,6 +1,6 @@
 //! Primitives on lists and tables, through the layout that the engine publishes.
 
-use super::state::{Hold, Val};
+use super::state::{Hold, Place, Val};
 use super::values::{At, Wish};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::code::{Inst, Operand, Primitive};
@@ -49,6 +49,17 @@ impl Translator<'_> {
             let collection = (op.inputs() > 0).then(|| self.peek(0))?;
             match (collection.tag()?, op) {
                 (Tag::LIST, _) => self.on_list(op, collection.data)?,
+                (Tag::TABLE, Primitive::Field(_) | Primitive::SetField(_))
+                    if let Some(field) = self.shaped_field(collection.data) =>
+                {
+                    if op.has_output() {
+                        self.read(field)
+                    } else {
+                        self.lift(1);
+                        self.write(field);
+                        self.none()
+                    }
+                }
                 (Tag::TABLE, Primitive::Set | Primitive::SetField(_)) => {
                     let address = self.find(op, collection.data)?;
                     return Some(self.set_entry(inst, op, address, finish));
@@ -194,6 +205,21 @@ impl Translator<'_> {
         Some((self.call_engine(abi::find as *const (), &args, Some(I64)), true))
     }
 
+    /// The place of the current instruction's field, if its tables have all had one shape.
+    fn shaped_field(&mut self, table: ir::Value) -> Option<Place> {
+        let shape = self.feedback().shape().filter(|_| self.may_speculate())? as i64;
+        let (position, known) =
+            (self.feedback().position()?, self.state.recall(Place::Shape(table)));
+        if known.is_none_or(|known| self.known_integer(known.data) != Some(shape)) {
+            let (actual, wanted) =
+                (self.load(I64, table, Table::SHAPE_OFFSET), self.constant(shape));
+            let matches = self.cursor.ins().icmp(IntCC::Equal, actual, wanted);
+            self.guard(matches);
+            self.state.remember(Place::Shape(table), Val::scalar(Tag::LONG, wanted));
+        }
+        Some(Place::Field(table, position + 1))
+    }
+
     fn cached_field(&mut self, table: ir::Value, symbol: Symbol, position: u32) -> ir::Value {
         let len = self.load(I32, table, Table::ENTRIES_OFFSET + Items::LEN_OFFSET);
         let exists =
@@ -218,6 +244,7 @@ impl Translator<'_> {
         finish: &dyn Fn(&mut Self) -> Flow,
     ) -> Flow {
         let replace = |t: &mut Self| {
+            t.state.forget(|place| matches!(place, Place::Field(..)));
             t.lift(op.inputs() - 1);
             t.overwrite(address, 0);
             t.replace_operands(op.inputs(), t.none());

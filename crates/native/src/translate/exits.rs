@@ -1,8 +1,8 @@
 //! Ways back to the interpreter. See `angort_engine::vm::abi`.
 
 use super::state::{Hold, Type, Val};
-use super::{Flow, Translator};
-use angort_engine::Tag;
+use super::{Flow, Translator, VALUE_BYTES};
+use angort_engine::Value;
 use angort_engine::code::Inst;
 use angort_engine::vm::abi::{self, Exit, Reason, Spilled};
 use angort_engine::vm::feedback::Feedback;
@@ -124,7 +124,7 @@ impl Translator<'_> {
     /// Emits the exits and returns their descriptions, or `None` if one has too much to hand over.
     pub fn finish_exits(&mut self) -> Option<Box<[Exit]>> {
         let pending = std::mem::take(&mut self.exits);
-        if pending.iter().any(|exit| exit.values.len() * 2 > abi::SPILL_WORDS) {
+        if pending.iter().any(|exit| exit.values.len() > abi::SPILL_SLOTS) {
             return None;
         }
         let site = self.request.repeat.map(|pc| match self.request.code.insts[pc as usize] {
@@ -132,7 +132,11 @@ impl Translator<'_> {
             _ => unreachable!("a loop is named by its repeat"),
         });
         let describe = |exit: &PendingExit| {
-            let spilled = |val: &Val| Spilled { tag: val.tag(), owned: val.hold == Hold::Owned };
+            let spilled = |val: &Val| Spilled {
+                tag: val.tag(),
+                bits: self.known_integer(val.data).map(|bits| bits as u64),
+                owned: val.hold == Hold::Owned,
+            };
             let (frames, values) = (exit.frames.clone(), exit.values.iter().map(spilled).collect());
             Exit {
                 reason: exit.reason,
@@ -144,31 +148,61 @@ impl Translator<'_> {
             }
         };
         let descriptions: Box<[Exit]> = pending.iter().map(describe).collect();
-        let common = self.cold_block();
-        for (exit, description) in pending.iter().zip(&descriptions) {
-            self.cursor.goto_bottom(exit.block);
-            self.spill(&exit.values);
-            let description = self.address_of(description);
-            self.cursor.ins().jump(common, &[description.into(), exit.top.into()]);
-        }
-        let [description, top] =
-            [(); 2].map(|()| self.cursor.func.dfg.append_block_param(common, I64));
+        let common = self.spill_block();
         self.cursor.goto_bottom(common);
+        let &[description, top] = self.cursor.func.dfg.block_params(common) else { unreachable!() };
         self.call_engine(abi::capture as *const (), &[self.vm, description, top], None);
         let null = self.constant(0);
         self.cursor.ins().return_(&[null]);
+        self.spill(pending.iter().zip(&descriptions).collect(), 0, common);
         Some(descriptions)
     }
 
-    fn spill(&mut self, values: &[Val]) {
-        let mut offsets = (abi::SPILL..).step_by(8);
-        for val in values.iter().filter(|val| val.tag() != Some(Tag::NONE)) {
-            if let Type::Any(tag) = val.ty {
-                let tag = self.cursor.ins().uextend(I64, tag);
-                self.store(tag, self.vm, offsets.next().unwrap_or_default());
+    /// A block on the way out, which takes the exit's description and the top of the stack.
+    fn spill_block(&mut self) -> ir::Block {
+        let block = self.cold_block();
+        (0..2).for_each(|_| _ = self.cursor.func.dfg.append_block_param(block, I64));
+        block
+    }
+
+    /// Emits exits whose values before `from` are stored by `next`. Neighbouring exits mostly hand
+    /// over the same values, and sharing those stores makes the code several times smaller.
+    fn spill(&mut self, mut exits: Vec<(&PendingExit, &Exit)>, from: usize, next: ir::Block) {
+        let stored =
+            |exit: &PendingExit, at: usize| exit.values.get(at).map(|val| (val.ty, val.data));
+        while let Some(&(first, description)) = exits.first() {
+            let group: Vec<_> = exits
+                .extract_if(.., |(exit, _)| {
+                    std::ptr::eq(*exit, first)
+                        || stored(first, from).is_some()
+                            && stored(exit, from) == stored(first, from)
+                })
+                .collect();
+            let is_shared =
+                |at: &usize| group.iter().all(|(exit, _)| stored(exit, *at) == stored(first, *at));
+            let end = from + (from..first.values.len()).take_while(is_shared).count();
+            let block = if group.len() == 1 { first.block } else { self.spill_block() };
+            self.cursor.goto_bottom(block);
+            (from..end)
+                .for_each(|at| self.spill_value(first.values[at], description.values[at], at));
+            let args = match *self.cursor.func.dfg.block_params(block) {
+                [description, top] => [description, top],
+                _ => [self.address_of(description), first.top],
+            };
+            self.cursor.ins().jump(next, &args.map(Into::into));
+            if group.len() > 1 {
+                self.spill(group, end, block);
             }
-            let bits = self.bits_of(*val);
-            self.store(bits, self.vm, offsets.next().unwrap_or_default());
+        }
+    }
+
+    fn spill_value(&mut self, val: Val, spilled: Spilled, slot: usize) {
+        let offset = abi::SPILL + slot as i32 * VALUE_BYTES;
+        if let Type::Any(tag) = val.ty {
+            self.store(tag, self.vm, offset);
+        }
+        if spilled.bits.is_none() {
+            self.store(val.data, self.vm, offset + Value::BITS_OFFSET);
         }
     }
 }

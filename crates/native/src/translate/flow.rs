@@ -16,7 +16,7 @@ use std::rc::Rc;
 /// A longer loop is not copied for the sake of its types.
 const LARGEST_PEELED: usize = 300;
 
-/// An empty block that will adapt a state to its target's shape, once that is known.
+/// An unfinished block, which will adapt its state to its target's shape once that is known.
 pub struct Edge {
     pub block: ir::Block,
     pub state: State,
@@ -64,10 +64,9 @@ impl Translator<'_> {
         self.surplus = 0;
     }
 
-    /// Ends the current block with an edge.
+    /// Sets the current block aside.
     pub fn edge(&mut self) -> Edge {
-        let block = self.block();
-        self.cursor.ins().jump(block, &[]);
+        let block = self.cursor.current_block().expect("a block is being filled");
         Edge { block, state: self.state.clone() }
     }
 

@@ -1,18 +1,18 @@
 //! One instruction at a time. The engine's `step` is the definition that each must match.
 
-use super::state::{Hold, Val};
+use super::state::{Hold, Place, Val};
 use super::values::{At, Wish};
 use super::{Flow, Translator, VALUE_BYTES};
-use angort_engine::Tag;
-use angort_engine::code::{Body, Builtin, Dest, Global, Inst, Primitive, VarRef};
-use angort_engine::heap::{Function, Items, Variable};
+use angort_engine::code::{Body, Builtin, Dest, Inst, Primitive, VarRef};
+use angort_engine::heap::{Function, Items};
 use angort_engine::vm::abi::{self, Reason};
+use angort_engine::{Tag, Value};
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
+use std::rc::Rc;
 
 /// More values than this are not worth their registers.
 const DEEPEST_STACK: usize = 24;
-const MOST_GLOBALS: usize = 12;
 
 impl Translator<'_> {
     pub fn translate_inst(&mut self) -> Flow {
@@ -65,22 +65,26 @@ impl Translator<'_> {
                 let val = self.global(global);
                 self.push(val);
             }
-            Inst::SetGlobal(global) => self.set_global(global),
+            Inst::SetGlobal(global) => {
+                self.pull(1);
+                self.write(Place::Global(Rc::as_ptr(global) as usize));
+            }
             Inst::RunGlobal(global) => return self.run_global(global),
             Inst::NewVariable(local) => {
                 self.execute(inst, 0);
                 self.refine(self.peek(0), Tag::VARIABLE);
+                self.state.remember(Place::Variable(self.peek(0).data), self.none());
                 self.pop_to(Dest::Local(*local));
             }
             Inst::GetVariable(variable) => {
                 let variable = self.variable(*variable);
-                let val = self.load_value(variable.data, Variable::VALUE_OFFSET, Hold::Heap);
+                let val = self.read(Place::Variable(variable.data));
                 self.push(val);
             }
             Inst::SetVariable(variable) => {
                 self.pull(1);
                 let variable = self.variable(*variable);
-                self.overwrite(variable.data, Variable::VALUE_OFFSET);
+                self.write(Place::Variable(variable.data));
             }
             Inst::Closure { code, captures } => {
                 for capture in captures {
@@ -154,7 +158,7 @@ impl Translator<'_> {
         // These only allocate; anything else may reach a script or a host.
         if !matches!(inst, Inst::NewVariable(_) | Inst::Closure { .. }) {
             self.own_borrowed(|hold| hold == Hold::Heap);
-            self.state.globals.clear();
+            self.state.memory.clear();
         }
         let size = &mut self.cursor.func.sized_stack_slots[self.buffer].size;
         *size = (*size).max((count as u32 + 1) * VALUE_BYTES as u32);
@@ -216,37 +220,6 @@ impl Translator<'_> {
         self.fork(truth, |t| t.go_to(if_true), |t| t.go_to(if_false))
     }
 
-    /// Pops the top value into memory that holds another.
-    pub fn overwrite(&mut self, address: ir::Value, offset: i32) {
-        let old = self.load_value(address, offset, Hold::Owned);
-        self.pop_into(address, offset, old);
-    }
-
-    pub fn global(&mut self, global: &Global) -> Val {
-        self.state.global(global as *const Global as usize).unwrap_or_else(|| {
-            let address = self.address_of(global);
-            let val = self.load_value(address, 0, Hold::Heap);
-            self.remember_global(global, val);
-            val
-        })
-    }
-
-    fn remember_global(&mut self, global: &Global, val: Val) {
-        let address = global as *const Global as usize;
-        self.state.globals.retain(|(at, _)| *at != address);
-        if self.state.globals.len() < MOST_GLOBALS {
-            let hold = if val.may_be_counted() { Hold::Heap } else { Hold::Stable };
-            self.state.globals.push((address, Val { hold, ..val }));
-        }
-    }
-
-    fn set_global(&mut self, global: &Global) {
-        self.pull(1);
-        let (old, address) = (self.global(global), self.address_of(global));
-        self.remember_global(global, self.peek(0));
-        self.pop_into(address, 0, old);
-    }
-
     fn function_slots(&mut self) -> ir::Value {
         let function = self.state.slots[self.frame().base];
         self.load(I64, function.data, Function::SLOTS_OFFSET + Items::FIRST_OFFSET)
@@ -258,9 +231,13 @@ impl Translator<'_> {
                 (self.slot_of(local), self.state.slots[self.slot_of(local)].data)
             }
             VarRef::Captured(index) => {
-                let slots = self.function_slots();
-                let offset = index as i32 * VALUE_BYTES + angort_engine::Value::BITS_OFFSET;
-                (self.frame().base, self.load(I64, slots, offset))
+                let place = Place::Capture(self.state.slots[self.frame().base].data, index);
+                let variable = self.recall_or(place, |t| {
+                    let (slots, offset) =
+                        (t.function_slots(), index as i32 * VALUE_BYTES + Value::BITS_OFFSET);
+                    Val::known(Tag::VARIABLE, t.load(I64, slots, offset), Hold::Heap)
+                });
+                (self.frame().base, variable.data)
             }
         };
         Val::known(Tag::VARIABLE, data, self.borrow_slot(holder).hold)

@@ -51,12 +51,30 @@ impl Translator<'_> {
             let Some(tag) = source.tag().filter(|tag| helps(*tag)) else {
                 return t.next_by_engine(inst, slot, done, count);
             };
+            if tag.is_integer() && t.may_speculate() {
+                return t.next_number(source, slot, done, count);
+            }
             let remains = t.remains(tag, source, count);
             let take = |t: &mut Self| {
                 let item = t.item(tag, source, count);
                 t.take(slot, count, item)
             };
             t.fork(remains, take, |t| t.go_to(done))
+        })
+    }
+
+    /// Bets that the number is not negative, which need only be checked when the loop ends.
+    fn next_number(&mut self, source: Val, slot: u32, done: u32, count: ir::Value) -> Flow {
+        let (limit, tag) = (self.convert(source, Tag::LONG), source.tag().unwrap_or(Tag::LONG));
+        let remains = self.cursor.ins().icmp(IntCC::SignedLessThan, count, limit);
+        let take = |t: &mut Self| {
+            let item = t.convert(Val::scalar(Tag::LONG, count), tag);
+            t.take(slot, count, Val::scalar(tag, item))
+        };
+        self.fork(remains, take, |t| {
+            let counts_up = t.cursor.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, limit, 0);
+            t.guard(counts_up);
+            t.go_to(done)
         })
     }
 
@@ -84,7 +102,6 @@ impl Translator<'_> {
                 let distance = self.cursor.ins().imul(count, step);
                 (self.cursor.ins().iadd(start, distance), Tag::INT)
             }
-            _ if self.known_integer(source.data).is_some_and(|limit| limit >= 0) => (count, tag),
             _ => {
                 // Negates the count when the limit is negative.
                 let limit = self.convert(source, Tag::LONG);

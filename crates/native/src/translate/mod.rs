@@ -11,6 +11,7 @@ mod exits;
 mod flow;
 mod insts;
 mod loops;
+mod memory;
 mod numbers;
 mod shape;
 mod state;
@@ -202,7 +203,10 @@ impl Translator<'_> {
     ) -> ir::Value {
         let function = &mut *self.cursor.func;
         let params: Vec<_> = args.iter().map(|arg| function.dfg.value_type(*arg)).collect();
-        let signature = function.import_signature(signature(convention, &params, result));
+        let wanted = signature(convention, &params, result);
+        let known =
+            function.dfg.signatures.iter().find(|(_, known)| **known == wanted).map(|(id, _)| id);
+        let signature = known.unwrap_or_else(|| function.import_signature(wanted));
         let call = self.cursor.ins().call_indirect(signature, address, args);
         self.cursor.func.dfg.inst_results(call).first().copied().unwrap_or(self.zero)
     }

@@ -1,6 +1,6 @@
 //! What several states have in common, where control flow meets.
 
-use super::state::{Hold, State, Type, Val, machine_type};
+use super::state::{Hold, Place, State, Type, Val, machine_type};
 use super::{Edge, Translator};
 use angort_engine::Tag;
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, types};
@@ -43,7 +43,7 @@ impl Outline {
 pub struct Shape {
     slots: Vec<Outline>,
     stack: Vec<Outline>,
-    globals: Vec<(usize, Outline)>,
+    memory: Vec<(Place, Outline)>,
     top: Option<ir::Value>,
     room: usize,
 }
@@ -55,7 +55,7 @@ impl Shape {
         let mut shape = Shape {
             slots: first.slots.iter().map(Outline::of).collect(),
             stack: first.stack.iter().map(Outline::of).collect(),
-            globals: first.globals.iter().map(|(at, val)| (*at, Outline::of(val))).collect(),
+            memory: first.memory.iter().map(|(at, val)| (*at, Outline::of(val))).collect(),
             top: Some(first.top),
             room: first.room,
         };
@@ -72,8 +72,9 @@ impl Shape {
                 self.stack.drain(..self.stack.len().saturating_sub(state.stack.len()));
                 (self.top, self.room) = (None, 0);
             }
-            self.globals.retain(|(at, _)| state.global(*at).is_some());
+            self.memory.retain(|(at, _)| state.recall(*at).is_some());
             self.pairs(state).for_each(|(outline, val)| outline.absorb(&val));
+            self.forget_varying();
             self.top = self.top.filter(|top| *top == state.top);
             self.room = self.room.min(state.room);
         }
@@ -85,9 +86,19 @@ impl Shape {
         self.pairs(state).for_each(|(outline, val)| outline.vary_from(&val));
     }
 
+    /// Only globals, which stand in for locals, are worth a block parameter.
+    fn forget_varying(&mut self) {
+        self.memory.retain(|(place, outline)| {
+            matches!(place, Place::Global(_)) || outline.fixed.is_some()
+        });
+    }
+
     pub fn beats(&mut self, state: &State) -> bool {
-        let more_globals = self.globals.iter().any(|(at, _)| state.global(*at).is_none());
-        more_globals
+        let remembers_more = self
+            .memory
+            .iter()
+            .any(|(at, _)| state.recall(*at).is_none() && is_invariant(*at, state));
+        remembers_more
             || self.stack.len() > state.stack.len()
             || self.pairs(state).any(|(outline, val)| outline.beats(&val))
     }
@@ -96,8 +107,8 @@ impl Shape {
     fn pairs<'a>(&'a mut self, state: &'a State) -> impl Iterator<Item = (&'a mut Outline, Val)> {
         let slots = self.slots.iter_mut().zip(state.slots.iter().copied());
         let stack = self.stack.iter_mut().rev().zip(state.stack.iter().rev().copied());
-        let globals = self.globals.iter_mut().filter_map(|(at, o)| Some((o, state.global(*at)?)));
-        slots.chain(stack).chain(globals)
+        let memory = self.memory.iter_mut().filter_map(|(at, o)| Some((o, state.recall(*at)?)));
+        slots.chain(stack).chain(memory)
     }
 }
 
@@ -120,8 +131,8 @@ impl Translator<'_> {
         };
         let slots = shape.slots.iter().map(&mut val).collect();
         let stack = shape.stack.iter().map(&mut val).collect();
-        let globals = shape.globals.iter().map(|(at, outline)| (*at, val(outline))).collect();
-        (block, State { slots, stack, globals, top, room: shape.room })
+        let memory = shape.memory.iter().map(|(at, outline)| (*at, val(outline))).collect();
+        (block, State { slots, stack, memory, top, room: shape.room })
     }
 
     /// Finishes edges with a jump to the block made for a shape that has absorbed them.
@@ -139,8 +150,8 @@ impl Translator<'_> {
                 }
                 self.pass(outline, *val, &mut args);
             }
-            for (at, outline) in &shape.globals {
-                self.pass(outline, state.global(*at).expect("the shape absorbed it"), &mut args);
+            for (at, outline) in &shape.memory {
+                self.pass(outline, state.recall(*at).expect("the shape absorbed it"), &mut args);
             }
             let args: Vec<BlockArg> = args.into_iter().map(BlockArg::from).collect();
             self.cursor.ins().jump(target, &args);
@@ -167,4 +178,16 @@ impl Translator<'_> {
         self.connect(edges, &shape, block);
         self.switch_to(block, state);
     }
+}
+
+/// Whether a place will be the same one in each pass of a loop that starts in this state.
+fn is_invariant(place: Place, state: &State) -> bool {
+    let (Place::Variable(object)
+    | Place::Capture(object, _)
+    | Place::Shape(object)
+    | Place::Field(object, _)) = place
+    else {
+        return true;
+    };
+    state.slots.iter().any(|val| val.data == object)
 }

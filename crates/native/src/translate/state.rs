@@ -3,6 +3,9 @@
 use angort_engine::Tag;
 use cranelift_codegen::ir::{self, types};
 
+/// Each one remembered may take a register.
+const MOST_REMEMBERED: usize = 24;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Type {
     Known(Tag),
@@ -88,14 +91,27 @@ pub fn machine_type(tag: Option<Tag>) -> ir::Type {
     }
 }
 
+/// A place in memory, by its address or the register that holds its object.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    Global(usize),
+    Variable(ir::Value),
+    /// A function's captured variable, which never changes.
+    Capture(ir::Value, u32),
+    /// A table's shape, held as a constant.
+    Shape(ir::Value),
+    /// The value at a position in a table.
+    Field(ir::Value, u32),
+}
+
 #[derive(Clone)]
 pub struct State {
     /// For each frame, its function and then its locals.
     pub slots: Vec<Val>,
     /// Values that are logically on top of the real stack.
     pub stack: Vec<Val>,
-    /// Globals by address, with the values last loaded or stored. Memory is always up to date.
-    pub globals: Vec<(usize, Val)>,
+    /// The values last loaded from places in memory, or stored there. Memory is always up to date.
+    pub memory: Vec<(Place, Val)>,
     /// The top of the real stack.
     pub top: ir::Value,
     /// Slots known to be free above `top`.
@@ -104,7 +120,7 @@ pub struct State {
 
 impl State {
     pub fn new(top: ir::Value) -> State {
-        State { slots: Vec::new(), stack: Vec::new(), globals: Vec::new(), top, room: 0 }
+        State { slots: Vec::new(), stack: Vec::new(), memory: Vec::new(), top, room: 0 }
     }
 
     /// The values that this machine frame is responsible for.
@@ -113,11 +129,24 @@ impl State {
     }
 
     pub fn all(&mut self) -> impl Iterator<Item = &mut Val> {
-        let globals = self.globals.iter_mut().map(|(_, val)| val);
-        self.slots.iter_mut().chain(&mut self.stack).chain(globals)
+        let memory = self.memory.iter_mut().map(|(_, val)| val);
+        self.slots.iter_mut().chain(&mut self.stack).chain(memory)
     }
 
-    pub fn global(&self, address: usize) -> Option<Val> {
-        self.globals.iter().find(|(at, _)| *at == address).map(|(_, val)| *val)
+    pub fn recall(&self, place: Place) -> Option<Val> {
+        self.memory.iter().find(|(at, _)| *at == place).map(|(_, val)| *val)
+    }
+
+    pub fn remember(&mut self, place: Place, val: Val) {
+        self.forget(|other| other == place);
+        if self.memory.len() == MOST_REMEMBERED {
+            self.memory.remove(0);
+        }
+        let hold = if val.may_be_counted() { Hold::Heap } else { Hold::Stable };
+        self.memory.push((place, Val { hold, ..val }));
+    }
+
+    pub fn forget(&mut self, selects: impl Fn(Place) -> bool) {
+        self.memory.retain(|(place, _)| !selects(*place));
     }
 }

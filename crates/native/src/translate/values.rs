@@ -1,6 +1,6 @@
 //! Moving values between registers and memory, and keeping their counts.
 
-use super::state::{Hold, Type, Val};
+use super::state::{Hold, Place, Type, Val};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::code::{Dest, Operand, Primitive};
 use angort_engine::heap::Header;
@@ -104,13 +104,6 @@ impl Translator<'_> {
         self.store(bits, address, offset + Value::BITS_OFFSET);
     }
 
-    /// Pops the top value into memory that holds `old`.
-    pub fn pop_into(&mut self, address: ir::Value, offset: i32, old: Val) {
-        let val = self.pop_owned();
-        self.store_value(val, address, offset);
-        self.release(Val { hold: Hold::Owned, ..old });
-    }
-
     fn if_counted(&mut self, val: Val, body: impl FnOnce(&mut Self)) {
         match val.ty {
             Type::Known(tag) if tag.is_counted() => body(self),
@@ -146,6 +139,8 @@ impl Translator<'_> {
             return;
         }
         self.own_borrowed(|hold| hold == Hold::Heap);
+        // A host object's destructor can change a table.
+        self.state.forget(|place| matches!(place, Place::Shape(_) | Place::Field(..)));
         self.if_counted(val, |t| {
             let count = t.add_to_count(val.data, -1);
             let is_dead = t.cursor.ins().icmp_imm_s(IntCC::Equal, count, 0);

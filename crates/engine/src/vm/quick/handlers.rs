@@ -575,6 +575,14 @@ fn combine(op: Arithmetic, a: &Value, b: &Value) -> Option<Value> {
             .on_doubles(f64::from_bits(a.bits()), f64::from_bits(b.bits()))
             .map(Value::double);
     }
+    if a.tag().is_integer() && b.tag().is_integer() {
+        return op.on_longs(a.bits() as i64, b.bits() as i64).map(Value::long);
+    }
+    if a.tag() == Tag::FLOAT && b.tag() == Tag::FLOAT {
+        return op
+            .on_floats(f32::from_bits(a.bits() as u32), f32::from_bits(b.bits() as u32))
+            .map(Value::float);
+    }
     let result = match op {
         Arithmetic::Add => mixed::<0>(a, b),
         Arithmetic::Subtract => mixed::<1>(a, b),
