@@ -179,7 +179,11 @@ impl Compiler {
                 (Kind::Punctuation, ",") => {}
                 (Kind::Punctuation, ":") => in_parameters = false,
                 (Kind::Name, _) => self.declare_variable(vm, &token, in_parameters)?,
-                _ => return Err(token.unexpected("a variable's name or a closing '|'")),
+                (Kind::End, _) => {
+                    return Err(token.unexpected("a variable's name or a closing '|'"));
+                }
+                // Published scripts have lists such as `|a,?b:|`, which the original accepts.
+                _ => {}
             }
         }
     }

@@ -2,10 +2,10 @@
 
 mod command;
 mod debugger;
+mod generated;
 mod plugins;
 mod prompt;
 mod pty;
-mod generated;
 mod reference;
 mod runner;
 mod scripts;

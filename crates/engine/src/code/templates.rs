@@ -8,7 +8,6 @@ use crate::error::Result;
 use crate::number::{Arithmetic, Comparison};
 use crate::value::{Tag, Value};
 use crate::vm::Vm;
-use std::rc::Rc;
 
 /// The function argument of a word, ready to be called at one place.
 pub struct Callback {
@@ -179,9 +178,9 @@ impl Builder {
             b.emit_all(advance(out));
             result
         });
-        let body = Body::Fixed { inputs: 4, has_output: false, run: Box::new(exchange) };
+        let body = || Body::Fixed { inputs: 4, has_output: false, run: Box::new(exchange) };
         self.emit_all([items, spare, low, out].map(Get));
-        self.emit(Op::Builtin(Rc::new(Builtin { name: "exchange".into(), body })));
+        self.emit(Op::Builtin(Builtin::from_recipe("exchange".into(), std::sync::Arc::new(body))));
         result
     }
 }
