@@ -59,15 +59,20 @@ fn exit_code(result: Result<()>) -> ExitCode {
 fn run(arguments: &Arguments) -> Result<()> {
     let mut angort: Interpreter = Options::new().jit(arguments.jit).build();
     if arguments.logs_jit {
-        angort.log_jit();
+        angort.vm().start_jit_log();
     }
     if arguments.profiles {
         angort
+            .vm()
             .start_profiling()
             .map_err(|error| angort::Error::new("ex$failed", format!("cannot profile: {error}")))?;
     }
     let result = run_in(&mut angort, arguments);
-    angort.profile().into_iter().for_each(|report| _ = write!(std::io::stderr(), "{report}"));
+    angort
+        .vm()
+        .profile_report()
+        .into_iter()
+        .for_each(|report| _ = write!(std::io::stderr(), "{report}"));
     result
 }
 

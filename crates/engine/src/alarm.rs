@@ -77,7 +77,8 @@ impl Alarm {
         }
     }
 
-    pub(crate) fn has_expired(&self) -> bool {
+    /// Whether the time limit has passed.
+    pub fn has_expired(&self) -> bool {
         self.expired.load(Relaxed)
     }
 

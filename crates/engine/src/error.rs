@@ -131,6 +131,11 @@ impl Error {
         }
     }
 
+    /// Whether it is for the limit on memory or on time.
+    pub(crate) fn is_limit(&self) -> bool {
+        !self.is_catchable() && !matches!(self.cause, Cause::Exit(_) | Cause::Interrupted)
+    }
+
     pub fn is_catchable(&self) -> bool {
         self.0.is_catchable
     }

@@ -141,7 +141,8 @@ impl Repl<'_> {
     }
 
     fn report(&mut self, error: Error) -> Result<()> {
-        if !self.is_terminal || matches!(error.cause, Cause::Exit(_)) {
+        let is_out_of_time = self.language.vm().alarm().has_expired();
+        if !self.is_terminal || is_out_of_time || matches!(error.cause, Cause::Exit(_)) {
             return Err(error);
         }
         self.language.vm().stack.truncate(0);

@@ -15,6 +15,7 @@ use std::io::{BufRead, Write};
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// When code is compiled to machine code. Without the `native` feature it never is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,6 +48,7 @@ pub struct Options {
     jit: Jit,
     sandboxed: bool,
     max_memory: Option<usize>,
+    timeout: Option<Duration>,
 }
 
 impl Options {
@@ -71,9 +73,22 @@ impl Options {
         Options { max_memory: Some(bytes), ..self }
     }
 
+    /// Limits the time of each call that runs code, such as [`Session::run`]. Past it, the call
+    /// fails with `ex$timeout`, which scripts cannot catch.
+    ///
+    /// ```
+    /// let limit = std::time::Duration::from_millis(20);
+    /// let mut angort: angort::Interpreter = angort::Options::new().timeout(limit).build();
+    /// assert_eq!(angort.run("{}").unwrap_err().exception(), Some("ex$timeout"));
+    /// ```
+    pub fn timeout(self, limit: Duration) -> Options {
+        Options { timeout: Some(limit), ..self }
+    }
+
     /// Makes an interpreter whose words can borrow an `H`.
     pub fn build<H: ?Sized>(&self) -> Interpreter<H> {
-        Interpreter { vm: self.machine(), compiler: Compiler::default(), host_words: Vec::new() }
+        let (compiler, timeout) = (Compiler::default(), self.timeout);
+        Interpreter { vm: self.machine(), compiler, host_words: Vec::new(), timeout }
     }
 
     fn machine(&self) -> Box<Vm> {
@@ -123,6 +138,7 @@ pub struct Interpreter<H: ?Sized = ()> {
     pub(crate) compiler: Compiler,
     pub(crate) host_words: HostWords<H>,
     pub(crate) vm: Box<Vm>,
+    pub(crate) timeout: Option<Duration>,
 }
 
 /// Stops an interpreter's running code from any thread.
@@ -275,6 +291,12 @@ impl<H: ?Sized> Interpreter<H> {
     /// The bytes that scripts' data is using.
     pub fn memory_used(&self) -> usize {
         self.vm.heap().bytes()
+    }
+
+    /// The engine, which is internal. For this project's commands.
+    #[doc(hidden)]
+    pub fn vm(&mut self) -> &mut Vm {
+        &mut self.vm
     }
 
     /// Tells whether any of this interpreter's objects still exists. For testing this crate.

@@ -3,7 +3,6 @@
 pub mod context;
 pub mod convert;
 mod declare;
-mod diagnostics;
 pub mod error;
 mod host_trait;
 pub mod host_type;

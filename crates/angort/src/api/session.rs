@@ -65,9 +65,15 @@ impl<H: ?Sized> Session<'_, H> {
         &mut self,
         work: impl FnOnce(&mut Vm, &mut Compiler) -> Result<T>,
     ) -> Result<T> {
-        let Interpreter { vm, compiler, host_words } = self.interpreter;
+        let Interpreter { vm, compiler, host_words, timeout } = self.interpreter;
+        if timeout.is_some() {
+            vm.set_time_limit(*timeout)?;
+        }
         let result =
             vm.lend(&mut Lender { words: host_words, host: self.host }, |vm| work(vm, compiler));
+        if timeout.is_some() {
+            vm.set_time_limit(None)?;
+        }
         // Lost output matters more than a request to exit.
         match (result, vm.console.flush()) {
             (Err(error), Err(lost)) if error.exception().is_some() => Err(both(error, lost.into())),

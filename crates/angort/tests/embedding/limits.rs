@@ -83,7 +83,6 @@ fn the_memory_limit_stops_every_kind_of_growth() {
 }
 
 #[test]
-#[ignore = "the engine never shrinks a stack"]
 fn an_interpreter_recovers_from_a_stack_that_hit_the_limit() {
     for mut angort in tiers_with::<()>(Options::new().max_memory(2 << 20)) {
         for hog in ["{1}", ":f |a,b,c:| ?a ?b ?c f ?a ; 1 2 3 f"] {
@@ -94,7 +93,6 @@ fn an_interpreter_recovers_from_a_stack_that_hit_the_limit() {
 }
 
 #[test]
-#[ignore = "the engine refuses an allocation before it has collected cycles"]
 fn garbage_does_not_count_against_the_limit() {
     for mut angort in tiers_with::<()>(Options::new().max_memory(2 << 20)) {
         angort.run("20000 each {['x' 1000 *] dup push}").unwrap();

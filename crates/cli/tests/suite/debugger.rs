@@ -204,14 +204,12 @@ fn only_an_uncaught_failure_in_a_function_is_kept() {
 }
 
 #[test]
-#[ignore = "the engine forgets a pause asked for in a nested run"]
 fn brk_under_a_built_in_word_pauses_when_that_returns() {
     let script = ":f [% `toString (brk 'text')] tostr\n    len . ;\nf";
     Stopped::in_script(script, &[]).replies(&[("stack", "text"), ("bt", "0 f at")]);
 }
 
 #[test]
-#[ignore = "the engine replaces the frames of a nested run with those of the outer one"]
 fn a_failure_under_a_built_in_word_keeps_its_frame() {
     let place = Workplace::new(&[("a.ang", ":half |a:| ?a 0 / ;\n[% `toString (1 half)] .")]);
     assert_mentions(&place.terminal(&["a.ang"]).expect("|0 > "), &["  a = 1\n", "Type brk"]);

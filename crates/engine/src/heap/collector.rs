@@ -152,7 +152,15 @@ impl Heap {
             self.rejuvenate(old, usize::MAX);
         }
         self.examine(0, usize::MAX);
-        self.collector.full_at_bytes.set((self.bytes() * 2).max(SMALLEST_FULL_COLLECTION));
+        self.schedule_full_collection();
+    }
+
+    /// When the heap has doubled, or has gone half way to its limit: a word that finds no room
+    /// cannot stop to collect, so garbage must not take the last of it.
+    pub(super) fn schedule_full_collection(&self) {
+        let doubled = (self.bytes() * 2).max(SMALLEST_FULL_COLLECTION);
+        let step = (self.limit.get().saturating_sub(self.bytes()) / 2).max(self.bytes() / 32);
+        self.collector.full_at_bytes.set(doubled.min(self.bytes() + step));
         self.place_watermark();
     }
 

@@ -152,7 +152,7 @@ impl Heap {
     pub fn set_limit(&self, bytes: usize) {
         self.limit.set(bytes);
         self.ceiling.set(bytes);
-        self.place_watermark();
+        self.schedule_full_collection();
     }
 
     /// Fails unless this many more bytes are within the limit. Call it before anything large;

@@ -210,7 +210,23 @@ impl Vm {
         self.run.depth -= 1;
         self.set_run_base(outer.0);
         self.run.watched = outer.1 || self.run.tracing;
+        match &progress {
+            Err(error) if self.run.depth == 0 => self.recover_from(error),
+            // A nested run could not pause, so the outer one must.
+            Ok(Progress::Finished) if self.run.pause_requested => self.alarm.ring(),
+            _ => {}
+        }
         progress
+    }
+
+    #[cold]
+    fn recover_from(&mut self, error: &Error) {
+        // What broke a limit may be on the stack.
+        if error.is_limit() {
+            self.stack.truncate(0);
+        }
+        self.stack.shrink();
+        self.locals.shrink();
     }
 
     #[inline]

@@ -13,6 +13,7 @@ use std::rc::Rc;
 
 /// As deep as any one instruction looks.
 const PADDING: usize = 3;
+const SPARE_SLOTS: usize = 1024;
 
 #[repr(C)]
 pub struct Stack {
@@ -78,6 +79,15 @@ impl Stack {
         if self.top.wrapping_add(more) > self.limit {
             self.grow(more);
         }
+    }
+
+    /// Gives back the room that a runaway program took. No run may be in progress.
+    pub(super) fn shrink(&mut self) {
+        let floor = self.offset(self.floor);
+        // SAFETY: it adopts the vector again at once.
+        let mut values = unsafe { self.surrender() };
+        values.shrink_to(values.len() * 2 + SPARE_SLOTS);
+        self.adopt(values, floor);
     }
 
     /// Always succeeds; the poll that it asks for enforces the limits.

@@ -129,7 +129,8 @@ impl Vm {
         if let Some(exception) = exception {
             error.cause = Cause::Exception(self.symbol_name(exception).to_string().into());
         }
-        if self.wreckage.is_some() {
+        // An error from a nested run has been through here with more of its frames.
+        if self.wreckage.is_some() && error.trace.is_empty() {
             self.wreckage = Some(self.view_frames(true));
         }
         self.extend_trace(error);
