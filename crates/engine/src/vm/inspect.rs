@@ -37,7 +37,8 @@ impl Vm {
 
     /// The innermost calls, innermost first. Unless `mid_instruction`, the first is between two.
     pub fn view_frames(&self, mid_instruction: bool) -> Vec<FrameView> {
-        let frames = self.frames.iter().rev().take(SHOWN).enumerate();
+        let shown = if self.views_every_frame { usize::MAX } else { SHOWN };
+        let frames = self.frames.iter().rev().take(shown).enumerate();
         let views = frames.map(|(depth, frame)| {
             let variables = frame.function.code().variables.iter().map(|variable| {
                 let value = match variable.place {

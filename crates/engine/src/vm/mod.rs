@@ -102,6 +102,8 @@ pub struct Vm {
     method_cells: Vec<std::rc::Weak<Global>>,
     /// The frames of the last uncaught error, if set to `Some` beforehand.
     pub wreckage: Option<Vec<FrameView>>,
+    /// Views of the frames, and so the wreckage, have them all and not only the innermost.
+    pub views_every_frame: bool,
     pub console: Console,
     language: &'static dyn Language,
     language_state: Box<dyn Any>,
@@ -128,6 +130,7 @@ impl Vm {
             profiler: None,
             method_cells: Vec::new(),
             wreckage: None,
+            views_every_frame: false,
             console: Console::default(),
             language,
             language_state: Box::new(state),
