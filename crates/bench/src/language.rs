@@ -19,5 +19,7 @@ pub struct Language {
 }
 
 /// A new language needs only a row here; its executable must accept `--no-jit`.
-pub const LANGUAGES: &[Language] =
-    &[Language { binary: "angort", package: "angort-cli", extension: "ang", idle: &["-e", "1"] }];
+pub const LANGUAGES: &[Language] = &[
+    Language { binary: "angort", package: "angort-cli", extension: "ang", idle: &["-e", "1"] },
+    Language { binary: "listack", package: "angort-cli", extension: "ls", idle: &["-e", "1"] },
+];

@@ -3,36 +3,19 @@
 mod arguments;
 
 use angort::{ErrorKind, Interpreter, Options, Prompt, Result};
+use angort_cli::{INTERRUPTED_STATUS, print, refuse};
 use arguments::{Arguments, Program, Request};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-const USAGE_STATUS: u8 = 2;
-/// What a shell reports for a process that SIGINT ended.
-const INTERRUPTED_STATUS: u8 = 130;
-
 fn main() -> ExitCode {
     match arguments::parse(std::env::args_os().collect()) {
-        Ok(Request::Help) => print(arguments::USAGE),
-        Ok(Request::Version) => print(&version()),
+        Ok(Request::Help) => print("angort", arguments::USAGE),
+        Ok(Request::Version) => print("angort", &version()),
         Ok(Request::Run(arguments)) => exit_code(run(&arguments)),
-        Err(problem) => {
-            _ = writeln!(std::io::stderr(), "angort: {problem}\nTry 'angort --help'.");
-            ExitCode::from(USAGE_STATUS)
-        }
+        Err(problem) => refuse("angort", &problem),
     }
-}
-
-fn print(text: &str) -> ExitCode {
-    let Err(error) = writeln!(std::io::stdout(), "{text}") else { return ExitCode::SUCCESS };
-    if error.kind() != std::io::ErrorKind::BrokenPipe {
-        _ = writeln!(std::io::stderr(), "angort: cannot write output: {error}");
-    }
-    ExitCode::FAILURE
 }
 
 fn version() -> String {

@@ -3,6 +3,7 @@
 mod command;
 mod debugger;
 mod generated;
+mod listack;
 mod plugins;
 mod prompt;
 mod pty;

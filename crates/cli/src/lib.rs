@@ -1,0 +1,37 @@
+//! What the commands share.
+
+use angort_engine::error::Cause;
+use angort_engine::{Error, report};
+use std::io::Write;
+use std::process::ExitCode;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const USAGE_STATUS: u8 = 2;
+/// What a shell reports for a process that SIGINT ended.
+pub const INTERRUPTED_STATUS: u8 = 130;
+
+/// Prints a line as the command's whole work. A closed stream is no reason to panic.
+pub fn print(command: &str, text: &str) -> ExitCode {
+    let Err(error) = writeln!(std::io::stdout(), "{text}") else { return ExitCode::SUCCESS };
+    if error.kind() != std::io::ErrorKind::BrokenPipe {
+        _ = writeln!(std::io::stderr(), "{command}: cannot write output: {error}");
+    }
+    ExitCode::FAILURE
+}
+
+/// Reports a command line that makes no sense.
+pub fn refuse(command: &str, problem: &str) -> ExitCode {
+    _ = writeln!(std::io::stderr(), "{command}: {problem}\nTry '{command} --help'.");
+    ExitCode::from(USAGE_STATUS)
+}
+
+/// Reports the error that ended a program, unless it asked to end.
+pub fn fail(error: &Error) -> ExitCode {
+    if let Cause::Exit(status) = error.cause {
+        return ExitCode::from(status as u8);
+    }
+    _ = write!(std::io::stderr(), "{}", report::render(error, angort_repl::wants_colour()));
+    if error.cause == Cause::Interrupted { INTERRUPTED_STATUS.into() } else { ExitCode::FAILURE }
+}

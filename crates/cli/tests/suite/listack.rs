@@ -1,0 +1,77 @@
+//! The `listack` command: its streams and its exit status.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+/// The status, the output and the errors.
+fn listack(arguments: &[&str], input: &str) -> (i32, String, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_listack"));
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let result = child.wait_with_output().unwrap();
+    let [output, errors] =
+        [result.stdout, result.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (result.status.code().unwrap(), output, errors)
+}
+
+#[test]
+fn a_file_prints_only_its_own_output_on_each_tier() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("sums.ls");
+    std::fs::write(&path, "def: 'two' [] {2}\n[1 'a'] pprintln two;sums + 1 print").unwrap();
+    for flags in [&[][..], &["--no-jit"], &["--jit-always"]] {
+        let arguments = [&[path.to_str().unwrap()], flags].concat();
+        assert_eq!(listack(&arguments, ""), (0, "[ 1, \"a\" ]\n3".into(), String::new()));
+    }
+}
+
+#[test]
+fn the_status_tells_whether_errors_are_left() {
+    let cases = [
+        ("1 / 0 'on' print", 1, "on", "<command line>:1:3"),
+        ("1 / 0 drop_err 'on' print", 0, "on", "cannot divide by zero"),
+        ("1 print fail 2 print", 1, "1", "ended the program"),
+        ("1 print [", 1, "", "never closed"),
+        ("drop quit", 1, "", "the stack empty"),
+        ("1 print quit 2 print", 0, "1", ""),
+        ("1 print halt 2 print", 0, "1", ""),
+    ];
+    for (code, status, output, report) in cases {
+        let result = listack(&["-e", code], "");
+        assert_eq!((result.0, &*result.1), (status, output), "{code}");
+        assert!(
+            result.2.contains(report) && result.2.is_empty() == report.is_empty(),
+            "{}",
+            result.2
+        );
+    }
+}
+
+#[test]
+fn standard_input_is_one_program() {
+    assert_eq!(listack(&[], "1 +\n2 print halt\n3 print\n"), (0, "3".into(), String::new()));
+}
+
+#[test]
+fn tracing_goes_to_standard_error() {
+    assert_eq!(
+        listack(&["-e", "1 + 2 print", "-debug"], ""),
+        (0, "3".into(), "1\n+\n2\n.+\nprint\n".into())
+    );
+    assert!(listack(&["-e", "1 + 2", "-verbose"], "").2.ends_with("stack: 1 2\n"));
+}
+
+#[test]
+fn a_wrong_command_line_is_explained() {
+    assert!(listack(&["--help"], "").1.starts_with("Usage: listack"));
+    for (arguments, status, report) in [
+        (&["-x"][..], 2, "unknown option '-x'"),
+        (&["-e"], 2, "needs the code"),
+        (&["a.ls", "b.ls"], 2, "only one program"),
+        (&["missing.ls"], 1, "cannot read missing.ls"),
+    ] {
+        let result = listack(arguments, "");
+        assert!(result.0 == status && result.2.contains(report), "{result:?}");
+    }
+}

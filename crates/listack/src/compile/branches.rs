@@ -1,0 +1,145 @@
+//! Code for the steps that branch and loop.
+
+use super::methods::{self, Purpose};
+use super::translate::{Cursor, OpenLoop, Translator};
+use super::{Link, Operand};
+use crate::queue::step::{Cycle, Decide, Each, Manner, Phase, Step, Times};
+use angort_engine::Value;
+use angort_engine::code::{Label, Op, Primitive};
+use angort_engine::number::Comparison;
+
+type Steps = Vec<Step<Operand>>;
+
+impl Translator<'_> {
+    /// Takes a Bool from the stack.
+    fn either(&mut self, yes: Steps, no: Steps, rest: Link) {
+        let (otherwise, done) = (self.code.label(), self.code.label());
+        self.code.emit(Op::Branch { when: false, to: otherwise });
+        self.region(yes, rest);
+        self.code.emit_all([Op::Jump(done), Op::Label(otherwise)]);
+        self.region(no, rest);
+        self.code.emit(Op::Label(done));
+    }
+
+    fn compare_with_zero(&mut self, number: &Operand, test: Comparison) {
+        self.load(number);
+        self.code.emit_all([Op::Const(Value::long(0)), Op::Apply(Primitive::Compare(test))]);
+    }
+
+    /// Leaves the step to the queue unless the top of the stack is a good Bool.
+    fn expect_bool(&mut self, step: Link) {
+        self.flush();
+        self.site(step, step);
+        let check = methods::send(self.vm, 1, Purpose::ExpectBool);
+        self.code.emit(check);
+    }
+
+    pub fn branch(&mut self, test: &Operand, yes: Operand, no: Option<Operand>, cursor: Cursor) {
+        self.load(test);
+        self.either(vec![Step::Run(yes)], Vec::from_iter(no.map(Step::Run)), cursor.next);
+    }
+
+    pub fn sign(&mut self, number: &Operand, actions: [Operand; 3], cursor: Cursor) {
+        let ([negative, zero, positive], done) = (actions, self.code.label());
+        for (test, action) in [(Comparison::Less, negative), (Comparison::Greater, positive)] {
+            let otherwise = self.code.label();
+            self.compare_with_zero(number, test);
+            self.code.emit(Op::Branch { when: false, to: otherwise });
+            self.region(vec![Step::Run(action)], cursor.next);
+            self.code.emit_all([Op::Jump(done), Op::Label(otherwise)]);
+        }
+        self.region(vec![Step::Run(zero)], cursor.next);
+        self.code.emit(Op::Label(done));
+    }
+
+    pub fn decide(&mut self, decide: &Decide<Operand>, cursor: Cursor) {
+        self.expect_bool(cursor.at);
+        self.either(decide.steps(true), decide.steps(false), cursor.next);
+    }
+
+    /// Repeats what `round` writes, until that jumps to the label it is given.
+    fn repeat(&mut self, round: impl FnOnce(&mut Self, Label)) {
+        let (start, done) = (self.code.label(), self.code.label());
+        self.flush();
+        // The jump keeps two loops from starting at one instruction.
+        self.code.emit_all([Op::Jump(start), Op::Label(start)]);
+        round(self, done);
+        self.code.emit_all([Op::Repeat(start), Op::Label(done)]);
+    }
+
+    /// Translates steps inside a loop, of which `remainder` is what the queue would have left.
+    fn inside(&mut self, steps: Steps, remainder: Step<Operand>, done: Label, cursor: Cursor) {
+        let (cell, again) = (self.chain(vec![remainder], cursor.next), self.code.label());
+        self.loops.push(OpenLoop { cell, again, done });
+        self.region(steps, cell);
+        self.loops.pop();
+        self.code.emit(Op::Label(again));
+    }
+
+    pub fn cycle(&mut self, first: Phase, cycle: &Cycle<Operand>, cursor: Cursor) {
+        self.repeat(|t, done| {
+            for phase in std::iter::successors(Some(first), |phase| Some(phase.next())).take(4) {
+                if let Some(action) = cycle.action(phase) {
+                    let remainder = Step::Cycle(phase.next(), cycle.clone());
+                    t.inside(vec![Step::Run(action)], remainder, done, cursor);
+                } else if phase == Phase::Decide {
+                    let step = t.chain(vec![Step::Cycle(phase, cycle.clone())], cursor.next);
+                    t.expect_bool(step);
+                    t.code.emit(Op::Branch { when: !cycle.goes_on_if, to: done });
+                }
+            }
+        });
+    }
+
+    /// A variable that starts as a copy of an operand.
+    fn counter(&mut self, start: &Operand) -> Operand {
+        self.load(start);
+        self.lift()
+    }
+
+    fn load_plus(&mut self, counter: &Operand, change: i8) {
+        self.load(counter);
+        self.code.emit(Op::Apply(Primitive::Increment(change)));
+    }
+
+    pub fn times(&mut self, mut times: Times<Operand>, cursor: Cursor) {
+        times.left = self.counter(&times.left);
+        self.repeat(|t, done| {
+            t.compare_with_zero(&times.left, Comparison::Greater);
+            t.code.emit(Op::Branch { when: false, to: done });
+            if times.pushes_count {
+                t.load(&times.left);
+            }
+            t.load_plus(&times.left, -1);
+            t.store(&times.left);
+            t.inside(vec![Step::Run(times.body.clone())], Step::Times(times), done, cursor);
+        });
+    }
+
+    /// Takes an index from the stack.
+    fn lift_item(&mut self, list: &Operand) -> Operand {
+        self.load(list);
+        self.code.emit(Op::Apply(Primitive::Get));
+        self.lift()
+    }
+
+    pub fn each(&mut self, mut each: Each<Operand>, cursor: Cursor) {
+        each.index = self.counter(&each.index);
+        self.repeat(|t, done| {
+            t.load(&each.index);
+            t.load(&each.list);
+            t.code
+                .emit_all([Primitive::Length, Primitive::Compare(Comparison::Less)].map(Op::Apply));
+            t.code.emit(Op::Branch { when: false, to: done });
+            let previous = (each.manner == Manner::Pair).then(|| {
+                t.load_plus(&each.index, -1);
+                t.lift_item(&each.list)
+            });
+            t.load(&each.index);
+            let item = t.lift_item(&each.list);
+            t.load_plus(&each.index, 1);
+            t.store(&each.index);
+            t.inside(each.round(t.vm, previous, item), Step::Each(each), done, cursor);
+        });
+    }
+}

@@ -1,0 +1,155 @@
+//! An interpreter, and how to make one.
+
+use crate::compile::fallback;
+use crate::data::display::{self, Style};
+use crate::runtime::{HasRuntime, Listack, Runtime, Tracing, dictionary, variables};
+use crate::words::definitions;
+use crate::{parse, queue};
+use angort_engine::vm::tiering::Policy;
+use angort_engine::vm::{Budget, Progress, Vm};
+use angort_engine::{Error, Result, Value};
+use std::path::Path;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// When to compile to machine code, given the `native` feature. `None` is never.
+    pub jit: Option<Policy>,
+    /// Compile nothing: run the plain queue evaluator, which defines the language.
+    pub is_queue_only: bool,
+    /// Refuse `import`, and leave the terminal's settings alone.
+    pub is_sandboxed: bool,
+    /// In bytes. The default is half the machine's.
+    pub max_memory: Option<usize>,
+    pub tracing: Tracing,
+    pub colours_output: bool,
+    pub colours_errors: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            jit: Some(Policy::DEFAULT),
+            is_queue_only: false,
+            is_sandboxed: false,
+            max_memory: None,
+            tracing: Tracing::Off,
+            colours_output: false,
+            colours_errors: false,
+        }
+    }
+}
+
+/// How a program has been run so far.
+#[derive(Clone, Copy, Debug)]
+pub struct Statistics {
+    /// Definitions, blocks and loops compiled to engine code.
+    pub compiled: usize,
+    /// Times that compiled code has handed back to the queue.
+    pub fallbacks: usize,
+}
+
+pub struct Interpreter {
+    /// Made at first use.
+    driver: Option<Value>,
+    pub(crate) vm: Box<Vm>,
+}
+
+impl Interpreter {
+    pub fn new(options: &Options) -> Interpreter {
+        let mut vm = Vm::new(&Listack, Runtime::default());
+        vm.views_every_frame = true;
+        #[cfg(feature = "native")]
+        vm.set_native_tier(
+            options.jit.map(|policy| (Box::new(angort_native::Cranelift::default()) as _, policy)),
+        );
+        let runtime = vm.runtime_mut();
+        (runtime.is_queue_only, runtime.is_sandboxed) =
+            (options.is_queue_only, options.is_sandboxed);
+        runtime.colours_output = options.colours_output;
+        runtime.colours_errors = options.colours_errors;
+        runtime.tracing = options.tracing;
+        dictionary::declare_all(&mut vm);
+        options.max_memory.into_iter().for_each(|bytes| vm.heap().set_limit(bytes));
+        Interpreter { driver: None, vm }
+    }
+
+    /// For its console, alarm and heap.
+    pub fn vm(&mut self) -> &mut Vm {
+        &mut self.vm
+    }
+
+    /// Adds a program to the end of the queue, for [`Interpreter::resume`] to run.
+    pub fn start(&mut self, name: &str, source: &str) -> Result<()> {
+        let items = parse::parse(&mut self.vm, name, 1, source)?;
+        self.vm.runtime_mut().queue.append(items);
+        Ok(())
+    }
+
+    /// As [`Interpreter::start`]. The file's definitions go in a namespace named after it.
+    pub fn start_file(&mut self, path: &Path) -> Result<()> {
+        let items = definitions::read_file(&mut self.vm, path)?.map_err(|error| {
+            Error::exception("file", format!("cannot read {}: {error}", path.display()))
+        })?;
+        self.vm.runtime_mut().queue.append(items);
+        Ok(())
+    }
+
+    /// Runs a program to its end. What it logs is not an error here: see
+    /// [`Interpreter::logged_errors`].
+    pub fn run(&mut self, name: &str, source: &str) -> Result<()> {
+        self.start(name, source)?;
+        self.resume(&mut Budget::default()).map(drop)
+    }
+
+    /// Runs the queue. An error discards the rest of it.
+    pub fn resume(&mut self, budget: &mut Budget) -> Result<Progress> {
+        let progress = self.drive(budget).inspect_err(|_| self.cancel());
+        let flushed = self.vm.console.flush();
+        progress.and_then(|progress| flushed.map(|()| progress))
+    }
+
+    fn drive(&mut self, budget: &mut Budget) -> Result<Progress> {
+        while self.vm.is_running() || self.vm.runtime().queue.has_work() {
+            if !self.vm.is_running() {
+                let driver = self.driver.take().map_or_else(|| queue::driver(&self.vm), Ok)?;
+                self.vm.start(self.driver.insert(driver).clone())?;
+            }
+            self.vm.wreckage = Some(Vec::new());
+            let outcome = self.vm.resume(budget);
+            let frames = self.vm.wreckage.take().unwrap_or_default();
+            match outcome {
+                Ok(progress) => return Ok(progress),
+                Err(error) => fallback::recover(&mut self.vm, error, frames)?,
+            }
+            if budget.is_spent() {
+                return Ok(Progress::Suspended);
+            }
+        }
+        Ok(Progress::Finished)
+    }
+
+    /// Discards what is left of the program, with its open scopes and saved stacks.
+    pub fn cancel(&mut self) {
+        self.vm.abandon();
+        let runtime = self.vm.runtime_mut();
+        runtime.queue.clear();
+        runtime.log.consolation = None;
+        variables::unwind(&mut self.vm);
+    }
+
+    /// How many errors are in the log.
+    pub fn logged_errors(&self) -> usize {
+        self.vm.runtime().log.entries.len()
+    }
+
+    /// The stack as `pprint` would show its values, the top last.
+    pub fn stack(&mut self) -> Result<Vec<String>> {
+        let values = self.vm.stack.values().to_vec();
+        values.iter().map(|value| display::show(&mut self.vm, value, Style::Pretty)).collect()
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let cache = &self.vm.runtime().cache;
+        Statistics { compiled: cache.compiled, fallbacks: cache.fallbacks }
+    }
+}

@@ -1,0 +1,214 @@
+//! Local variables, scopes and saved stacks.
+//!
+//! Each name has one cell, which holds its innermost binding, so code can refer to the cell alone.
+//! A scope keeps what it displaced, and puts that back when it closes.
+
+use super::{HasRuntime, errors};
+use crate::data::word::Form;
+use crate::data::{Datum, NONE, collect, count};
+use angort_engine::code::Global;
+use angort_engine::heap::Charge;
+use angort_engine::symbols::Symbol;
+use angort_engine::vm::Vm;
+use angort_engine::{Result, Tag, Value};
+use std::rc::Rc;
+
+pub const LETTERS: usize = 26;
+/// What a cell holds while its name is no variable. Listack has no value with this tag.
+pub const UNBOUND: Tag = Tag::FLOAT;
+
+struct Displaced {
+    /// How many scopes were open.
+    depth: usize,
+    cell: Rc<Global>,
+    value: Value,
+    _charge: Charge,
+}
+
+#[derive(Default)]
+pub struct Scopes {
+    pub letters: Vec<Rc<Global>>,
+    /// A bit for each letter that may ever be set. The others need no saving.
+    letters_in_use: u32,
+    /// For each open scope, the letters that it saved.
+    open: Vec<u32>,
+    saved_letters: Vec<Value>,
+    displaced: Vec<Displaced>,
+    saved_stacks: usize,
+    /// For values on their way from one stack to another.
+    in_transit: Vec<Value>,
+}
+
+fn members(mut set: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        lowest
+    })
+}
+
+pub fn is_bound(cell: &Global) -> bool {
+    cell.get().tag() != UNBOUND
+}
+
+pub fn is_letter(name: Symbol) -> bool {
+    (name.0 as usize) < LETTERS
+}
+
+impl Scopes {
+    /// Must come before anything is stored in a local variable.
+    pub fn expect_store(&mut self, name: Symbol) {
+        if is_letter(name) {
+            self.letters_in_use |= 1 << name.0;
+        }
+    }
+
+    /// Removes the innermost binding of a variable that `init` made.
+    pub fn unbind(&mut self, cell: &Rc<Global>) {
+        if let Some(index) = self.displaced.iter().rposition(|it| Rc::ptr_eq(&it.cell, cell)) {
+            cell.set(self.displaced.remove(index).value);
+        }
+    }
+
+    fn open(&mut self) {
+        let arguments = &self.in_transit[self.in_transit.len().saturating_sub(LETTERS)..];
+        self.letters_in_use |= (1 << arguments.len()) - 1;
+        self.open.push(self.letters_in_use);
+        for letter in members(self.letters_in_use) {
+            self.saved_letters.push(self.letters[letter].get());
+            self.letters[letter].set(arguments.get(letter).cloned().unwrap_or(NONE));
+        }
+    }
+
+    fn close(&mut self) -> bool {
+        let depth = self.open.len();
+        let Some(saved) = self.open.pop() else { return false };
+        members(self.letters_in_use & !saved).for_each(|letter| self.letters[letter].set(NONE));
+        let first = self.saved_letters.len() - saved.count_ones() as usize;
+        for (letter, value) in members(saved).zip(self.saved_letters.drain(first..)) {
+            self.letters[letter].set(value);
+        }
+        while let Some(displaced) = self.displaced.pop_if(|it| it.depth == depth) {
+            displaced.cell.set(displaced.value);
+        }
+        true
+    }
+}
+
+/// Makes a variable in the innermost scope, or sets the one that is there.
+pub fn bind(vm: &mut Vm, name: Symbol, value: Value) -> Result<()> {
+    let (text, _charge) = (vm.symbol_name(name), vm.heap().account_for(size_of::<Displaced>())?);
+    let runtime = vm.runtime_mut();
+    let (local, scopes) = (&mut runtime.dictionary.entry_mut(name).local, &mut runtime.scopes);
+    let is_new = local.is_none();
+    let cell = local.get_or_insert_with(|| {
+        let cell = Global::new(text);
+        cell.set(Value::scalar(UNBOUND, 0));
+        cell
+    });
+    let depth = scopes.open.len();
+    let mut here = scopes.displaced.iter().rev().take_while(|it| it.depth == depth);
+    if !is_letter(name) && !here.any(|it| Rc::ptr_eq(&it.cell, cell)) {
+        scopes.displaced.push(Displaced { depth, cell: cell.clone(), value: cell.get(), _charge });
+    }
+    scopes.expect_store(name);
+    cell.set(value);
+    if is_new { Err(errors::changed()) } else { Ok(()) }
+}
+
+/// Copies the top values to a buffer, which [`unload`] gives back.
+fn load(vm: &mut Vm, count: usize) -> Vec<Value> {
+    let mut values = std::mem::take(&mut vm.runtime_mut().scopes.in_transit);
+    values.extend_from_slice(&vm.stack.values()[vm.stack.len() - count..]);
+    values
+}
+
+fn unload(vm: &mut Vm, mut values: Vec<Value>) {
+    values.drain(..).for_each(|value| vm.stack.push(value));
+    vm.runtime_mut().scopes.in_transit = values;
+}
+
+/// Opens a scope on the top `count` values, which the old stack and the new may each have.
+pub fn open_scope(vm: &mut Vm, count: usize, old_keeps: bool, new_gets: bool) -> Result<()> {
+    let kept = vm.runtime().scopes.saved_letters.len();
+    vm.heap().check_room((kept + count) * size_of::<Value>())?;
+    let values = load(vm, count);
+    if !old_keeps {
+        vm.stack.truncate(vm.stack.len() - count);
+    }
+    vm.stack.raise_floor();
+    if new_gets {
+        values.iter().for_each(|value| vm.stack.push(value.clone()));
+    }
+    let scopes = &mut vm.runtime_mut().scopes;
+    scopes.in_transit = values;
+    scopes.open();
+    scopes.in_transit.clear();
+    scopes.saved_stacks += 1;
+    Ok(())
+}
+
+/// False if there is none.
+pub fn close_scope(vm: &mut Vm) -> bool {
+    let was_open = vm.runtime_mut().scopes.close();
+    if was_open {
+        merge_stack(vm);
+    }
+    was_open
+}
+
+/// Starts a new stack with copies of the top `count` values.
+pub fn save_stack(vm: &mut Vm, count: usize) -> Result<()> {
+    vm.heap().check_room(count * size_of::<Value>())?;
+    let values = load(vm, count);
+    vm.stack.raise_floor();
+    vm.runtime_mut().scopes.saved_stacks += 1;
+    unload(vm, values);
+    Ok(())
+}
+
+/// Drops the stack, or empties the last one.
+pub fn restore_stack(vm: &mut Vm) {
+    let saved = &mut vm.runtime_mut().scopes.saved_stacks;
+    *saved = saved.saturating_sub(1);
+    vm.stack.lower_floor();
+}
+
+pub fn merge_stack(vm: &mut Vm) {
+    let values = load(vm, vm.stack.len());
+    restore_stack(vm);
+    unload(vm, values);
+}
+
+/// Closes every scope and drops every saved stack, after a program has been cut short.
+pub fn unwind(vm: &mut Vm) {
+    while vm.runtime_mut().scopes.close() {}
+    while vm.runtime().scopes.saved_stacks > 0 {
+        restore_stack(vm);
+    }
+}
+
+/// Lets go of a variable's value if it is an argument of the word whose result will replace it.
+/// The word can then change that collection in place, as in `a append 1 @>a`.
+pub fn release(cell: &Global, arguments: &[Value]) {
+    let held = cell.get();
+    if held.tag().is_counted() && arguments.iter().any(|argument| argument.is(&held)) {
+        cell.set(NONE);
+    }
+}
+
+/// What `@?` gives for a local variable with this value.
+pub fn local_depth(value: &Value) -> Value {
+    count(usize::from(value.tag() != NONE.tag()))
+}
+
+/// What a form other than a store or a clearing gives for a global stack; `None` if it is empty.
+pub fn read_global(vm: &Vm, stack: &Value, form: Form) -> Result<Option<Value>> {
+    let items = stack.items();
+    Ok(match form {
+        Form::Get => items.pop(),
+        Form::All => Some(collect(vm, Tag::LIST, items.iter())?),
+        Form::Depth => Some(count(items.len())),
+        _ => items.get(items.len().wrapping_sub(1)),
+    })
+}

@@ -1,0 +1,156 @@
+//! Space, depth, interruption and the sandbox; and which programs stay in compiled code.
+
+use crate::runner::{self, ALL, Mode};
+use angort_engine::error::Cause;
+use angort_engine::vm::{Budget, Progress};
+use angort_listack::Options;
+
+fn every_mode() -> impl Iterator<Item = Mode> {
+    ALL.iter().copied().filter(|mode| !matches!(mode, Mode::Stressed)).chain([Mode::Queue])
+}
+
+fn within(bytes: usize, mode: Mode, source: &str) -> Result<Vec<String>, String> {
+    let (mut listack, ..) =
+        runner::interpreter(&Options { max_memory: Some(bytes), ..mode.options() });
+    listack.run("limits", source).map_err(|error| error.message.clone())?;
+    Ok(listack.stack().unwrap())
+}
+
+#[test]
+fn tail_recursion_takes_no_room() {
+    let programs = [
+        "def: 'down' [Int] {dup > 0 iff {dec down}} 60_000 down",
+        "def: 'a1' [Int] {dup > 0 iff {dec b1}} def: 'b1' [Int] {a1} 60_000 a1",
+        "{dup > 0 iff {dec @!f}} @>f 60_000 @!f",
+        "def: 'down' [Int] {dup > 0 iff {{dec down} @>f @!f}} 60_000 down",
+    ];
+    for (mode, program) in every_mode().flat_map(|mode| programs.map(|program| (mode, program))) {
+        assert_eq!(within(300 << 10, mode, program), Ok(vec!["0".into()]), "{mode:?} {program}");
+    }
+    // More calls than the engine allows to be in progress.
+    for mode in every_mode().filter(|mode| !matches!(mode, Mode::Queue)) {
+        let program = programs[0].replace("60_000", "1_100_000");
+        assert_eq!(within(8 << 20, mode, &program), Ok(vec!["0".into()]), "{mode:?}");
+    }
+}
+
+#[test]
+fn deep_recursion_survives_a_fall_back_to_the_queue() {
+    let program = "def: 'sum' [Int] {dup = 0 if {def: 'late' [] {0}} {dup dec sum .+}} 20_000 sum";
+    assert_eq!(runner::run_in(ALL, "deep", program).unwrap().brief(), "200010000");
+}
+
+#[test]
+fn runaway_programs_end_with_an_error() {
+    let programs = [
+        "def: 'again' [] {1 again .+} again",
+        "'x' true while {dup .+}",
+        "[1] true while {dup .concat}",
+        "true while {1 @>A}",
+        "true while {_save_stack}",
+        "1 range 9223372036854775807",
+        "[1] 60 times {dup 2 enlist} stomp",
+        "[1] 60 times {dup 2 enlist} print",
+    ];
+    for (mode, program) in every_mode().flat_map(|mode| programs.map(|program| (mode, program))) {
+        let message = within(1 << 20, mode, program).unwrap_err();
+        assert!(message.contains("out of memory"), "{mode:?} {program}: {message}");
+    }
+}
+
+#[test]
+fn endless_recursion_is_traced() {
+    let (mut listack, ..) = runner::interpreter(&Mode::Compiled.options());
+    let error = listack.run("endless", "def: 'again' [] {again nop}\nagain").unwrap_err();
+    let (first, last) = (&error.trace[0], error.trace.last().unwrap());
+    assert_eq!(
+        (first.word.as_deref(), first.location.column, last.location.line),
+        (Some("again"), 18, 2)
+    );
+    assert!(error.omitted.is_some() && error.message.contains("calls are in progress"));
+}
+
+#[test]
+fn nesting_never_overflows_the_machine_stack() {
+    let (open, close) = ("[".repeat(50_000), "]".repeat(50_000));
+    let data = format!("{open}{close} dup dup .== swap dup >string len swap stomp");
+    assert_eq!(runner::run("data", &data, Mode::Compiled).brief(), "true 100000 []");
+    let code = format!("def: 'f1' [] {{{}7{}}} f1", "true iff {".repeat(5_000), "}".repeat(5_000));
+    assert_eq!(runner::run("code", &code, Mode::Compiled).brief(), "7");
+}
+
+#[test]
+fn endless_programs_can_be_suspended_and_interrupted() {
+    let programs = [
+        "true while {}",
+        "def: 'f1' [] {f1} f1",
+        "{dup eval} dup eval",
+        "true while {{} nop eval nop}",
+        "def: 'f1' [] {resolve: [] drop f1} f1",
+    ];
+    for (mode, program) in every_mode().flat_map(|mode| programs.map(|program| (mode, program))) {
+        let (mut listack, ..) = runner::interpreter(&mode.options());
+        listack.start("endless", program).unwrap();
+        let progress = listack.resume(&mut Budget { steps: Some(200), ..Budget::default() });
+        assert_eq!(progress.unwrap(), Progress::Suspended, "{mode:?} {program}");
+        listack.vm().alarm().interrupt();
+        assert_eq!(listack.resume(&mut Budget::default()).unwrap_err().cause, Cause::Interrupted);
+        listack.run("after", "clear 1 + 1").unwrap();
+        assert_eq!(listack.stack().unwrap(), ["2"]);
+    }
+}
+
+/// Each limit has room for the list, and not for a copy of it.
+#[test]
+fn a_collection_that_nothing_shares_is_changed_in_place() {
+    let changes = [
+        ">nth 5 0 but_first but_last reverse",
+        "@>a a >nth 5 0 @>a a but_first @>a a @/a",
+        "@>A @<A delete 0 @>A @<A",
+        "1 {but_first} dip drop",
+        "roll roll roll but_last",
+    ];
+    for (mode, change) in every_mode().flat_map(|mode| changes.map(|change| (mode, change))) {
+        let program = format!("def: 'main' [] {{1 ... 65_000 {change} clear}} 0 0 main");
+        assert!(within(1700 << 10, mode, &program).is_ok(), "{mode:?} {change}");
+        assert!(within(1700 << 10, mode, "1 ... 65_000 dup but_first").is_err());
+    }
+}
+
+#[test]
+fn ordinary_programs_never_fall_back_to_the_queue() {
+    let program = "
+        def: 'fib' [Int] {dup < 2 if {} {dup - 1 fib swap - 2 fib .+}}
+        def: 'twice' [Any Block] {dup @>F eval @<F eval}
+        def: 'main' [] {
+            10 fib 1 ... 9 map {* 2} filter {> 5} reduce {+} .+ twice {inc}
+            -1 |> 0 true while {inc dup > a iff {break}} <|
+            for: [{0} {dup < 3} {inc}] {dup = 1 iff {continue}} drop
+            case [[{< 0} {'low'}] [{> 0} {'high' exit}]] 'never'}
+        main";
+    let (mut listack, ..) = runner::interpreter(&Mode::Compiled.options());
+    listack.run("ordinary", program).unwrap();
+    assert_eq!(
+        (listack.stack().unwrap(), listack.statistics().fallbacks),
+        (vec!["\"high\"".into()], 0)
+    );
+}
+
+#[test]
+fn a_sandbox_imports_nothing() {
+    let (mut listack, output, errors) =
+        runner::interpreter(&Options { is_sandboxed: true, ..Options::default() });
+    let library = runner::repository().join("tests/listack/imports/shapes.ls");
+    listack.run("sandboxed", &format!("import: '{}'", library.display())).unwrap();
+    assert!(output.text().is_empty() && errors.text().contains("not allowed in a sandbox"));
+}
+
+#[test]
+fn a_file_that_imports_itself_is_stopped() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("circle.ls");
+    std::fs::write(&path, "import: 'circle'").unwrap();
+    let (mut listack, _, errors) = runner::interpreter(&Mode::Compiled.options());
+    listack.start_file(&path).and_then(|()| listack.resume(&mut Budget::default())).unwrap();
+    assert!(listack.logged_errors() == 1 && errors.text().contains("does a file import itself?"));
+}

@@ -1,0 +1,5 @@
+mod limits;
+mod random;
+mod reference;
+mod runner;
+mod scripts;

@@ -1,0 +1,5 @@
+"shapes is loading" println
+def: "area" [Num] {sqr}
+import: "units.ls"
+exit
+"never" println
