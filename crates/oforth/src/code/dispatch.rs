@@ -1,0 +1,207 @@
+//! Answers the engine when a send meets tags that it has not seen.
+//!
+//! Each place that sends has its own selector. Every word and block has a tag of its own, so class
+//! methods and `perform` are ordinary sends, which machine code guards and inlines.
+
+use super::{Body, Definition, Instr, lower};
+use crate::dictionary::{Dictionary, Id, Kind, Origin, RoutineId, Side, known};
+use crate::runtime::{HasWorker, numbers, values};
+use angort_engine::code::{self, Builtin, Method, Op, Primitive, Role, Selector};
+use angort_engine::vm::Vm;
+use angort_engine::{Error, Result, Tag, Value};
+use std::rc::Rc;
+use std::sync::atomic::Ordering;
+
+/// What a lowered method is kept under.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum MethodKey {
+    /// A built-in one has a copy for each combination of tags, and so is profiled separately.
+    Routine(RoutineId, [Tag; 2]),
+    /// Code that stands in for a method, and depends on what else is defined.
+    Adapter(usize, [Tag; 2]),
+}
+
+pub fn send(vm: &mut Vm, method: Id, above: Option<Id>) -> Op {
+    let dictionary = vm.dictionary();
+    let arity = if let Kind::Method { arity, .. } = dictionary[method].kind { arity } else { 1 };
+    let id = method as usize | above.map_or(0, |class| (class as usize + 1) << 32);
+    let selector = Selector::new(&*dictionary[method].name, id, arity);
+    drop(dictionary);
+    let selectors = &mut vm.worker_mut().selectors;
+    if selectors.len() == selectors.capacity() {
+        selectors.retain(|selector| selector.strong_count() > 0);
+        selectors.reserve(selectors.len());
+    }
+    selectors.push(Rc::downgrade(&selector));
+    Op::Send(selector)
+}
+
+/// Tells every worker that a send may now find another implementation.
+pub fn announce_change(vm: &mut Vm) {
+    vm.system().revision.fetch_add(1, Ordering::Release);
+    catch_up(vm);
+}
+
+pub fn catch_up(vm: &mut Vm) {
+    let revision = vm.system().revision.load(Ordering::Acquire);
+    let worker = vm.worker_mut();
+    if std::mem::replace(&mut worker.revision, revision) != revision {
+        worker.methods.retain(|key, _| matches!(key, MethodKey::Routine(..)));
+        worker.selectors.retain(|selector| selector.upgrade().inspect(|s| s.forget()).is_some());
+    }
+}
+
+pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method> {
+    let (method, above) = (selector.id as Id, ((selector.id >> 32) as Id).checked_sub(1));
+    let (receiver, both) = (tags[tags.len() - 1], [tags[0], tags[tags.len() - 1]]);
+    if receiver == Tag::GAP {
+        return Err(Error::underflow(1, 0));
+    }
+    let adapter_key = MethodKey::Adapter(selector.id, both);
+    if let Some(function) = vm.worker().methods.get(&adapter_key) {
+        return Ok(Method::Function(function.clone()));
+    }
+    let found = choose(&vm.dictionary(), method, above, both);
+    let block =
+        values::runnable_with_tag(receiver).and_then(|word| match vm.dictionary()[word].kind {
+            Kind::Block(routine) if method == known::PERFORM => Some(routine),
+            _ => None,
+        });
+    let adapter = match block.map_or(found, Ok) {
+        Ok(routine) if matches!(vm.dictionary().routines[routine].body, Body::Tailored(_)) => {
+            Definition::clone(&*lower::definition_of(vm, routine, tags)?)
+        }
+        Ok(routine) => return implementation(vm, routine, both),
+        Err(adapter) => adapter,
+    };
+    let function = lower::function(vm, &adapter, Role::Builtin(selector.name.clone()))?;
+    vm.worker_mut().methods.insert(adapter_key, function.clone());
+    Ok(Method::Function(function))
+}
+
+/// The implementation, or else the code to run in its place.
+fn choose(
+    dictionary: &Dictionary,
+    method: Id,
+    above: Option<Id>,
+    [under, receiver]: [Tag; 2],
+) -> Result<RoutineId, Definition> {
+    let found = match above {
+        Some(class) => implementation_above(dictionary, class, receiver, method),
+        None if method == known::NEXT && takes_steps(dictionary, receiver) => {
+            dictionary.implementation(receiver, known::STEP)
+        }
+        None => dictionary.implementation(receiver, method),
+    };
+    if above.is_none()
+        && let Some(conversion) = conversion(dictionary, method, found, [under, receiver])
+    {
+        return Err(conversion);
+    }
+    found.ok_or_else(|| match dictionary[method].kind {
+        Kind::Method { fallback: Some(other), .. } => Definition::of([Instr::Call(other)]),
+        _ => Definition::of([Instr::word(method), Instr::Swap, Instr::Call(known::NOT_UNDERSTOOD)]),
+    })
+}
+
+fn implementation_above(
+    dictionary: &Dictionary,
+    class: Id,
+    receiver: Tag,
+    method: Id,
+) -> Option<RoutineId> {
+    let is_class = dictionary.class_of(receiver) == known::CLASS;
+    let parent = dictionary.class(class)?.parent?;
+    let on_class = is_class.then(|| dictionary.inherited(parent, Side::Class, method)).flatten();
+    on_class.or_else(|| dictionary.inherited(parent, Side::Instance, method))
+}
+
+/// Whether a loop may count through the receiver without sending `forEachNext`.
+pub fn takes_steps(dictionary: &Dictionary, receiver: Tag) -> bool {
+    let is_built_in = |routine: RoutineId| dictionary.routines[routine].origin != Origin::Program;
+    dictionary.implementation(receiver, known::FOR_EACH_NEXT).is_some_and(is_built_in)
+        && dictionary.implementation(receiver, known::STEP).is_some()
+}
+
+/// For an operator on two classes of different priority: converts one operand and tries again.
+fn conversion(
+    dictionary: &Dictionary,
+    method: Id,
+    found: Option<RoutineId>,
+    tags: [Tag; 2],
+) -> Option<Definition> {
+    let is_operator =
+        matches!(&*dictionary[method].name, "+" | "-" | "*" | "/" | "==" | "<=" | "mod");
+    if !is_operator || tags[0] == Tag::GAP {
+        return None;
+    }
+    let classes = tags.map(|tag| dictionary.class_of(tag));
+    let ranks = classes.map(|class| dictionary.class(class).map_or(0, |class| class.priority));
+    let lower = usize::from(ranks[1] < ranks[0]);
+    let target = classes[1 - lower];
+    let is_programs =
+        found.is_some_and(|found| dictionary.routines[found].origin == Origin::Program);
+    let converter = match ranks[1 - lower] {
+        _ if ranks[0] == ranks[1] => return None,
+        _ if dictionary[target].origin == Origin::Program => {
+            let name = format!("as{}", dictionary[target].name);
+            dictionary.find(&name, dictionary[target].package)?
+        }
+        _ if method != known::ADD || is_programs => return None,
+        1024 => known::AS_STRING,
+        2048 => known::AS_ITEM,
+        _ => return None,
+    };
+    dictionary.implementation(tags[lower], converter)?;
+    let convert: &[Instr] = match lower {
+        0 => &[Instr::Swap, Instr::Call(converter), Instr::Swap],
+        _ => &[Instr::Call(converter)],
+    };
+    Some(Definition::of(convert.iter().copied().chain([Instr::Call(method)])))
+}
+
+fn implementation(vm: &mut Vm, id: RoutineId, tags: [Tag; 2]) -> Result<Method> {
+    let routine = vm.dictionary().routines[id].clone();
+    match routine.body {
+        _ if !routine.is_final() => {}
+        Body::Inline([Instr::Apply(op)]) => return Ok(primitive(*op, tags)),
+        Body::Native(native) => return Ok(Method::Builtin(lower::builtin("method", native))),
+        _ => {}
+    }
+    let key = MethodKey::Routine(
+        id,
+        if routine.origin == Origin::Program { [Tag::NONE; 2] } else { tags },
+    );
+    if let Some(function) = vm.worker().methods.get(&key) {
+        return Ok(Method::Function(function.clone()));
+    }
+    let (definition, role) = (lower::definition_of(vm, id, &tags)?, lower::role_of(vm, id));
+    let function = lower::function(vm, &definition, role)?;
+    vm.worker_mut().methods.insert(key, function.clone());
+    Ok(Method::Function(function))
+}
+
+fn primitive(op: Primitive, tags: [Tag; 2]) -> Method {
+    if !matches!(op, Primitive::Bitwise(_)) || tags == [Tag::LONG; 2] {
+        return Method::Primitive(op);
+    }
+    // The engine would truncate a float to do bitwise arithmetic on it.
+    let run = Box::new(move |vm: &mut Vm, args: &[Value]| numbers::apply(vm, op, args));
+    let body = code::Body::Fixed { inputs: 2, has_output: true, run };
+    Method::Builtin(Rc::new(Builtin { name: "bitwise".into(), body, recipe: None }))
+}
+
+/// The code of `perform` for one word.
+pub fn perform(_: &mut Vm, tags: &[Tag]) -> Result<Definition> {
+    let call = values::word_with_tag(tags[0]).map(Instr::Call);
+    Ok(Definition::of([Instr::Drop].into_iter().chain(call)))
+}
+
+/// A function that performs the top of the stack, for a new task.
+pub fn performer(vm: &mut Vm) -> Result<Value> {
+    if vm.worker().performer.is_none() {
+        let definition = Definition::of([Instr::Call(known::PERFORM)]);
+        vm.worker_mut().performer = lower::function(vm, &definition, Role::Builtin("&".into()))?;
+    }
+    Ok(vm.worker().performer.clone())
+}

@@ -1,0 +1,178 @@
+//! Classes and properties, and the search for a method's implementation.
+
+use super::{Dictionary, Id, Kind, Origin, Routine, RoutineId, known};
+use crate::runtime::{fail, values};
+use angort_engine::{Result, Tag};
+use std::sync::Arc;
+
+/// Whether a method is for a class's instances or for the class itself.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Side {
+    Instance,
+    Class,
+}
+
+/// What an instance is made of.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Shape {
+    #[default]
+    Attributes,
+    Items,
+    Bytes,
+    Characters,
+    /// Only built-in words can make one.
+    Opaque,
+}
+
+#[derive(Clone)]
+pub struct Attribute {
+    pub name: Arc<str>,
+    pub is_mutable: bool,
+}
+
+/// Also describes a property, which has no parent.
+#[derive(Clone, Default)]
+pub struct Class {
+    pub parent: Option<Id>,
+    pub shape: Shape,
+    /// The inherited ones first.
+    pub attributes: Vec<Attribute>,
+    pub properties: Vec<Id>,
+    pub requirements: Vec<Id>,
+    /// In arithmetic on two classes, the lower is converted to the higher.
+    pub priority: i64,
+    /// It has instances or subclasses, so it can gain no attribute.
+    pub is_settled: bool,
+}
+
+impl Class {
+    pub fn add_attribute(&mut self, attribute: Attribute) -> Result<()> {
+        if self.shape != Shape::Attributes {
+            return Err(fail("a subclass of this built-in class cannot have attributes"));
+        }
+        if self.attributes.iter().any(|other| other.name == attribute.name) {
+            return Err(fail(format!("there is already an attribute '{}'", attribute.name)));
+        }
+        self.attributes.push(attribute);
+        Ok(())
+    }
+}
+
+impl Dictionary {
+    /// A class or a property.
+    pub fn class(&self, id: Id) -> Option<&Class> {
+        match &self[id].kind {
+            Kind::Class(class) | Kind::Property(class) => Some(class),
+            _ => None,
+        }
+    }
+
+    pub fn class_mut(&mut self, id: Id) -> Option<&mut Class> {
+        match &mut self[id].kind {
+            Kind::Class(class) | Kind::Property(class) => Some(class),
+            _ => None,
+        }
+    }
+
+    /// The description of a new subclass.
+    pub fn derive(&mut self, parent: Id) -> Class {
+        let Some(class) = self.class_mut(parent) else { return Class::default() };
+        class.is_settled = true;
+        let Class { shape, attributes, priority, .. } = class.clone();
+        Class { parent: Some(parent), shape, attributes, priority, ..Class::default() }
+    }
+
+    pub fn class_of(&self, tag: Tag) -> Id {
+        let Some(word) = values::word_with_tag(tag) else { return values::class_with_tag(tag) };
+        match self[word].kind {
+            Kind::Reserved => known::WORD,
+            Kind::Function { .. } => known::FUNCTION,
+            Kind::Method { .. } => known::METHOD,
+            Kind::Block(_) => known::BLOCK,
+            Kind::Class(_) => known::CLASS,
+            Kind::Property(_) => known::PROPERTY,
+            Kind::Constant(_) => known::CONSTANT,
+            Kind::Variable { .. } => known::VARIABLE,
+            Kind::Alias(_) => known::ALIAS,
+            Kind::Package(_) => known::PACKAGE,
+        }
+    }
+
+    /// A class, its properties, its parent, the parent's properties, and so on.
+    pub fn lineage(&self, class: Id) -> impl Iterator<Item = Id> {
+        let classes = std::iter::successors(Some(class), |id| self.class(*id)?.parent);
+        classes.flat_map(|id| {
+            let properties = self.class(id).map_or(&[][..], |class| &class.properties);
+            std::iter::once(id).chain(properties.iter().copied())
+        })
+    }
+
+    pub fn inherited(&self, class: Id, side: Side, method: Id) -> Option<RoutineId> {
+        self.lineage(class).find_map(|owner| self.methods.get(&(owner, side, method)).copied())
+    }
+
+    /// What a receiver with this tag runs. A class is also an instance of `Class`.
+    pub fn implementation(&self, receiver: Tag, method: Id) -> Option<RoutineId> {
+        let class = self.class_of(receiver);
+        let itself = values::word_with_tag(receiver).filter(|_| class == known::CLASS);
+        let own = itself.and_then(|itself| self.inherited(itself, Side::Class, method));
+        own.or_else(|| self.inherited(class, Side::Instance, method))
+    }
+
+    /// The methods that a class or property itself implements.
+    pub fn methods_of(&self, owner: Id, side: Side) -> Vec<Id> {
+        let keys = self.methods.keys().filter(|key| (key.0, key.1) == (owner, side));
+        let mut methods: Vec<_> = keys.map(|key| key.2).collect();
+        methods.retain(|id| self[*id].origin != Origin::Private);
+        methods.sort_by_key(|id| &self[*id].name);
+        methods
+    }
+
+    /// Whether a program may give `owner` its own implementation.
+    pub fn may_implement(&self, owner: Id, side: Side, method: Id) -> bool {
+        self.inherited(owner, side, method).is_none_or(|routine| {
+            let routine = &self.routines[routine];
+            let is_borrowed = routine.owner.is_some_and(|(from, _)| {
+                from != owner && matches!(self[from].kind, Kind::Property(_))
+            });
+            let is_open = routine.origin != Origin::Program && !routine.is_final();
+            routine.is_virtual || is_borrowed || is_open
+        })
+    }
+
+    pub fn implement(&mut self, routine: Routine) {
+        let key = routine.owner.map(|(owner, side)| (owner, side, routine.word));
+        let id = self.add_routine(routine);
+        self.methods.extend(key.map(|key| (key, id)));
+    }
+
+    pub fn add_property(&mut self, class: Id, property: Id) -> Result<()> {
+        let (Kind::Class(current), Kind::Property(wanted)) =
+            (&self[class].kind, &self[property].kind)
+        else {
+            return Err(fail("'is:' needs a class before it and a property after it"));
+        };
+        if self.lineage(class).any(|id| id == property) {
+            return Ok(());
+        }
+        let (class_name, property_name) = (&self[class].name, &self[property].name);
+        let is_missing = |method: &&Id| self.inherited(class, Side::Instance, **method).is_none();
+        if let Some(method) = wanted.requirements.iter().find(is_missing) {
+            let method = &self[*method].name;
+            return Err(fail(format!(
+                "{class_name} must implement #{method} to be {property_name}"
+            )));
+        }
+        if current.is_settled && !wanted.attributes.is_empty() {
+            return Err(fail(format!(
+                "{class_name} has instances or subclasses, so it cannot take the attributes of \
+                 {property_name}"
+            )));
+        }
+        let mut changed = current.clone();
+        wanted.attributes.iter().try_for_each(|new| changed.add_attribute(new.clone()))?;
+        changed.properties.push(property);
+        self[class].kind = Kind::Class(changed);
+        Ok(())
+    }
+}

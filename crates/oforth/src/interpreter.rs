@@ -1,0 +1,79 @@
+//! An interpreter, as its host sees it.
+
+use crate::Options;
+use crate::code::{Body, lower};
+use crate::reader::{self, Medium, Source};
+use crate::runtime::{self, HasWorker, System};
+use crate::tasks::{self, Until};
+use crate::words;
+use angort_engine::vm::Vm;
+use angort_engine::{Error, Result, Value};
+use std::path::Path;
+
+/// The main task, on the calling thread, and the workers that it starts.
+pub struct Interpreter {
+    pub(crate) vm: Box<Vm>,
+}
+
+impl Interpreter {
+    pub fn new(options: Options) -> Interpreter {
+        Interpreter { vm: runtime::new_machine(&System::new(options), 0) }
+    }
+
+    /// The main worker's machine.
+    pub fn vm(&mut self) -> &mut Vm {
+        &mut self.vm
+    }
+
+    /// Interprets text, which errors call `name`. Tasks that it starts may still be running after.
+    pub fn run(&mut self, name: &str, text: &str) -> Result<()> {
+        self.run_source(Source::new(name, Medium::File, text))
+    }
+
+    pub fn run_file(&mut self, path: &Path) -> Result<()> {
+        self.run_source(words::file_source(&self.vm, path)?)
+    }
+
+    /// Runs the remaining tasks until each has ended or waits for ever. If any task has ended with
+    /// an exception, which was reported then, gives an exit with status 1.
+    pub fn finish(&mut self) -> Result<()> {
+        let outcome = tasks::run(&mut self.vm, Until::AllAreDone);
+        outcome.and(self.vm.console.flush())?;
+        if self.vm.system().board.has_failed_task() { Err(Error::exit(1)) } else { Ok(()) }
+    }
+
+    /// Compiles every built-in word, which otherwise waits for its first use.
+    pub fn compile_built_in_words(&mut self) -> Result<()> {
+        let routines = self.vm.dictionary().routines.len();
+        for routine in 0..routines {
+            if matches!(self.vm.dictionary().routines[routine].body, Body::Source(_)) {
+                lower::definition_of(&mut self.vm, routine, &[])?;
+            }
+        }
+        Ok(())
+    }
+
+    fn run_source(&mut self, source: Source) -> Result<()> {
+        let depth = reader::depth(&mut self.vm);
+        reader::with_compiler(&mut self.vm, |c| c.push_source(source).map(drop))?;
+        let outcome =
+            reader::text_interpreter(&mut self.vm).and_then(|function| self.call(function));
+        reader::abandon_beyond(&mut self.vm, depth);
+        outcome
+    }
+
+    /// Has the main task call a function, while the other tasks take their turns.
+    pub(crate) fn call(&mut self, function: Value) -> Result<()> {
+        self.vm.start(function)?;
+        let outcome = tasks::run(&mut self.vm, Until::MainReturns);
+        outcome.and(self.vm.console.flush())
+    }
+}
+
+impl Drop for Interpreter {
+    fn drop(&mut self) {
+        let board = &self.vm.system().board;
+        board.end(0);
+        board.join();
+    }
+}

@@ -1,0 +1,89 @@
+//! How to make an interpreter.
+
+use crate::runtime::lock;
+use angort_engine::vm::Vm;
+use angort_engine::vm::tiering::Policy;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// When code becomes machine code; `None` is never.
+    pub policy: Option<Policy>,
+    /// Leaves out every word that reaches a file, a process, the network, the environment, raw
+    /// memory or native code.
+    pub is_sandboxed: bool,
+    /// The most bytes that each worker's objects may take.
+    pub max_memory: Option<usize>,
+    /// The most threads that run tasks.
+    pub workers: usize,
+    /// Keeps tasks off the main thread, so that they go on while the user types.
+    pub has_prompt: bool,
+    pub checks_assertions: bool,
+    pub runs_tests: bool,
+    /// Becomes `System.ARGS`.
+    pub arguments: Vec<String>,
+    /// Where packages and files are looked for, after the working folder.
+    pub paths: Vec<PathBuf>,
+    /// Takes standard output and standard error in place of the process's own.
+    pub capture: Option<Capture>,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            policy: Some(Policy::DEFAULT),
+            is_sandboxed: false,
+            max_memory: None,
+            workers: 1,
+            has_prompt: false,
+            checks_assertions: false,
+            runs_tests: false,
+            arguments: Vec::new(),
+            paths: Vec::new(),
+            capture: None,
+        }
+    }
+}
+
+impl Options {
+    pub fn cores() -> usize {
+        std::thread::available_parallelism().map_or(1, usize::from)
+    }
+
+    pub(crate) fn configure(&self, vm: &mut Vm) {
+        self.max_memory.into_iter().for_each(|bytes| vm.heap().set_limit(bytes));
+        if let Some(capture) = &self.capture {
+            vm.console.set_output(Box::new(capture.clone()));
+            vm.console.set_errors(Box::new(capture.clone()));
+        }
+        if self.is_sandboxed {
+            vm.console.set_input(Box::new(io::empty()));
+        }
+        #[cfg(feature = "native")]
+        if let Some(policy) = self.policy {
+            vm.set_native_tier(Some((Box::new(angort_native::Cranelift::default()), policy)));
+        }
+    }
+}
+
+/// What every worker of an interpreter has printed.
+#[derive(Clone, Debug, Default)]
+pub struct Capture(Arc<Mutex<Vec<u8>>>);
+
+impl Capture {
+    pub fn take(&self) -> String {
+        String::from_utf8_lossy(&std::mem::take(&mut *lock(&self.0))).into_owned()
+    }
+}
+
+impl Write for Capture {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        lock(&self.0).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

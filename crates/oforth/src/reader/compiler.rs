@@ -1,0 +1,243 @@
+//! What each kind of name does, and the control stack.
+
+use super::{Place, Purpose, Reader, Slot};
+use crate::code::{Body, Instr, Label, Local, Native};
+use crate::dictionary::{Id, Kind};
+use crate::runtime::values::{self, is_null};
+use crate::runtime::{HasWorker, fail, literals, numbers};
+use crate::tasks;
+use angort_engine::error::suggest;
+use angort_engine::vm::Vm;
+use angort_engine::{Error, Result, Value};
+
+pub struct Compiler<'a> {
+    pub vm: &'a mut Vm,
+    pub reader: &'a mut Reader,
+}
+
+#[derive(Clone, Copy)]
+pub struct LoopLabels {
+    pub start: Label,
+    /// Where `continue` goes.
+    pub again: Label,
+    pub done: Label,
+}
+
+/// Something that has been opened and awaits its end.
+pub enum Control {
+    /// Put here by `>CS`.
+    Value(Value),
+    /// A forward jump, which `then` ends.
+    Forward(Label),
+    /// A forward jump, which `]` ends.
+    Bracketed(Label),
+    Begin(LoopLabels),
+    Condition(LoopLabels),
+    /// A loop that `]` ends, with the code that prepares its next round.
+    Loop(LoopLabels, Vec<Instr>),
+    Try {
+        mark: Local,
+        variable: Slot,
+    },
+    /// Between the parentheses of a call, holding what is to go on top when they close.
+    Arguments {
+        call: Instr,
+        receiver: Option<Receiver>,
+    },
+    Array {
+        commas: usize,
+    },
+    Json {
+        separators: usize,
+    },
+    Block,
+    /// A block that ends by performing this, if anything.
+    Directive(Option<Id>),
+}
+
+pub enum Receiver {
+    Value(Value),
+    Local(Local),
+}
+
+impl Compiler<'_> {
+    pub fn place(&self) -> Option<Place> {
+        self.reader.last_name.clone().filter(|_| !self.reader.is_built_in)
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.reader.labels = self.reader.labels.wrapping_add(1);
+        self.reader.labels
+    }
+
+    /// Compiles or performs an instruction, as the state demands.
+    pub fn act(&mut self, instr: Instr) -> Result<()> {
+        if self.reader.is_compiling {
+            return self.emit([instr]);
+        }
+        self.run(instr);
+        Ok(())
+    }
+
+    /// Compiles or pushes a value.
+    pub fn push(&mut self, value: Value) -> Result<()> {
+        if !self.reader.is_compiling {
+            return self.vm.push_checked(value);
+        }
+        let instr = literals::instr(self.vm, &value)?;
+        self.emit([instr])
+    }
+
+    pub fn open(&mut self, control: Control) {
+        self.reader.controls.push((control, self.reader.last_name.clone()));
+    }
+
+    /// What the current definition has open, the innermost last.
+    pub fn open_controls(&mut self) -> &mut [(Control, Option<Place>)] {
+        let base = self.reader.drafts.last().map_or(0, |draft| draft.controls);
+        self.reader.controls.get_mut(base..).unwrap_or_default()
+    }
+
+    /// Takes the innermost control if `accept` does.
+    pub fn close<T>(&mut self, accept: impl FnOnce(Control) -> Result<T, Control>) -> Result<T> {
+        let top = (!self.open_controls().is_empty()).then(|| self.reader.controls.pop()).flatten();
+        let Some((control, opener)) = top else {
+            return Err(fail("has nothing to end here").about_word());
+        };
+        accept(control).map_err(|control| {
+            let what = opener.as_ref().map_or(String::new(), |place| {
+                format!(" the '{}' on line {}", place.text(), place.line.number)
+            });
+            self.reader.controls.push((control, opener));
+            fail(format!("cannot end{what}")).about_word()
+        })
+    }
+
+    pub fn find(&self, name: &str) -> Option<Id> {
+        let dictionary = self.vm.dictionary();
+        match self.reader.is_built_in {
+            true => dictionary.built_in(name).map(|id| dictionary.unalias(id)),
+            false => dictionary.find(name, self.reader.package),
+        }
+    }
+
+    /// Reads a name and finds its word.
+    pub fn word(&mut self) -> Result<Id> {
+        let name = self.name()?;
+        self.find(name.text()).ok_or_else(|| self.unknown(name.text()).at(&name.span()))
+    }
+
+    pub fn unknown(&self, name: &str) -> Error {
+        let words = self.vm.dictionary().visible_names(self.reader.package);
+        let locals = self.reader.drafts.iter().flat_map(|draft| draft.names());
+        let help = suggest(name, locals.chain(words.iter().map(String::as_str)));
+        fail(format!("'{name}' is not defined")).with_help(help)
+    }
+
+    pub fn interpret(&mut self, name: &str) -> Result<()> {
+        if self.reader.is_compiling
+            && let Some(slot) = self.slot(name, false)
+        {
+            return self.get(slot);
+        }
+        if let Some(word) = self.find(name) {
+            return self.interpret_word(word);
+        }
+        let number = numbers::parse(self.vm, name)?.ok_or_else(|| self.unknown(name))?;
+        self.push(number)
+    }
+
+    pub fn interpret_word(&mut self, word: Id) -> Result<()> {
+        let dictionary = self.vm.dictionary();
+        let (immediate, has_receiver) = match dictionary[word].kind {
+            Kind::Function { routine, is_immediate } => {
+                (is_immediate.then(|| dictionary.routines[routine].body.clone()), false)
+            }
+            Kind::Method { .. } => (None, true),
+            Kind::Constant(_) | Kind::Variable { .. } => {
+                let is_variable = matches!(dictionary[word].kind, Kind::Variable { .. });
+                drop(dictionary);
+                if is_variable && !self.reader.is_compiling {
+                    self.notice_old_variable(word);
+                }
+                return self.act(Instr::Call(word));
+            }
+            _ => {
+                drop(dictionary);
+                return self.act(Instr::word(word));
+            }
+        };
+        drop(dictionary);
+        match immediate {
+            Some(Body::Native(Native::Reading(read))) => return read(self),
+            Some(_) => self.run(Instr::Call(word)),
+            None => self.call(Instr::Call(word), has_receiver)?,
+        }
+        Ok(())
+    }
+
+    /// `x V put` on a variable that is still null can only be meant in the old way.
+    fn notice_old_variable(&mut self, word: Id) {
+        if is_null(&tasks::variable(self.vm, word).get()) && self.is_next("put") {
+            self.vm.dictionary()[word].kind = Kind::Variable { pushes_itself: true };
+        }
+    }
+
+    /// Makes a call now, or after its arguments if parentheses follow.
+    pub fn call(&mut self, call: Instr, has_receiver: bool) -> Result<()> {
+        if !self.accept('(') {
+            return self.act(call);
+        }
+        let receiver = match (has_receiver, self.reader.is_compiling) {
+            (false, _) => None,
+            (true, false) => Some(Receiver::Value(self.vm.stack.pop()?)),
+            (true, true) => Some(Receiver::Local(self.stash()?)),
+        };
+        self.open(Control::Arguments { call, receiver });
+        Ok(())
+    }
+
+    pub fn end_call(&mut self, call: Instr, receiver: Option<Receiver>) -> Result<()> {
+        match receiver {
+            Some(Receiver::Local(local)) => self.emit([Instr::Get(local)])?,
+            Some(Receiver::Value(value)) => self.push(value)?,
+            None => {}
+        }
+        self.act(call)
+    }
+
+    /// Makes sure that there is a definition for a control structure to be compiled into.
+    pub fn need_definition(&mut self) {
+        if !self.reader.is_compiling {
+            self.begin(Purpose::TopLevel, None);
+        }
+    }
+
+    /// Performs a control structure outside any definition, once it is whole.
+    pub(super) fn end_top_level_structure(&mut self) -> Result<()> {
+        let is_top_level = |draft: &super::Draft| matches!(draft.purpose, Purpose::TopLevel);
+        if self.reader.drafts.last().is_some_and(is_top_level)
+            && self.open_controls().is_empty()
+            && self.reader.pending.code.is_empty()
+            && !self.peek().is_some_and(|next| matches!(next.text(), "else:" | "when:"))
+        {
+            self.reader.pending = self.finish()?.definition;
+        }
+        Ok(())
+    }
+
+    pub fn pop_word(&mut self, class: Id) -> Result<Id> {
+        let value = self.vm.stack.pop()?;
+        values::word_of_class(self.vm, &value, class)
+    }
+
+    pub fn pop_name(&mut self) -> Result<String> {
+        let value = self.vm.stack.pop()?;
+        values::name(self.vm, &value)
+    }
+
+    pub fn define(&mut self, name: &str, kind: Kind) -> Result<Id> {
+        crate::runtime::charge_for_ever(self.vm, name.len() + 256)?;
+        self.vm.dictionary().define(name, self.reader.package, kind)
+    }
+}

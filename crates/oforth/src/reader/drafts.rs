@@ -1,0 +1,219 @@
+//! Definitions in progress, and their locals.
+//!
+//! A closure is a list of the values that it captured, and its code gets that list as a parameter.
+
+use super::{Compiler, Place, unclosed};
+use crate::code::{Definition, Instr, Label, Local};
+use crate::dictionary::{Id, Routine, RoutineId, Side};
+use crate::runtime::{charge_for_ever, fail};
+use angort_engine::Result;
+use angort_engine::code::Primitive;
+use foldhash::HashMap;
+use std::sync::Arc;
+
+/// The local that holds a method's receiver, or a block's own closure.
+const RECEIVER: Local = 0;
+
+pub enum Purpose {
+    Function(Id, RoutineId),
+    Method(Routine),
+    BuiltIn(RoutineId),
+    Block,
+    /// A control structure outside any definition.
+    TopLevel,
+}
+
+#[derive(Clone, Copy)]
+pub enum Slot {
+    Local(Local),
+    Captured(u32),
+}
+
+pub struct Draft {
+    pub purpose: Purpose,
+    pub definition: Definition,
+    /// The class whose attributes it can use.
+    pub owner: Option<(Id, Side)>,
+    /// Where the definition around this block has each value that the block captures.
+    pub captures: Vec<Slot>,
+    pub assigns_to_captures: bool,
+    /// The code's length just after the `]` that `else:` or `when:` would continue, and its label.
+    pub last_ending: Option<(usize, Label, &'static str)>,
+    pub(super) opener: Option<Place>,
+    /// The depth of the control stack when it began.
+    pub(super) controls: usize,
+    was_compiling: bool,
+    slots: HashMap<Arc<str>, Slot>,
+}
+
+impl Draft {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.slots.keys().map(|name| &**name)
+    }
+
+    pub fn has_local(&self, name: &str) -> bool {
+        self.slots.contains_key(name)
+    }
+
+    pub fn declare(&mut self, name: &str) -> Local {
+        let (name, local) = (Arc::<str>::from(name), self.definition.locals.len());
+        self.definition.locals.push(Some(name.clone()));
+        self.slots.insert(name, Slot::Local(local));
+        local
+    }
+
+    fn has_receiver(&self) -> bool {
+        self.owner.is_some() || matches!(self.purpose, Purpose::Block)
+    }
+
+    fn sees_outer_locals(&self) -> bool {
+        self.was_compiling && matches!(self.purpose, Purpose::Block)
+    }
+}
+
+impl Compiler<'_> {
+    pub fn begin(&mut self, purpose: Purpose, owner: Option<(Id, Side)>) {
+        let mut draft = Draft {
+            purpose,
+            definition: Definition::default(),
+            owner,
+            captures: Vec::new(),
+            assigns_to_captures: false,
+            last_ending: None,
+            opener: self.reader.last_name.clone(),
+            controls: self.reader.controls.len(),
+            was_compiling: std::mem::replace(&mut self.reader.is_compiling, true),
+            slots: HashMap::default(),
+        };
+        match draft.purpose {
+            Purpose::Block => draft.definition.locals.push(None),
+            _ if owner.is_some() => _ = draft.declare("self"),
+            _ => {}
+        }
+        self.reader.drafts.push(draft);
+    }
+
+    pub fn draft(&mut self) -> Result<&mut Draft> {
+        let outside = || fail("can only be used inside a definition").about_word();
+        self.reader.drafts.last_mut().ok_or_else(outside)
+    }
+
+    /// Ends the innermost definition, and goes back to the state before it.
+    pub fn finish(&mut self) -> Result<Draft> {
+        if let Some((_, opener)) = self.open_controls().last() {
+            return Err(unclosed(opener.as_ref()));
+        }
+        let definition = &self.draft()?.definition;
+        if !definition.is_well_nested() {
+            let rule = "each jump needs a target, loops must nest, and nothing may jump into one";
+            return Err(
+                fail("this definition's control structures are tangled").with_help(rule.to_owned())
+            );
+        }
+        let bytes = definition.code.len() * size_of::<(Instr, Option<Place>)>() + 128;
+        if !matches!(self.draft()?.purpose, Purpose::TopLevel) {
+            charge_for_ever(self.vm, bytes)?;
+        }
+        let mut draft = self.reader.drafts.pop().expect("it has just been checked");
+        self.reader.is_compiling = draft.was_compiling;
+        if draft.has_receiver() {
+            draft.definition.params.push(RECEIVER);
+        }
+        Ok(draft)
+    }
+
+    pub fn emit(&mut self, code: impl IntoIterator<Item = Instr>) -> Result<()> {
+        let (place, is_truth) = (self.place(), |instr: &Instr| {
+            matches!(instr, Instr::Apply(Primitive::Convert(angort_engine::Tag::LONG)))
+        });
+        let draft = self.draft()?;
+        for instr in code {
+            // A branch takes the engine's truth values as they are.
+            if let Instr::Branch { .. } = instr {
+                draft.definition.code.pop_if(|(last, _)| is_truth(last));
+            }
+            draft.definition.code.push((instr, place.clone()));
+        }
+        let bytes = draft.definition.code.len() * size_of::<(Instr, Option<Place>)>();
+        self.vm.heap().check_room(bytes)
+    }
+
+    pub fn temporary(&mut self) -> Result<Local> {
+        let locals = &mut self.draft()?.definition.locals;
+        locals.push(None);
+        Ok(locals.len() - 1)
+    }
+
+    /// Compiles a pop into a new temporary.
+    pub fn stash(&mut self) -> Result<Local> {
+        let local = self.temporary()?;
+        self.emit([Instr::Set(local)]).map(|()| local)
+    }
+
+    /// Finds a local, capturing it if it belongs to a definition around this block. One that the
+    /// block `overwrites` before any use is the block's own.
+    pub fn slot(&mut self, name: &str, overwrites: bool) -> Option<Slot> {
+        let drafts = &mut self.reader.drafts;
+        let mut home = drafts.len().checked_sub(1)?;
+        while !drafts[home].slots.contains_key(name) {
+            home = home.checked_sub(1).filter(|_| drafts[home].sees_outer_locals())?;
+        }
+        if overwrites && home + 1 < drafts.len() {
+            return Some(Slot::Local(drafts.last_mut()?.declare(name)));
+        }
+        let outermost = drafts[home].slots[name];
+        Some(drafts[home + 1..].iter_mut().fold(outermost, |outer, block| {
+            let slot = Slot::Captured(block.captures.len() as u32);
+            block.captures.push(outer);
+            block.slots.insert(name.into(), slot);
+            slot
+        }))
+    }
+
+    /// Reads the name of a local that is about to be set.
+    pub fn assigned_slot(&mut self, overwrites: bool) -> Result<Slot> {
+        self.draft()?;
+        let name = self.name()?;
+        if let Some(slot) = self.slot(name.text(), overwrites).filter(|_| name.text() != "self") {
+            return Ok(slot);
+        }
+        if self
+            .reader
+            .drafts
+            .iter()
+            .all(|draft| matches!(draft.purpose, Purpose::TopLevel | Purpose::Block))
+        {
+            return Ok(Slot::Local(self.draft()?.declare(name.text())));
+        }
+        let help = format!("declare it at the start of the definition: | {} |", name.text());
+        Err(fail(format!("'{}' is not a local", name.text())).with_help(help).at(&name.span()))
+    }
+
+    pub fn get(&mut self, slot: Slot) -> Result<()> {
+        match slot {
+            Slot::Local(local) => self.emit([Instr::Get(local)]),
+            Slot::Captured(at) => {
+                self.emit([Instr::Get(RECEIVER), Instr::AS_LIST, Instr::Apply(Primitive::Nth(at))])
+            }
+        }
+    }
+
+    pub fn set(&mut self, slot: Slot) -> Result<()> {
+        match slot {
+            Slot::Local(local) => self.emit([Instr::Set(local)]),
+            Slot::Captured(at) => {
+                self.draft()?.assigns_to_captures = true;
+                let store = Instr::Apply(Primitive::Set);
+                self.emit([Instr::integer(at.into()), Instr::Get(RECEIVER), Instr::AS_LIST, store])
+            }
+        }
+    }
+
+    /// The receiver, and the class or property of the method being compiled.
+    pub fn receiver(&mut self) -> Result<(Slot, Id, Side)> {
+        let slot = self.slot("self", false);
+        let owner = self.reader.drafts.iter().rev().find_map(|draft| draft.owner);
+        let found = slot.zip(owner).map(|(slot, (class, side))| (slot, class, side));
+        found.ok_or_else(|| fail("can only be used inside a method").about_word())
+    }
+}

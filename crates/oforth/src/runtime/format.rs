@@ -1,0 +1,64 @@
+//! Numbers, symbols and words as text. Everything else prints itself, by `<<`.
+
+use super::{HasWorker, buffers, numbers, values};
+use crate::dictionary::known;
+use angort_engine::Value;
+use angort_engine::vm::Vm;
+
+pub const FLOAT_DIGITS: usize = 15;
+const BRIEF_CHARS: usize = 40;
+
+/// As C's `%g`.
+pub fn float(x: f64, digits: usize) -> String {
+    if !x.is_finite() {
+        return x.to_string().to_lowercase();
+    }
+    // A double has no more digits than this.
+    let digits = digits.clamp(1, 800);
+    let scientific = format!("{x:.*e}", digits - 1);
+    let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
+    let exponent: i64 = exponent.parse().unwrap_or(0);
+    let trimmed = |text: &str| match text.contains('.') {
+        true => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
+        false => text.to_owned(),
+    };
+    if (-4..digits as i64).contains(&exponent) {
+        trimmed(&format!("{x:.*}", (digits as i64 - 1 - exponent) as usize))
+    } else {
+        format!("{}e{exponent:+03}", trimmed(mantissa))
+    }
+}
+
+/// What a value prints as if its class has no `<<` of its own.
+pub fn plain(vm: &Vm, value: &Value) -> String {
+    if let Some(n) = numbers::as_big(value) {
+        return n.to_string();
+    }
+    if let Some(x) = numbers::as_float(value) {
+        return float(x, FLOAT_DIGITS);
+    }
+    if let Some(text) = buffers::as_text(value) {
+        return text.to_string();
+    }
+    let dictionary = vm.dictionary();
+    match (value.as_symbol(), values::word_with_tag(value.tag()), dictionary.class_of(value.tag()))
+    {
+        (Some(symbol), ..) => dictionary.symbol_name(symbol.0).to_string(),
+        (_, _, known::NULL) => "null".into(),
+        (_, Some(word), class) if class != known::BLOCK => format!("#{}", dictionary[word].name),
+        (_, _, class) => format!("a{}", dictionary[class].name),
+    }
+}
+
+/// A value in a few characters, for a message.
+pub fn brief(vm: &Vm, value: &Value) -> String {
+    let text = plain(vm, value);
+    let mut short: String = text.chars().take(BRIEF_CHARS).collect();
+    short.push_str(if short.len() < text.len() { "..." } else { "" });
+    match values::class_of(vm, value) {
+        known::STRING => format!("{short:?}"),
+        known::SYMBOL => format!("${short}"),
+        known::ARRAY => "an array".into(),
+        _ => short,
+    }
+}

@@ -1,0 +1,153 @@
+//! What running code shares ([`System`]) and what each thread keeps to itself ([`Worker`]).
+
+pub mod buffers;
+pub mod exceptions;
+pub mod format;
+mod language;
+pub mod literals;
+pub mod mutability;
+pub mod numbers;
+pub mod parcel;
+pub mod values;
+
+use crate::Options;
+use crate::code::dispatch::MethodKey;
+use crate::dictionary::{Dictionary, RoutineId, catalogue};
+use crate::tasks::{Board, Tasks, channel};
+use angort_engine::code::{Global, Selector};
+use angort_engine::heap::Charge;
+use angort_engine::vm::Vm;
+use angort_engine::{Error, Result, Value};
+use foldhash::HashMap;
+use std::collections::VecDeque;
+use std::rc::{Rc, Weak};
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+pub struct System {
+    pub options: Options,
+    /// Never held while a script runs.
+    dictionary: Mutex<Dictionary>,
+    /// Counts changes to the methods.
+    pub revision: AtomicU64,
+    pub board: Board,
+    pub started: Instant,
+}
+
+impl System {
+    pub fn new(options: Options) -> Arc<System> {
+        let dictionary = Mutex::new(catalogue::load(options.is_sandboxed));
+        let board = Board::new(&options);
+        Arc::new(System {
+            options,
+            dictionary,
+            revision: AtomicU64::new(0),
+            board,
+            started: Instant::now(),
+        })
+    }
+}
+
+pub struct Worker {
+    pub system: Arc<System>,
+    pub tasks: Tasks,
+    pub revision: u64,
+    /// The functions that lowered code calls, and those among them that are still to be lowered.
+    pub cells: HashMap<RoutineId, Rc<Global>>,
+    pub empty_cells: VecDeque<(RoutineId, Rc<Global>)>,
+    pub methods: HashMap<MethodKey, Value>,
+    pub selectors: Vec<Weak<Selector>>,
+    pub literals: literals::Cache,
+    pub channels: channel::Ends,
+    /// Functions that are made when first needed.
+    pub performer: Value,
+    pub text_interpreter: Value,
+    pub nothing: Value,
+    /// The exception in flight, with the text by which the engine knows it.
+    pub thrown: Option<(Value, Value)>,
+    /// The system's number for the last failure on a file or socket.
+    pub last_error: i32,
+    /// What this worker has added to the dictionary.
+    charges: Vec<Charge>,
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        // A recursive function holds its own cell.
+        self.cells.values().for_each(|cell| cell.set(Value::NONE));
+    }
+}
+
+/// A machine for the worker with this number; the first runs the main task.
+pub fn new_machine(system: &Arc<System>, number: usize) -> Box<Vm> {
+    let worker = Worker {
+        system: system.clone(),
+        tasks: Tasks::new(number),
+        revision: 0,
+        cells: HashMap::default(),
+        empty_cells: VecDeque::new(),
+        methods: HashMap::default(),
+        selectors: Vec::new(),
+        literals: Default::default(),
+        channels: Default::default(),
+        performer: Value::NONE,
+        text_interpreter: Value::NONE,
+        nothing: Value::NONE,
+        thrown: None,
+        last_error: 0,
+        charges: Vec::new(),
+    };
+    let mut vm = Vm::new(&language::Oforth, worker);
+    system.options.configure(&mut vm);
+    vm
+}
+
+pub trait HasWorker {
+    fn worker(&self) -> &Worker;
+    fn worker_mut(&mut self) -> &mut Worker;
+
+    fn system(&self) -> &Arc<System> {
+        &self.worker().system
+    }
+
+    fn dictionary(&self) -> MutexGuard<'_, Dictionary> {
+        lock(&self.system().dictionary)
+    }
+}
+
+impl HasWorker for Vm {
+    #[inline]
+    fn worker(&self) -> &Worker {
+        self.state()
+    }
+
+    #[inline]
+    fn worker_mut(&mut self) -> &mut Worker {
+        self.state_mut()
+    }
+}
+
+/// Counts something that the dictionary keeps for ever against the memory limit.
+pub fn charge_for_ever(vm: &mut Vm, bytes: usize) -> Result<()> {
+    let charge = vm.heap().account_for(bytes)?;
+    vm.worker_mut().charges.push(charge);
+    Ok(())
+}
+
+/// A panic on one worker is no reason for another to panic as well.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// An error that a script catches as an `Exception`.
+#[cold]
+pub fn fail(message: impl Into<String>) -> Error {
+    Error::exception("Exception", message)
+}
+
+/// The error for an argument of the wrong kind.
+#[cold]
+pub fn wanted(vm: &Vm, what: &str, found: &Value) -> Error {
+    fail(format!("wanted {what}, but found {}", format::brief(vm, found))).about_word()
+}

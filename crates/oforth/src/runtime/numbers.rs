@@ -1,0 +1,156 @@
+//! The arithmetic that the engine leaves to the language: overflow, big integers and errors.
+//!
+//! Invariant: an integer that fits 64 bits is never a [`Big`].
+
+use super::{fail, values, wanted};
+use crate::dictionary::known;
+use angort_engine::code::Primitive;
+use angort_engine::heap::{Charge, Object};
+use angort_engine::number::{Arithmetic, Bitwise, Comparison};
+use angort_engine::vm::Vm;
+use angort_engine::{Error, Result, Tag, Value};
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+/// One operation on a larger number could not be interrupted for minutes.
+const MOST_BITS: usize = 1 << 28;
+
+struct Big {
+    number: IBig,
+    _charge: Charge,
+}
+
+impl Object for Big {}
+
+#[inline]
+pub fn as_big(value: &Value) -> Option<Cow<'_, IBig>> {
+    let small = value.as_integer().map(|n| Cow::Owned(n.into()));
+    small.or_else(|| Some(Cow::Borrowed(&values::foreign::<Big>(value)?.number)))
+}
+
+pub fn big<'a>(vm: &Vm, value: &'a Value) -> Result<Cow<'a, IBig>> {
+    as_big(value).ok_or_else(|| wanted(vm, "an integer", value))
+}
+
+pub fn from_big(vm: &Vm, number: IBig) -> Result<Value> {
+    if let Ok(small) = i64::try_from(&number) {
+        return Ok(Value::long(small));
+    }
+    let _charge = vm.heap().account_for(number.bit_len() / 8)?;
+    let tag = values::instance_tag(Tag::FOREIGN, known::INTEGER);
+    Ok(vm.heap().foreign(Big { number, _charge }).retagged(tag))
+}
+
+/// Fails unless an integer of this many bits could be worked out.
+pub fn check_bits(vm: &Vm, bits: usize) -> Result<()> {
+    if bits > MOST_BITS {
+        return Err(fail(format!("an integer cannot have more than {MOST_BITS} bits")));
+    }
+    vm.heap().check_room(bits / 4)
+}
+
+#[inline]
+pub fn as_float(value: &Value) -> Option<f64> {
+    let small = value.as_number().map(|number| number.to_double());
+    small.or_else(|| Some(as_big(value)?.to_f64().value()))
+}
+
+#[inline]
+pub fn float(vm: &Vm, value: &Value) -> Result<f64> {
+    as_float(value).ok_or_else(|| wanted(vm, "a number", value))
+}
+
+/// Drops the fraction.
+pub fn truncate(vm: &Vm, x: f64) -> Result<Value> {
+    if x.abs() < i64::MAX as f64 {
+        return Ok(Value::long(x as i64));
+    }
+    let whole = IBig::try_from(x).map_err(|_| wanted(vm, "a finite number", &Value::double(x)))?;
+    from_big(vm, whole)
+}
+
+pub fn division_by_zero() -> Error {
+    fail("Division by zero error")
+}
+
+pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
+    match (op, args) {
+        (Primitive::Checked(op) | Primitive::Arithmetic(op), [a, b]) => arithmetic(vm, op, a, b),
+        (Primitive::Compare(test) | Primitive::CompareAsLong(test), [a, b]) => {
+            let is_equality = matches!(test, Comparison::Equal | Comparison::NotEqual);
+            let order = compare(vm, a, b)
+                .or_else(|error| if is_equality { Ok(None) } else { Err(error) })?;
+            let holds = test.holds(order);
+            Ok(if let Primitive::Compare(_) = op {
+                Value::flag(holds)
+            } else {
+                values::boolean(holds)
+            })
+        }
+        (Primitive::Bitwise(op), [a, b]) => {
+            let (a, b) = (big(vm, a)?, big(vm, b)?);
+            let result = match op {
+                Bitwise::And => &*a & &*b,
+                Bitwise::Or => &*a | &*b,
+                _ => &*a ^ &*b,
+            };
+            from_big(vm, result)
+        }
+        (Primitive::Convert(Tag::DOUBLE), [a]) => Ok(Value::double(float(vm, a)?)),
+        (Primitive::SquareRoot, [a]) => Ok(Value::double(float(vm, a)?.sqrt())),
+        _ => Err(wanted(vm, "a number", args.last().unwrap_or(&values::NULL))),
+    }
+}
+
+pub fn compare(vm: &Vm, a: &Value, b: &Value) -> Result<Option<Ordering>> {
+    match (as_big(a), as_big(b)) {
+        (Some(a), Some(b)) => Ok(Some(a.cmp(&b))),
+        _ => Ok(float(vm, a)?.partial_cmp(&float(vm, b)?)),
+    }
+}
+
+pub fn arithmetic(vm: &Vm, op: Arithmetic, a: &Value, b: &Value) -> Result<Value> {
+    let is_division = matches!(op, Arithmetic::Divide | Arithmetic::Remainder);
+    let (Some(x), Some(y)) = (as_big(a), as_big(b)) else {
+        let (x, y) = (float(vm, a)?, float(vm, b)?);
+        if is_division && y == 0.0 {
+            return Err(division_by_zero());
+        }
+        return Ok(Value::double(op.on_doubles(x, y).unwrap_or(x % y)));
+    };
+    let (x, y) = (&*x, &*y);
+    let result = match op {
+        _ if is_division && y.is_zero() => return Err(division_by_zero()),
+        Arithmetic::Add => x + y,
+        Arithmetic::Subtract => x - y,
+        Arithmetic::Multiply => check_bits(vm, x.bit_len() + y.bit_len()).map(|()| x * y)?,
+        Arithmetic::Divide => x / y,
+        Arithmetic::Remainder => x % y,
+    };
+    from_big(vm, result)
+}
+
+pub fn parse_integer(vm: &Vm, text: &str, base: u32) -> Result<Option<Value>> {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    if digits.is_empty() || !digits.chars().all(|c| c.is_digit(base)) {
+        return Ok(None);
+    }
+    if let Ok(small) = i64::from_str_radix(text, base) {
+        return Ok(Some(Value::long(small)));
+    }
+    check_bits(vm, digits.len() * base.ilog2() as usize)?;
+    IBig::from_str_radix(text, base).ok().map(|n| from_big(vm, n)).transpose()
+}
+
+pub fn parse_float(text: &str) -> Option<Value> {
+    // Rust would also read "inf" and "nan". An exponent's digits are optional.
+    let is_numeric = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
+    let text = text.strip_suffix('e').unwrap_or(text);
+    text.parse().ok().filter(|_| is_numeric).map(Value::double)
+}
+
+pub fn parse(vm: &Vm, text: &str) -> Result<Option<Value>> {
+    Ok(parse_integer(vm, text, 10)?.or_else(|| parse_float(text)))
+}

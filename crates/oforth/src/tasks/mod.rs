@@ -1,0 +1,218 @@
+//! Tasks: light programs that take turns on a worker, to which each is pinned when it starts.
+//!
+//! # Waiting
+//!
+//! A [`crate::code::Native::Waiting`] word is an attempt. If it cannot finish it leaves its
+//! arguments on the stack, gives a [`waker`] or an [`outside_waker`] to whatever it waits for, and
+//! returns false. The worker runs other tasks, and repeats the attempt once the task is woken,
+//! which may be early. [`has_timed_out`] adds a time limit.
+
+mod board;
+pub mod channel;
+mod scheduler;
+
+pub use board::Board;
+pub use scheduler::{Until, run, spawn};
+
+use crate::dictionary::Id;
+use crate::reader::Reader;
+use crate::runtime::{HasWorker, System, fail};
+use angort_engine::code::Global;
+use angort_engine::vm::{Fiber, Vm};
+use angort_engine::{Result, Value};
+use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
+
+/// Where a task is, and which of its waits may still be ended.
+struct Signal {
+    worker: usize,
+    slot: usize,
+    ticket: AtomicU64,
+}
+
+/// Ends one wait of one task.
+#[derive(Clone)]
+pub struct Waker {
+    signal: Arc<Signal>,
+    ticket: u64,
+}
+
+impl Waker {
+    fn is_stale(&self) -> bool {
+        self.signal.ticket.load(Ordering::Acquire) != self.ticket
+    }
+
+    /// True for only one of those that hold a waker for the same wait.
+    fn claim(&self) -> bool {
+        let (ticket, order) = (&self.signal.ticket, Ordering::AcqRel);
+        ticket.compare_exchange(self.ticket, self.ticket + 1, order, Ordering::Acquire).is_ok()
+    }
+
+    /// False if that wait was already over.
+    pub fn wake(&self, vm: &mut Vm) -> bool {
+        let is_first = self.claim();
+        if is_first && self.signal.worker == vm.worker().tasks.worker {
+            vm.worker_mut().tasks.unpark(self.signal.slot);
+        } else if is_first {
+            vm.system().board.post(self.signal.worker, self.signal.slot);
+        }
+        is_first
+    }
+}
+
+/// A [`Waker`] for a thread that is not a worker.
+#[derive(Clone)]
+pub struct OutsideWaker(Waker, Weak<System>);
+
+#[allow(dead_code, reason = "for the console and sockets")]
+impl OutsideWaker {
+    /// False if that wait was already over.
+    pub fn wake(&self) -> bool {
+        let system = self.1.upgrade().filter(|_| self.0.claim());
+        system
+            .inspect(|system| system.board.post(self.0.signal.worker, self.0.signal.slot))
+            .is_some()
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Awaits {
+    #[default]
+    Nothing,
+    /// Only another task, or a timer, can wake it.
+    Task,
+    Outside,
+}
+
+struct Task {
+    /// `None` until it is first put aside.
+    fiber: Option<Fiber>,
+    /// What it is to perform, until it starts.
+    runnable: Option<Value>,
+    variables: Vec<Value>,
+    reader: Option<Box<Reader>>,
+    signal: Arc<Signal>,
+    awaits: Awaits,
+    /// When the attempt in progress gives up, once that has been set.
+    deadline: Option<Instant>,
+    is_deadlocked: bool,
+}
+
+impl Task {
+    fn new(worker: usize, slot: usize, runnable: Option<Value>) -> Box<Task> {
+        Box::new(Task {
+            fiber: None,
+            runnable,
+            variables: Vec::new(),
+            reader: None,
+            signal: Arc::new(Signal { worker, slot, ticket: AtomicU64::new(0) }),
+            awaits: Awaits::Nothing,
+            deadline: None,
+            is_deadlocked: false,
+        })
+    }
+
+    fn waker(&self) -> Waker {
+        Waker { signal: self.signal.clone(), ticket: self.signal.ticket.load(Ordering::Acquire) }
+    }
+}
+
+/// One worker's tasks. Slot 0 is the main task's, and is unused on the other workers.
+pub struct Tasks {
+    worker: usize,
+    /// The one that has the machine. Its slot is empty.
+    current: Box<Task>,
+    slots: Vec<Option<Box<Task>>>,
+    free_slots: Vec<usize>,
+    ready: VecDeque<usize>,
+    timers: BTreeMap<(Instant, usize), Waker>,
+    outside_waits: usize,
+    /// The task variables, whose cells hold the current task's values.
+    variables: Vec<(Id, Rc<Global>)>,
+}
+
+impl Tasks {
+    pub fn new(worker: usize) -> Tasks {
+        Tasks {
+            worker,
+            current: Task::new(worker, 0, None),
+            slots: vec![None],
+            free_slots: Vec::new(),
+            ready: VecDeque::new(),
+            timers: BTreeMap::new(),
+            outside_waits: 0,
+            variables: Vec::new(),
+        }
+    }
+
+    /// The current task's text interpreter, if it has used one.
+    pub fn reader(&mut self) -> &mut Option<Box<Reader>> {
+        &mut self.current.reader
+    }
+
+    fn unpark(&mut self, slot: usize) {
+        let task = match &mut self.slots[slot] {
+            Some(task) => task,
+            None if self.current.signal.slot == slot => &mut self.current,
+            None => return,
+        };
+        let awaited = std::mem::take(&mut task.awaits);
+        task.deadline.into_iter().for_each(|deadline| _ = self.timers.remove(&(deadline, slot)));
+        self.outside_waits -= usize::from(awaited == Awaits::Outside);
+        self.ready.extend((awaited != Awaits::Nothing).then_some(slot));
+    }
+}
+
+/// The cell of a task variable.
+pub fn variable(vm: &mut Vm, word: Id) -> Rc<Global> {
+    let variables = &mut vm.worker_mut().tasks.variables;
+    let known = variables.iter().find(|(id, _)| *id == word).map(|(_, cell)| cell.clone());
+    known.unwrap_or_else(|| {
+        let cell = Global::new("tvar".into());
+        cell.set(crate::runtime::values::NULL);
+        variables.push((word, cell.clone()));
+        cell
+    })
+}
+
+/// For a wait that another task will end.
+pub fn waker(vm: &mut Vm) -> Waker {
+    vm.worker().tasks.current.waker()
+}
+
+/// For a wait that something outside the program will end, and which is therefore no deadlock.
+#[allow(dead_code, reason = "for the console and sockets")]
+pub fn outside_waker(vm: &mut Vm) -> OutsideWaker {
+    vm.worker_mut().tasks.current.awaits = Awaits::Outside;
+    OutsideWaker(waker(vm), Arc::downgrade(vm.system()))
+}
+
+/// Whether this long has passed since the first attempt. If not, the task will be woken by then.
+pub fn has_timed_out(vm: &mut Vm, limit: Duration) -> bool {
+    const CENTURY: Duration = Duration::from_secs(100 * 365 * 86_400);
+    let now = Instant::now();
+    now >= *vm.worker_mut().tasks.current.deadline.get_or_insert(now + limit.min(CENTURY))
+}
+
+/// Makes one attempt, and pushes whether it was the last.
+pub fn attempt(vm: &mut Vm, attempt: fn(&mut Vm) -> Result<bool>) -> Result<()> {
+    let outcome = match std::mem::take(&mut vm.worker_mut().tasks.current.is_deadlocked) {
+        true => Err(fail("deadlock: every task is waiting on a channel that none can now use")),
+        false => attempt(vm),
+    };
+    let tasks = &mut vm.worker_mut().tasks;
+    let task = &mut tasks.current;
+    if let Ok(false) = outcome {
+        tasks.outside_waits += usize::from(task.awaits == Awaits::Outside);
+        task.awaits = if task.awaits == Awaits::Outside { Awaits::Outside } else { Awaits::Task };
+        tasks.timers.extend(task.deadline.map(|at| ((at, task.signal.slot), task.waker())));
+        vm.pause();
+    } else {
+        (task.awaits, task.deadline) = (Awaits::Nothing, None);
+    }
+    vm.stack.push(Value::flag(outcome?));
+    Ok(())
+}

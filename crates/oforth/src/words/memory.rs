@@ -1,0 +1,45 @@
+//! Reading and writing memory by address, as for a device's registers.
+//!
+//! Nothing can check an address, so a wrong one ends the process. A sandbox lacks these words.
+#![allow(unsafe_code)]
+
+use super::{action, fixed};
+use crate::runtime::{values, wanted};
+use angort_engine::vm::Vm;
+use angort_engine::{Result, Value};
+use std::ffi::CStr;
+
+words! {
+    "Integer method: _byteAt" "address -- n  The byte at an address." "#_byteAt class . ==> #Method" => fixed(1, load::<u8>);
+    "Integer method: _bytePut" "n address --  Stores a byte." "#_bytePut class . ==> #Method" => action(2, |vm, a| store(vm, a, |n| n as u8));
+    "Integer method: _wordAt" "address -- n  The unsigned 16 bits at an address." "#_wordAt class . ==> #Method" => fixed(1, load::<u16>);
+    "Integer method: _wordPut" "n address --  Stores 16 bits." "#_wordPut class . ==> #Method" => action(2, |vm, a| store(vm, a, |n| n as u16));
+    "Integer method: _int32At" "address -- n  The signed 32 bits at an address." "#_int32At class . ==> #Method" => fixed(1, load::<i32>);
+    "Integer method: _int32Put" "n address --  Stores 32 bits." "#_int32Put class . ==> #Method" => action(2, |vm, a| store(vm, a, |n| n as i32));
+    "Integer method: _intAt" "address -- n  The signed 64 bits at an address." "#_intAt class . ==> #Method" => fixed(1, load::<i64>);
+    "Integer method: _intPut" "n address --  Stores 64 bits." "#_intPut class . ==> #Method" => action(2, |vm, a| store(vm, a, |n| n));
+    "Integer method: _>string" "address -- s  A copy of the C string at an address." "#_>string class . ==> #Method" => fixed(1, string);
+}
+
+fn pointer<T>(vm: &Vm, value: &Value) -> Result<*mut T> {
+    let pointer = std::ptr::with_exposed_provenance_mut::<T>(values::size(vm, value)?);
+    let is_usable = !pointer.is_null() && pointer.is_aligned();
+    if is_usable { Ok(pointer) } else { Err(wanted(vm, "an aligned address other than 0", value)) }
+}
+
+fn load<T: Copy + Into<i64>>(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    // SAFETY: the script vouches for the address, and any bits are a valid integer.
+    Ok(Value::long(unsafe { pointer::<T>(vm, &args[0])?.read_volatile() }.into()))
+}
+
+fn store<T>(vm: &mut Vm, args: &[Value], narrow: fn(i64) -> T) -> Result<()> {
+    let (pointer, value) = (pointer::<T>(vm, &args[1])?, narrow(values::integer(vm, &args[0])?));
+    // SAFETY: the script vouches for the address.
+    unsafe { pointer.write_volatile(value) };
+    Ok(())
+}
+
+fn string(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    // SAFETY: the script vouches that a terminated string is at the address.
+    vm.heap().text(&unsafe { CStr::from_ptr(pointer(vm, &args[0])?) }.to_string_lossy())
+}

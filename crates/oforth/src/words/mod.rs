@@ -1,0 +1,180 @@
+//! The built-in packages. Each word is declared once, with its help and an example that a test runs.
+//!
+//! In a `.of` file a declaration follows two comments: the stack picture, two spaces and the help;
+//! then an example, `==>` and what it prints. In Rust, [`words!`] takes the same three strings.
+//! A name that starts with `_` and has no example is private to built-in source. A method whose
+//! picture has `r` or `p` under the receiver gets a copy of its code for each runnable.
+
+/// `"header" "picture  help" "example ==> output" => body;` where the header is as in Oforth, with
+/// `immediate: name` for an immediate function and `const: name` for a computed constant.
+macro_rules! words {
+    ($($header:literal $($summary:literal $example:literal)? => $body:expr;)*) => {
+        pub const WORDS: crate::words::Part = crate::words::Part::Rust(&[$(crate::words::RustWord {
+            header: $header,
+            summary: concat!($($summary)?),
+            example: concat!($($example)?),
+            body: $body,
+        }),*]);
+    };
+}
+
+mod arrays;
+mod channels;
+mod control;
+mod definitions;
+mod environment;
+mod extension;
+mod files;
+mod integers;
+mod literals;
+mod locals;
+mod memory;
+mod meta;
+mod numbers;
+mod objects;
+mod packages;
+mod primitives;
+mod reflect;
+mod stack;
+mod streams;
+mod strings;
+mod tasks;
+mod texts;
+
+pub use packages::file_source;
+
+use crate::code::{Body, Native};
+use crate::reader::Compiler;
+use angort_engine::vm::Vm;
+use angort_engine::{Result, Value};
+
+pub struct RustWord {
+    pub header: &'static str,
+    pub summary: &'static str,
+    pub example: &'static str,
+    pub body: Body,
+}
+
+pub enum Part {
+    Source(&'static str),
+    Rust(&'static [RustWord]),
+    /// Reaches files, processes, the network, the environment or raw memory: a sandbox lacks it.
+    Unsandboxed(&'static Part),
+}
+
+pub struct Package {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// A class must come before its subclasses and its `is:` lines.
+    pub parts: &'static [Part],
+}
+
+macro_rules! source {
+    ($name:literal) => {
+        Part::Source(include_str!($name))
+    };
+}
+
+pub const PACKAGES: &[Package] = &[
+    Package {
+        name: "oforth",
+        summary: "The core. A program cannot reuse these names in the package `oforth`.",
+        parts: &[
+            source!("classes.of"),
+            primitives::WORDS,
+            stack::WORDS,
+            source!("stack.of"),
+            definitions::WORDS,
+            locals::WORDS,
+            literals::WORDS,
+            control::WORDS,
+            extension::WORDS,
+            packages::WORDS,
+            Part::Unsandboxed(&packages::files::WORDS),
+            meta::WORDS,
+            objects::WORDS,
+            source!("objects.of"),
+            numbers::WORDS,
+            integers::WORDS,
+            source!("numbers.of"),
+            source!("iteration.of"),
+            arrays::WORDS,
+            source!("collections.of"),
+            strings::WORDS,
+            streams::WORDS,
+            source!("streams.of"),
+            files::WORDS,
+            Part::Unsandboxed(&files::disk::WORDS),
+            Part::Unsandboxed(&source!("files.of")),
+            tasks::WORDS,
+            environment::WORDS,
+            Part::Unsandboxed(&memory::WORDS),
+        ],
+    },
+    Package {
+        name: "mapping",
+        summary: "New collections from old ones, searching, and splitting strings.",
+        parts: &[source!("mapping.of"), texts::WORDS],
+    },
+    Package { name: "quicksort", summary: "Sorting.", parts: &[source!("quicksort.of")] },
+    Package {
+        name: "collect",
+        summary: "Hashes, sets, stacks and cycles.",
+        parts: &[source!("collect.of")],
+    },
+    Package {
+        name: "math",
+        summary: "More mathematics.",
+        parts: &[numbers::math::WORDS, integers::math::WORDS, source!("math.of")],
+    },
+    Package {
+        name: "chars",
+        summary: "More on characters and case.",
+        parts: &[texts::chars::WORDS, source!("chars.of")],
+    },
+    Package {
+        name: "reflect",
+        summary: "Looking into classes and words.",
+        parts: &[reflect::WORDS],
+    },
+    Package {
+        name: "resource",
+        summary: "Channels.",
+        parts: &[source!("channels.of"), channels::WORDS],
+    },
+    Package {
+        name: "json",
+        summary: "JSON objects.",
+        parts: &[source!("json.of"), literals::json::WORDS],
+    },
+    Package {
+        name: "compat",
+        summary: "Spellings from earlier versions, and words that programs commonly expect.",
+        parts: &[
+            source!("compat.of"),
+            control::old::WORDS,
+            meta::old::WORDS,
+            Part::Unsandboxed(&environment::process::WORDS),
+        ],
+    },
+];
+
+const fn fixed(inputs: usize, run: fn(&mut Vm, &[Value]) -> Result<Value>) -> Body {
+    Body::Native(Native::Fixed(inputs, run))
+}
+
+const fn action(inputs: usize, run: fn(&mut Vm, &[Value]) -> Result<()>) -> Body {
+    Body::Native(Native::Action(inputs, run))
+}
+
+const fn open(run: fn(&mut Vm) -> Result<()>) -> Body {
+    Body::Native(Native::Open(run))
+}
+
+const fn waiting(attempt: fn(&mut Vm) -> Result<bool>) -> Body {
+    Body::Native(Native::Waiting(attempt))
+}
+
+const fn reading(read: fn(&mut Compiler) -> Result<()>) -> Body {
+    Body::Native(Native::Reading(read))
+}

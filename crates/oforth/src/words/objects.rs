@@ -1,0 +1,93 @@
+//! Making, freezing and freeing objects, and asking what they are.
+
+use super::{action, fixed};
+use crate::code::{Body, Definition, Instr, Native};
+use crate::dictionary::{Origin, Shape, Side, known};
+use crate::runtime::mutability::{self, FRESH, MANUAL, MUTABLE, with_flags};
+use crate::runtime::values::{self, boolean};
+use crate::runtime::{HasWorker, buffers, exceptions, fail, numbers};
+use angort_engine::vm::Vm;
+use angort_engine::{Result, Tag, Value};
+use std::hash::BuildHasher;
+
+words! {
+    "Object classMethod: new" "... cl -- x  Makes an object and sends it `initialize`." "1 2 Pair new . ==> [1, 2]" => Body::Tailored(|vm, tags| maker(vm, tags[0], 0));
+    "Object classMethod: alloc" "... cl -- x  As `new`, for an object that `free` is to end. It cannot hold one made by `new`."
+        "Array alloc dup add( 1 ) dup . free ==> [1]" => Body::Tailored(|vm, tags| maker(vm, tags[0], MANUAL));
+    "Object method: free" "x --  Ends an object made by `alloc`. Any later use of it is an exception." "Array alloc free 1 . ==> 1" => action(1, |_, a| mutability::free(&a[0]));
+    "Object method: freeze" "x --  Makes an object immutable. All that it holds must be so already."
+        "Array new dup add( 1 ) dup freeze const: A  A . ==> [1]" => action(1, |_, a| mutability::freeze(&a[0]));
+    "Object method: class" "x -- cl  The object's class." "1.5 class . ==> #Float" => fixed(1, |vm, a| Ok(values::word(values::class_of(vm, &a[0]))));
+    "Object method: is?" "cl x -- b  Whether the object's class is exactly this one." "1 is?( Integer ) . 1 is?( Object ) . ==> 1 0"
+        => fixed(2, |vm, a| Ok(boolean(a[0].is(&values::word(values::class_of(vm, &a[1]))))));
+    "Object virtual: kindOf?" "cl x -- b  Whether the object's class is this one, descends from it, or has it as a property."
+        "1 kindOf?( Object ) . 1 kindOf?( Comparable ) . ==> 1 1" => fixed(2, is_kind_of);
+    "Object virtual: hashValue" "x -- n  A number that is the same for objects that are `==`." "\"a\" hashValue \"a\" hashValue = . ==> 1" => fixed(1, hash);
+    "Buffer virtual: hashValue" => fixed(1, hash);
+    "Exception method: throw" "ex --  Throws the exception."
+        ": f | e | try: e [ \"no\" 1 Exception new throw ] when: [ e object . ] ; f ==> 1" => action(1, exceptions::throw);
+}
+
+pub fn is_kind_of(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    let (wanted, class) = (values::any_word(vm, &args[0])?, values::class_of(vm, &args[1]));
+    Ok(boolean(vm.dictionary().lineage(class).any(|id| id == wanted)))
+}
+
+fn hash(_: &mut Vm, args: &[Value]) -> Result<Value> {
+    let (value, hasher) = (&args[0], foldhash::quality::FixedState::default());
+    let hash = match (buffers::as_bytes(value), numbers::as_float(value)) {
+        (Some(bytes), _) => hasher.hash_one(&*bytes),
+        (_, Some(x)) => hasher.hash_one((x + 0.0).to_bits()),
+        _ => hasher.hash_one((value.tag().0, value.bits())),
+    };
+    Ok(Value::long((hash >> 2) as i64))
+}
+
+/// The code of `new` or `alloc` for one class.
+fn maker(vm: &mut Vm, tag: Tag, manual: u8) -> Result<Definition> {
+    let (id, mut dictionary) = (values::word_with_tag(tag).unwrap_or_default(), vm.dictionary());
+    let name = dictionary[id].name.clone();
+    let class = dictionary.class_mut(id).filter(|class| class.shape != Shape::Opaque);
+    let class =
+        class.ok_or_else(|| fail(format!("{name} has no instances that can be made this way")))?;
+    class.is_settled = true;
+    let is_mutable =
+        class.shape != Shape::Attributes || class.attributes.iter().any(|a| a.is_mutable);
+    let (base, make): (_, fn(&mut Vm, &[Value]) -> _) = match class.shape {
+        Shape::Bytes => (Tag::FOREIGN, |vm, a| Ok(brand(buffers::new_bytes(vm, &[])?, a))),
+        Shape::Characters => (Tag::FOREIGN, |vm, a| Ok(brand(buffers::new_text(vm, "")?, a))),
+        _ => (Tag::LIST, mutability::new_instance),
+    };
+    let (tag, count) = (values::instance_tag(base, id), class.attributes.len());
+    let initializer = dictionary.inherited(id, Side::Instance, known::INITIALIZE);
+    let does_nothing = initializer.is_none_or(|routine| {
+        let routine = &dictionary.routines[routine];
+        routine.origin != Origin::Program
+            && routine.owner.is_some_and(|(owner, _)| owner == known::OBJECT)
+    });
+    let finished = if is_mutable { MUTABLE } else { 0 };
+    let flags = manual | if does_nothing { finished } else { MUTABLE | FRESH };
+    let numbers = [tag.0.into(), count as i64, flags.into()].map(Instr::integer);
+    let mut code =
+        [&[Instr::Drop][..], &numbers, &[Instr::Native(Native::Fixed(3, make))]].concat();
+    if !does_nothing {
+        let finish = Native::Action(1, if is_mutable { finish_mutable } else { finish_immutable });
+        code.extend([Instr::Set(0), Instr::Get(0), Instr::Call(known::INITIALIZE)]);
+        code.extend([Instr::Get(0), Instr::Native(finish), Instr::Get(0)]);
+    }
+    Ok(Definition { locals: vec![None], ..Definition::of(code) })
+}
+
+fn brand(object: Value, args: &[Value]) -> Value {
+    with_flags(object.retagged(Tag(args[0].bits() as u32)), args[2].bits() as u8)
+}
+
+fn finish_mutable(_: &mut Vm, args: &[Value]) -> Result<()> {
+    args[0].set_flags(args[0].flags() & !FRESH);
+    Ok(())
+}
+
+fn finish_immutable(_: &mut Vm, args: &[Value]) -> Result<()> {
+    mutability::seal(&args[0]);
+    Ok(())
+}

@@ -1,0 +1,52 @@
+//! Turning numbers into text, and padding it.
+
+use super::fixed;
+use crate::runtime::values::{self, is_null};
+use crate::runtime::{buffers, format, mutability, numbers};
+use angort_engine::vm::Vm;
+use angort_engine::{Result, Value};
+use dashu_int::ops::UnsignedAbs;
+
+const JUSTIFY_LEFT: i64 = 1;
+
+words! {
+    ": _text" => fixed(1, plain);
+    ": _pad" => fixed(3, pad);
+    ": _digits" => fixed(2, digits);
+}
+
+fn plain(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    mutability::check_live(&args[0])?;
+    match args[0].as_integer() {
+        Some(n) => vm.heap().text(itoa::Buffer::new().format(n)),
+        None => vm.heap().text(&format::plain(vm, &args[0])),
+    }
+}
+
+/// `s width justification -- s`
+fn pad(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    let width = if is_null(&args[1]) { 0 } else { values::integer(vm, &args[1])?.max(0) as usize };
+    vm.heap().check_text(width)?;
+    let (text, padding) = (
+        buffers::text(vm, &args[0])?,
+        " ".repeat(width.saturating_sub(buffers::char_count(&args[0]))),
+    );
+    match args[2].as_integer() {
+        Some(JUSTIFY_LEFT) => vm.heap().join(&text, &padding),
+        _ => vm.heap().join(&padding, &text),
+    }
+}
+
+/// `number precision -- s`: the least number of digits of an integer, or the most of a float.
+fn digits(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    if is_null(&args[1]) {
+        return plain(vm, args);
+    }
+    let precision = values::size(vm, &args[1])?;
+    let Some(n) = numbers::as_big(&args[0]) else {
+        return vm.heap().text(&format::float(numbers::float(vm, &args[0])?, precision));
+    };
+    vm.heap().check_text(precision)?;
+    let (sign, digits) = (if *n < 0.into() { "-" } else { "" }, (&*n).unsigned_abs().to_string());
+    vm.heap().text(&[sign, &"0".repeat(precision.saturating_sub(digits.len())), &digits].concat())
+}
