@@ -22,4 +22,5 @@ pub struct Language {
 pub const LANGUAGES: &[Language] = &[
     Language { binary: "angort", package: "angort-cli", extension: "ang", idle: &["-e", "1"] },
     Language { binary: "listack", package: "angort-cli", extension: "ls", idle: &["-e", "1"] },
+    Language { binary: "oforth", package: "angort-cli", extension: "of", idle: &["--P1"] },
 ];

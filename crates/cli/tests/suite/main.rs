@@ -4,6 +4,7 @@ mod command;
 mod debugger;
 mod generated;
 mod listack;
+mod oforth;
 mod plugins;
 mod prompt;
 mod pty;

@@ -7,6 +7,7 @@ use super::{Body, Definition, Instr, lower};
 use crate::dictionary::{Dictionary, Id, Kind, Origin, RoutineId, Side, known};
 use crate::runtime::{HasWorker, numbers, values};
 use angort_engine::code::{self, Builtin, Method, Op, Primitive, Role, Selector};
+use angort_engine::number::Comparison;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Tag, Value};
 use std::rc::Rc;
@@ -182,13 +183,18 @@ fn implementation(vm: &mut Vm, id: RoutineId, tags: [Tag; 2]) -> Result<Method> 
 }
 
 fn primitive(op: Primitive, tags: [Tag; 2]) -> Method {
-    if !matches!(op, Primitive::Bitwise(_)) || tags == [Tag::LONG; 2] {
+    // The engine would truncate a float to do bitwise arithmetic on it, and compare one exactly.
+    let has_other_rule = match op {
+        Primitive::Bitwise(_) => tags != [Tag::LONG; 2],
+        Primitive::CompareAsLong(Comparison::Equal | Comparison::NotEqual) => tags.contains(&Tag::DOUBLE),
+        _ => false,
+    };
+    if !has_other_rule {
         return Method::Primitive(op);
     }
-    // The engine would truncate a float to do bitwise arithmetic on it.
     let run = Box::new(move |vm: &mut Vm, args: &[Value]| numbers::apply(vm, op, args));
     let body = code::Body::Fixed { inputs: 2, has_output: true, run };
-    Method::Builtin(Rc::new(Builtin { name: "bitwise".into(), body, recipe: None }))
+    Method::Builtin(Rc::new(Builtin { name: "arithmetic".into(), body, recipe: None }))
 }
 
 /// The code of `perform` for one word.

@@ -17,6 +17,9 @@ use std::cmp::Ordering;
 /// One operation on a larger number could not be interrupted for minutes.
 const MOST_BITS: usize = 1 << 28;
 
+/// Programs loop until two floats are `==`, which with rounding they might never exactly be.
+const FLOAT_TOLERANCE: f64 = 1e-15;
+
 struct Big {
     number: IBig,
     _charge: Charge,
@@ -79,10 +82,11 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
     match (op, args) {
         (Primitive::Checked(op) | Primitive::Arithmetic(op), [a, b]) => arithmetic(vm, op, a, b),
         (Primitive::Compare(test) | Primitive::CompareAsLong(test), [a, b]) => {
-            let is_equality = matches!(test, Comparison::Equal | Comparison::NotEqual);
-            let order = compare(vm, a, b)
-                .or_else(|error| if is_equality { Ok(None) } else { Err(error) })?;
-            let holds = test.holds(order);
+            let holds = match test {
+                Comparison::Equal => are_equal(a, b),
+                Comparison::NotEqual => !are_equal(a, b),
+                _ => test.holds(compare(vm, a, b)?),
+            };
             Ok(if let Primitive::Compare(_) = op {
                 Value::flag(holds)
             } else {
@@ -104,7 +108,15 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
     }
 }
 
-pub fn compare(vm: &Vm, a: &Value, b: &Value) -> Result<Option<Ordering>> {
+fn are_equal(a: &Value, b: &Value) -> bool {
+    if let (Some(a), Some(b)) = (as_big(a), as_big(b)) {
+        return a == b;
+    }
+    let are_close = |(a, b): (f64, f64)| a == b || (a - b).abs() < FLOAT_TOLERANCE * a.abs().min(b.abs());
+    as_float(a).zip(as_float(b)).is_some_and(are_close)
+}
+
+fn compare(vm: &Vm, a: &Value, b: &Value) -> Result<Option<Ordering>> {
     match (as_big(a), as_big(b)) {
         (Some(a), Some(b)) => Ok(Some(a.cmp(&b))),
         _ => Ok(float(vm, a)?.partial_cmp(&float(vm, b)?)),

@@ -28,9 +28,19 @@ enum Access {
 }
 
 struct File {
-    name: String,
-    mode: i64,
+    /// Its name and mode.
+    identity: Mutex<(String, i64)>,
     stream: Stream,
+}
+
+impl File {
+    fn name(&self) -> String {
+        lock(&self.identity).0.clone()
+    }
+
+    fn mode(&self) -> i64 {
+        lock(&self.identity).1
+    }
 }
 
 words! {
@@ -41,14 +51,14 @@ words! {
     "File virtual: addChar" "c f --  Writes a character, or a byte unless the file is UTF-8." "'a' System.Out addChar ==> a" => action(2, add_char);
     "File virtual: add" => action(2, add_char);
     "File virtual: flush" "f --  Writes out what is buffered." "1 . System.Out flush ==> 1" => action(1, flush);
-    "File virtual: name" "f -- s  The file's name." "System.Out name . ==> stdout" => fixed(1, |vm, a| vm.heap().text(&file(vm, &a[0])?.name));
+    "File virtual: name" "f -- s  The file's name." "System.Out name . ==> stdout" => fixed(1, |vm, a| vm.heap().text(&file(vm, &a[0])?.name()));
     "File virtual: open?" "f -- b  Whether it is open." "System.Out open? . ==> 1"
         => fixed(1, |vm, a| Ok(boolean(!matches!(&file(vm, &a[0])?.stream, Stream::Disk(access) if matches!(*lock(access), Access::Closed)))));
     "File virtual: close" "f --  Closes it, if it is open. A standard stream is only flushed." "System.Out close 1 . ==> 1" => action(1, close);
 }
 
 fn standard(vm: &Vm, name: &str, stream: Stream) -> Value {
-    values::share(vm, known::FILE, Arc::new(File { name: name.into(), mode: UTF8, stream }))
+    values::share(vm, known::FILE, Arc::new(File { identity: Mutex::new((name.into(), UTF8)), stream }))
 }
 
 fn file<'a>(vm: &Vm, value: &'a Value) -> Result<&'a File> {
@@ -58,7 +68,7 @@ fn file<'a>(vm: &Vm, value: &'a Value) -> Result<&'a File> {
 
 fn failure(vm: &mut Vm, verb: &str, file: &File, error: io::Error) -> Error {
     vm.worker_mut().last_error = error.raw_os_error().unwrap_or(0);
-    fail(format!("cannot {verb} {}: {error}", file.name))
+    fail(format!("cannot {verb} {}: {error}", file.name()))
 }
 
 /// Works on a file on disk. `work` gives `None` if the file is not open in the way that it needs.
@@ -87,7 +97,7 @@ fn write(vm: &mut Vm, value: &Value, bytes: &[u8]) -> Result<()> {
 }
 
 fn add_char(vm: &mut Vm, args: &[Value]) -> Result<()> {
-    if file(vm, &args[1])?.mode == UTF8 {
+    if file(vm, &args[1])?.mode() == UTF8 {
         return write(
             vm,
             &args[1],

@@ -31,7 +31,7 @@ words! {
     "_Numeric method: *" "x y -- z  The product." "4294967296 dup * . ==> 18446744073709551616" => Inline(&[Apply(Checked(Multiply))]);
     "_Numeric method: /" "x y -- z  The quotient; of two integers, rounded toward zero." "-7 2 / . 7 2.0 / . ==> -3 3.5" => Inline(&[Apply(Checked(Divide))]);
     "_Numeric method: mod" "x y -- z  The remainder, with the sign of x." "7 3 mod . -7 3 mod . ==> 1 -1" => Inline(&[Apply(Checked(Remainder))]);
-    "_Numeric method: ==" "x y -- b  Whether the numbers are equal." "2 2.0 == . ==> 1" => Inline(&[Apply(CompareAsLong(Equal))]);
+    "_Numeric method: ==" "x y -- b  Whether the numbers are equal. With a float, they may differ by one part in 1e15." "2 2.0 == . 0.1 0.2 + 0.3 == . ==> 1 1" => Inline(&[Apply(CompareAsLong(Equal))]);
     "_Numeric method: <>" => Inline(&[Apply(CompareAsLong(NotEqual))]);
     "_Numeric method: <=" "x y -- b  Whether x is at most y." "2 2 <= . ==> 1" => Inline(&[Apply(CompareAsLong(LessOrEqual))]);
     "_Numeric method: <" => Inline(&[Apply(CompareAsLong(Less))]);

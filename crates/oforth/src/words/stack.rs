@@ -7,7 +7,7 @@ use crate::runtime::values::{self, NULL};
 use angort_engine::code::Primitive::{self, And, Not, Or};
 use angort_engine::number::Comparison::Equal;
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Tag};
+use angort_engine::{Error, Result, Tag};
 
 words! {
     ": dup" "x -- x x  Copies the top of the stack." "1 dup . . ==> 1 1" => Inline(&[Instr::Dup]);
@@ -41,6 +41,9 @@ fn clear(vm: &mut Vm) -> Result<()> {
 }
 
 fn same(_: &mut Vm, tags: &[Tag]) -> Result<Definition> {
+    if tags[0] == Tag::GAP {
+        return Err(Error::underflow(2, 1));
+    }
     Ok(Definition::of(match tags[1] {
         tag if tag != tags[0] || tag.base() == Tag::HANDLE => {
             vec![Instr::Drop, Instr::Drop, Instr::integer((tag == tags[0]).into())]

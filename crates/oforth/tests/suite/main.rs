@@ -1,3 +1,5 @@
+mod limits;
+mod manual;
 mod reference;
 mod runner;
 mod scripts;

@@ -7,8 +7,8 @@ use std::time::{SystemTime, UNIX_EPOCH};
 const CHUNK_BYTES: u64 = 1 << 20;
 
 words! {
-    "File classMethod: newMode" "s mode File -- f  A closed file with this name, in `File.BINARY`, `File.TEXT` or `File.UTF8` mode."
-        "File newMode( \"x\", File.BINARY ) open? . ==> 0" => fixed(3, new_file);
+    ": _blankFile" => fixed(1, blank_file);
+    "File virtual: initialize" "s mode f --  Closes it, and gives it a name and a mode." "\"x\" File new dup initialize( \"y\", File.TEXT ) name . ==> y" => action(3, initialize);
     "File method: open" "access f --  Opens it for `File.READ`, `File.WRITE` or `File.APPEND`." "\"x\" File new dup open( File.WRITE ) open? . ==> 1" => action(2, open);
     "File method: end?" "f -- b  Whether there is nothing more to read." "\"x\" File new dup open( File.WRITE ) dup open( File.READ ) end? . ==> 1"
         => fixed(1, |vm, a| read(vm, &a[0], |reader| Ok(boolean(reader.fill_buf()?.is_empty()))));
@@ -24,28 +24,30 @@ words! {
         "\"x\" File new dup open( File.WRITE ) \"éab\" << dup open( File.READ ) readCharsWith( 2, String new ) . ==> éa" => fixed(3, read_chars);
     "File method: readLineWith" "buf f -- buf  Adds the next line, without its end, to a string or buffer; null if there is none."
         "\"x\" File new dup open( File.WRITE ) \"a\\nb\" << dup open( File.READ ) readLineWith( String new ) . ==> a" => fixed(2, read_line);
-    ": _binary?" => fixed(1, |vm, a| Ok(boolean(file(vm, &a[0])?.mode == BINARY)));
+    ": _binary?" => fixed(1, |vm, a| Ok(boolean(file(vm, &a[0])?.mode() == BINARY)));
     ": _stats" => fixed(1, stats);
 }
 
-fn new_file(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+fn blank_file(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    let file = File { identity: Mutex::new((String::new(), UTF8)), stream: Stream::Disk(Mutex::new(Access::Closed)) };
+    let file = values::share(vm, values::any_word(vm, &args[0])?, Arc::new(file));
+    Ok(mutability::with_flags(file, mutability::MUTABLE))
+}
+
+fn initialize(vm: &mut Vm, args: &[Value]) -> Result<()> {
+    mutability::check_mutable(&args[2])?;
     let mode = args[1].as_integer().filter(|mode| (BINARY..=UTF8).contains(mode));
     let mode = mode.ok_or_else(|| wanted(vm, "File.BINARY, File.TEXT or File.UTF8", &args[1]))?;
-    let file = File {
-        name: buffers::text(vm, &args[0])?.to_string(),
-        mode,
-        stream: Stream::Disk(Mutex::new(Access::Closed)),
-    };
-    Ok(mutability::with_flags(
-        values::share(vm, values::any_word(vm, &args[2])?, Arc::new(file)),
-        mutability::MUTABLE,
-    ))
+    let name = buffers::text(vm, &args[0])?.to_string();
+    close(vm, &args[2..])?;
+    *lock(&file(vm, &args[2])?.identity) = (name, mode);
+    Ok(())
 }
 
 fn open(vm: &mut Vm, args: &[Value]) -> Result<()> {
     mutability::check_mutable(&args[1])?;
     close(vm, &args[1..])?;
-    let name = &file(vm, &args[1])?.name;
+    let name = file(vm, &args[1])?.name();
     let writing = |file| Access::Writing(BufWriter::new(file));
     let opened = match args[0].as_integer() {
         Some(1) => fs::File::open(name).map(|file| Access::Reading(BufReader::new(file))),
@@ -96,7 +98,7 @@ fn next_char(reader: &mut BufReader<fs::File>, is_utf8: bool) -> io::Result<Opti
 }
 
 fn read_one(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let is_utf8 = file(vm, &args[0])?.mode == UTF8;
+    let is_utf8 = file(vm, &args[0])?.mode() == UTF8;
     Ok(or_null(
         read(vm, &args[0], |reader| next_char(reader, is_utf8))?
             .map(|c| Value::long(u32::from(c).into())),
@@ -137,7 +139,7 @@ fn read_line(vm: &mut Vm, args: &[Value]) -> Result<Value> {
         return Ok(NULL);
     }
     let mut line = line.strip_suffix(b"\n").unwrap_or(&line);
-    if file(vm, &args[1])?.mode != BINARY {
+    if file(vm, &args[1])?.mode() != BINARY {
         line = line.strip_suffix(b"\r").unwrap_or(line);
         line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
     }

@@ -1,0 +1,83 @@
+//! The sandbox, the memory limit, interrupts and files.
+
+use crate::runner::{run, words};
+use angort_engine::error::Cause;
+use angort_oforth::{Interpreter, Options};
+
+#[test]
+fn a_sandbox_lacks_whatever_reaches_outside() {
+    let sandboxed = || Options { is_sandboxed: true, ..Options::default() };
+    for name in ["file:", "newMode", "getEnv", "_byteAt", "_intPut", "_>string", "exist?"] {
+        let program = format!("DEFINED: {name} print");
+        assert_eq!([run(&program, sandboxed()), run(&program, Options::default())], ["0", "1"], "{name}");
+    }
+    for program in ["\"x\" File new", "\"x\" load", "\"true\" cmd", "import: shapes"] {
+        let paths = vec![crate::runner::repository().join("tests/oforth")];
+        assert!(run(program, Options { paths, ..sandboxed() }).starts_with("\nerror"), "{program}");
+    }
+    assert_eq!(run("import: mapping  [ 2 ] mapParallel( #sq ) print", sandboxed()), "[4]");
+}
+
+#[test]
+fn every_way_of_growing_meets_the_memory_limit() {
+    for program in [
+        "Array new begin dup add( 1 ) again",
+        "1000000000 0 Array newWith",
+        "String new begin \"0123456789abcdef0123456789abcdef\" << again",
+        "\"x\" begin dup + again",
+        "System.Out 1 <<w( 1000000000 )",
+        "Buffer new put( 1000000000, 1 )",
+        "2 200000000 pow",
+        "begin #[ 100000 sleep ] & again",
+        "0 begin 1+ dup >string >symbol drop again",
+        "1000000000 Channel newSize begin dup send( 1 ) drop again",
+    ] {
+        let output = run(program, Options { max_memory: Some(2 << 20), ..Options::default() });
+        assert!(output.contains("out of memory"), "{program}: {output}");
+    }
+}
+
+#[test]
+fn an_interrupt_ends_a_loop_or_a_wait_and_leaves_the_interpreter_usable() {
+    for program in ["begin try: e [ 1 drop ] when: [ ] again", "100000000 sleep"] {
+        let mut oforth = Interpreter::new(Options::default());
+        let alarm = oforth.vm().alarm().clone();
+        std::thread::spawn(move || alarm.interrupt());
+        assert_eq!(oforth.run("test", program).unwrap_err().cause, Cause::Interrupted);
+        oforth.run("test", "1 sleep").unwrap();
+    }
+}
+
+#[test]
+fn files_are_written_read_and_described() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = format!(
+        r#"{:?} const: Path
+        Path File new dup open( File.WRITE ) "one two\r\n" << 'é' <<c 7 <<w( 2 ) close
+        Path File new dup open( File.APPEND ) "\nlast" << close
+        Path File size .  Path File new dup exist? . modified System.time - abs 60000000 < .
+        Path File new map( #[ words first ] ) .
+        Path File new map( #yourself ) const: Lines  Lines size .
+        File newMode( Path, File.BINARY ) dup open( File.READ )
+        dup reposition( File.BEGIN, 9 ) dup >> . dup position . dup read( 2 ) . dup readLine .
+        dup reposition( File.END, 0 ) dup end? . dup readLine . 1 swap add"#,
+        folder.path().join("notes").to_str().unwrap()
+    );
+    let output = words(&run(&program, Options::default()));
+    let (printed, error) = output.split_once(" error: ").unwrap();
+    assert_eq!(printed, "18 1 1 [one, é, last] 3 195 10 [169, 32] [55] 1 null");
+    assert!(error.starts_with("cannot write to") && error.ends_with("it is not open for that"), "{error}");
+}
+
+#[test]
+fn memory_is_read_and_written_by_address() {
+    let mut cells = [0i64; 2];
+    let address = cells.as_mut_ptr().expose_provenance();
+    let program = format!(
+        "{address} const: A  0x6968 A _wordPut  -2 A 8 + _intPut
+         A _byteAt . A _>string . A 8 + _int32At . A 8 + _wordAt . A 1+ _intAt"
+    );
+    let output = words(&run(&program, Options::default()));
+    assert!(output.starts_with("104 hi -2 65534 error: '_intAt' wanted an aligned address"), "{output}");
+    assert_eq!(std::hint::black_box(&cells), &[0x6968, -2]);
+}
