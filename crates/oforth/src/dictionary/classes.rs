@@ -135,8 +135,8 @@ impl Dictionary {
             let is_borrowed = routine.owner.is_some_and(|(from, _)| {
                 from != owner && matches!(self[from].kind, Kind::Property(_))
             });
-            let is_open = routine.origin != Origin::Program && !routine.is_final();
-            routine.is_virtual || is_borrowed || is_open
+            let is_built_in = routine.origin != Origin::Program;
+            !routine.is_final() && (routine.is_virtual || is_borrowed || is_built_in)
         })
     }
 

@@ -123,17 +123,8 @@ impl Compiler<'_> {
     }
 
     pub fn emit(&mut self, code: impl IntoIterator<Item = Instr>) -> Result<()> {
-        let (place, is_truth) = (self.place(), |instr: &Instr| {
-            matches!(instr, Instr::Apply(Primitive::Convert(angort_engine::Tag::LONG)))
-        });
-        let draft = self.draft()?;
-        for instr in code {
-            // A branch takes the engine's truth values as they are.
-            if let Instr::Branch { .. } = instr {
-                draft.definition.code.pop_if(|(last, _)| is_truth(last));
-            }
-            draft.definition.code.push((instr, place.clone()));
-        }
+        let (place, draft) = (self.place(), self.draft()?);
+        draft.definition.code.extend(code.into_iter().map(|instr| (instr, place.clone())));
         let bytes = draft.definition.code.len() * size_of::<(Instr, Option<Place>)>();
         self.vm.heap().check_room(bytes)
     }

@@ -65,6 +65,12 @@ impl Parcel {
         Ok(Parcel { root: part(&places, value).expect("it has just been packed"), objects })
     }
 
+    /// Drops all but the channels that it holds.
+    pub fn into_channels(self) -> impl Iterator<Item = Arc<Channel>> {
+        let contents = self.objects.into_iter().map(|(_, content)| content);
+        contents.filter_map(|content| if let Content::Channel(channel) = content { Some(channel) } else { None })
+    }
+
     pub fn unpack(&self, vm: &mut Vm) -> Result<Value> {
         let mut made: Vec<Value> = Vec::with_capacity(self.objects.len());
         let value = |made: &[Value], part: Part| match part {

@@ -34,6 +34,18 @@ struct State {
     receivers: Waiters,
 }
 
+impl Drop for Channel {
+    /// Takes channels that hold channels apart in a loop, since they may nest to any depth.
+    fn drop(&mut self) {
+        let mut pending = std::mem::take(&mut lock(&self.state).queue);
+        while let Some(message) = pending.pop_back() {
+            for inner in message.into_iter().flat_map(Parcel::into_channels).filter_map(Arc::into_inner) {
+                pending.append(&mut lock(&inner.state).queue);
+            }
+        }
+    }
+}
+
 #[derive(Default)]
 struct Waiters(VecDeque<Waker>);
 

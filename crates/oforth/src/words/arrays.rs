@@ -49,7 +49,7 @@ fn slice(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 }
 
 /// `first last step -- count`
-fn steps(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+pub fn steps(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let [first, last, step] = args else { return Ok(NULL) };
     let small = || {
         last.as_integer()?

@@ -1,6 +1,6 @@
 //! Conditions, loops, `try:` and the directives.
 
-use super::{literals, reading};
+use super::{arrays, literals, reading};
 use crate::code::Instr::{self, Apply, Branch, Get, Jump, Label, Set};
 use crate::code::Native;
 use crate::dictionary::{Id, known};
@@ -31,9 +31,8 @@ words! {
     "immediate: while" "--  `while ( condition ) [ body ]`" ": f while ( dup ) [ dup . 1- ] drop ; 2 f ==> 2 1" => reading(while_loop);
     "immediate: loop:" "n \"local\" --  Performs the block with the local from 1 to n." ": f | i | 3 loop: i [ i . ] ; f ==> 1 2 3" => reading(|c| counted(c, Some(1)));
     "immediate: for:" "m n \"local\" --  Performs the block with the local from m to n." ": f | i | 4 6 for: i [ i . ] ; f ==> 4 5 6" => reading(|c| counted(c, None));
-    "immediate: step:" "m n step \"local\" --  As `for:`, by any step." ": f | i | 6 1 -2 step: i [ i . ] ; f ==> 6 4 2"
-        => reading(|c| each(c, &[Instr::word(known::INTERVAL), Instr::Call(known::NEW)], known::NEXT));
-    "immediate: forEach:" "x \"local\" --  Performs the block for each item of x." ": f | o | [ 7, 8 ] forEach: o [ o . ] ; f ==> 7 8" => reading(|c| each(c, &[], known::NEXT));
+    "immediate: step:" "m n step \"local\" --  As `for:`, by any step." ": f | i | 6 1 -2 step: i [ i . ] ; f ==> 6 4 2" => reading(stepped);
+    "immediate: forEach:" "x \"local\" --  Performs the block for each item of x." ": f | o | [ 7, 8 ] forEach: o [ o . ] ; f ==> 7 8" => reading(|c| each(c, known::NEXT));
     "immediate: break" "--  Leaves the innermost loop." ": f | i | 9 loop: i [ i . break ] ; f ==> 1" => reading(|c| leave(c, |labels| labels.done));
     "immediate: continue" "--  Starts the innermost loop's next round." ": f | i | 2 loop: i [ i . continue 0 . ] ; f ==> 1 2" => reading(|c| leave(c, |labels| labels.again));
     "immediate: return" "--  Leaves the function, method or block." ": f 1 . return 2 . ; f ==> 1" => reading(|c| c.emit([Instr::Return]));
@@ -55,7 +54,7 @@ pub mod old {
     words! {
         "immediate: doWhile:" "--  Performs the block, and again while it leaves true." ": f doWhile: [ dup . 1- dup ] drop ; 2 f ==> 2 1" => reading(do_while);
         "immediate: revEach:" "x \"local\" --  As `forEach:`, backwards, by `forEachPrev`." ": f | o | [ 7, 8 ] revEach: o [ o . ] ; f ==> 8 7"
-            => reading(|c| each(c, &[], known::ASK_PREVIOUS));
+            => reading(|c| each(c, known::ASK_PREVIOUS));
         "immediate: assert:" "--  With `--a`, performs the block, which must leave true; otherwise skips it." "assert: [ 1 2 < ] 1 . ==> 1"
             => reading(|c| optional(c, c.vm.system().options.checks_assertions, Some(known::ASSERT)));
     }
@@ -174,9 +173,23 @@ fn counted(c: &mut Compiler, first: Option<i64>) -> Result<()> {
     Ok(())
 }
 
-fn each(c: &mut Compiler, prepare: &[Instr], next: Id) -> Result<()> {
+/// Multiplies, as an interval does, so that rounding does not build up.
+fn stepped(c: &mut Compiler) -> Result<()> {
+    let (variable, step, last, first) = (loop_variable(c)?, c.stash()?, c.stash()?, c.stash()?);
+    let steps = Instr::Native(Native::Fixed(3, arrays::steps));
+    c.emit([Get(first), Get(last), Get(step), steps, Instr::integer(0)])?;
+    let (taken, count, labels) = (c.stash()?, c.stash()?, start_loop(c)?);
+    let [add, multiply] = [Arithmetic::Add, Arithmetic::Multiply].map(|op| Apply(Primitive::Checked(op)));
+    let is_within = Apply(Primitive::Compare(Comparison::Less));
+    c.emit([Get(taken), Get(count), is_within, Branch { when: false, to: labels.done }])?;
+    c.emit([Get(taken), Get(step), multiply, Get(first), add])?;
+    c.set(variable)?;
+    c.open(Control::Loop(labels, vec![Get(taken), Instr::integer(1), add, Set(taken)]));
+    Ok(())
+}
+
+fn each(c: &mut Compiler, next: Id) -> Result<()> {
     let variable = loop_variable(c)?;
-    c.emit(prepare.iter().copied())?;
     let source = c.stash()?;
     match next {
         known::NEXT => c.emit([Get(source), Instr::Call(known::START)])?,

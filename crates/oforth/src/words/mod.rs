@@ -152,6 +152,7 @@ pub const PACKAGES: &[Package] = &[
         summary: "Spellings from earlier versions, and words that programs commonly expect.",
         parts: &[
             source!("compat.of"),
+            Part::Unsandboxed(&source!("compat_files.of")),
             control::old::WORDS,
             meta::old::WORDS,
             Part::Unsandboxed(&environment::process::WORDS),

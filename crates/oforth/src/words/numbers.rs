@@ -30,7 +30,8 @@ words! {
     "_Numeric method: -" "x y -- z  The difference." "5 7 - . ==> -2" => Inline(&[Apply(Checked(Subtract))]);
     "_Numeric method: *" "x y -- z  The product." "4294967296 dup * . ==> 18446744073709551616" => Inline(&[Apply(Checked(Multiply))]);
     "_Numeric method: /" "x y -- z  The quotient; of two integers, rounded toward zero." "-7 2 / . 7 2.0 / . ==> -3 3.5" => Inline(&[Apply(Checked(Divide))]);
-    "_Numeric method: mod" "x y -- z  The remainder, with the sign of x." "7 3 mod . -7 3 mod . ==> 1 -1" => Inline(&[Apply(Checked(Remainder))]);
+    "_Numeric virtual: mod" "x y -- z  The remainder, with the sign of x." "7 3 mod . -7 3 mod . ==> 1 -1" => Inline(&[Apply(Checked(Remainder))]);
+    "Integer method: mod" => Inline(&[Apply(Checked(Remainder))]);
     "_Numeric method: ==" "x y -- b  Whether the numbers are equal. With a float, they may differ by one part in 1e15." "2 2.0 == . 0.1 0.2 + 0.3 == . ==> 1 1" => Inline(&[Apply(CompareAsLong(Equal))]);
     "_Numeric method: <>" => Inline(&[Apply(CompareAsLong(NotEqual))]);
     "_Numeric method: <=" "x y -- b  Whether x is at most y." "2 2 <= . ==> 1" => Inline(&[Apply(CompareAsLong(LessOrEqual))]);
@@ -39,17 +40,17 @@ words! {
     "_Numeric method: >=" => Inline(&[Apply(CompareAsLong(GreaterOrEqual))]);
     "_Numeric method: >float" "x -- f  The number as a float." "3 >float 2 / . ==> 1.5" => Inline(&[Apply(Primitive::Convert(Tag::DOUBLE))]);
     "_Numeric method: sqrt" "x -- f  The square root." "9 sqrt . ==> 3" => Inline(&[Apply(Primitive::SquareRoot)]);
-    "_Numeric method: powf" "x y -- f  x to the power y, as a float." "9 0.5 powf . ==> 3"
+    "_Numeric virtual: powf" "x y -- f  x to the power y, as a float." "9 0.5 powf . ==> 3"
         => fixed(2, |vm, a| Ok(Value::double(numbers::float(vm, &a[0])?.powf(numbers::float(vm, &a[1])?))));
-    "_Numeric method: ln" "x -- f  The natural logarithm." "E ln . ==> 1" => real!(f64::ln);
-    "_Numeric method: log" "x -- f  The logarithm to base 10." "1000 log . ==> 3" => real!(f64::log10);
-    "_Numeric method: exp" "x -- f  `E` to the power x." "0 exp . ==> 1" => real!(f64::exp);
-    "_Numeric method: cos" "x -- f  The cosine of an angle in radians." "PI cos . ==> -1" => real!(f64::cos);
-    "_Numeric method: sin" "x -- f  The sine." "PI 2 / sin . ==> 1" => real!(f64::sin);
-    "_Numeric method: tan" "x -- f  The tangent." "PI 4 / tan . ==> 1" => real!(f64::tan);
-    "_Numeric method: acos" "x -- f  The angle with this cosine." "1 acos . ==> 0" => real!(f64::acos);
-    "_Numeric method: asin" "x -- f  The angle with this sine." "1 asin 2 * PI == . ==> 1" => real!(f64::asin);
-    "_Numeric method: atan" "x -- f  The angle with this tangent." "1 atan 4 * . ==> 3.14159265358979" => real!(f64::atan);
+    "_Numeric virtual: ln" "x -- f  The natural logarithm." "E ln . ==> 1" => real!(f64::ln);
+    "_Numeric virtual: log" "x -- f  The logarithm to base 10." "1000 log . ==> 3" => real!(f64::log10);
+    "_Numeric virtual: exp" "x -- f  `E` to the power x." "0 exp . ==> 1" => real!(f64::exp);
+    "_Numeric virtual: cos" "x -- f  The cosine of an angle in radians." "PI cos . ==> -1" => real!(f64::cos);
+    "_Numeric virtual: sin" "x -- f  The sine." "PI 2 / sin . ==> 1" => real!(f64::sin);
+    "_Numeric virtual: tan" "x -- f  The tangent." "PI 4 / tan . ==> 1" => real!(f64::tan);
+    "_Numeric virtual: acos" "x -- f  The angle with this cosine." "1 acos . ==> 0" => real!(f64::acos);
+    "_Numeric virtual: asin" "x -- f  The angle with this sine." "1 asin 2 * PI == . ==> 1" => real!(f64::asin);
+    "_Numeric virtual: atan" "x -- f  The angle with this tangent." "1 atan 4 * . ==> 3.14159265358979" => real!(f64::atan);
     "Float method: neg" => Inline(&[Apply(Primitive::Negate)]);
     "Float method: abs" => Inline(&[Apply(Primitive::Magnitude)]);
     ": _wholePart" => rounded!(f64::trunc);
