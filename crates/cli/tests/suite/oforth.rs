@@ -25,7 +25,10 @@ fn the_file_comes_before_the_text_on_each_tier() {
     for flag in ["--C", "--no-jit", "--jit-always", "--S100", "--XT5", "--w2", "--W0"] {
         assert_eq!(run(&[flag, "--Pf", "--P", "\"f.of\" .", "f.of"]).ok(), "7 f.of ");
     }
-    assert_eq!(run(&["f.of", "a", "--PSystem.ARGS right( 3 ) .", "--", "--b"]).ok(), "[f.of, a, --b] ");
+    assert_eq!(
+        run(&["f.of", "a", "--PSystem.ARGS right( 3 ) .", "--", "--b"]).ok(),
+        "[f.of, a, --b] "
+    );
 }
 
 #[test]
@@ -59,7 +62,8 @@ fn a_piped_program_may_break_its_lines_anywhere() {
 
 #[test]
 fn packages_are_found_on_the_path() {
-    let place = Workplace::new(&[("lib/packs/p.pkg", "file: p/w.of"), ("lib/packs/p/w.of", ": w 3 . ;")]);
+    let place =
+        Workplace::new(&[("lib/packs/p.pkg", "file: p/w.of"), ("lib/packs/p/w.of", ": w 3 . ;")]);
     let mut command = oforth(&place, &["--Pimport: p  w"]);
     Ran::from(&mut command).fails(1, "no package 'p'");
     assert_eq!(Ran::from(command.env("OFORTH_PATH", "none:lib")).ok(), "3 ");

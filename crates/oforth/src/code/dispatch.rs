@@ -186,7 +186,9 @@ fn primitive(op: Primitive, tags: [Tag; 2]) -> Method {
     // The engine would truncate a float to do bitwise arithmetic on it, and compare one exactly.
     let has_other_rule = match op {
         Primitive::Bitwise(_) => tags != [Tag::LONG; 2],
-        Primitive::CompareAsLong(Comparison::Equal | Comparison::NotEqual) => tags.contains(&Tag::DOUBLE),
+        Primitive::CompareAsLong(Comparison::Equal | Comparison::NotEqual) => {
+            tags.contains(&Tag::DOUBLE)
+        }
         _ => false,
     };
     if !has_other_rule {

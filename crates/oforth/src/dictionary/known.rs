@@ -14,7 +14,7 @@ macro_rules! known {
 known! {
     OFORTH = "oforth", OBJECT = "Object", NULL = "Null", INTEGER = "Integer", FLOAT = "Float",
     SYMBOL = "Symbol", BLOCK = "Block", COLLECTION = "Collection", ARRAY = "Array", PAIR = "Pair",
-    INTERVAL = "Interval", BUFFER = "Buffer", STRING = "String", EXCEPTION = "Exception",
+    BUFFER = "Buffer", STRING = "String", EXCEPTION = "Exception",
     FILE = "File", CHANNEL = "Channel", JSON = "Json", WORD = "Word", FUNCTION = "Function",
     METHOD = "Method", CLASS = "Class", PROPERTY = "Property", CONSTANT = "Constant",
     VARIABLE = "Variable", ALIAS = "Alias", PACKAGE = "Package",

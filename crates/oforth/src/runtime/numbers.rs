@@ -112,7 +112,8 @@ fn are_equal(a: &Value, b: &Value) -> bool {
     if let (Some(a), Some(b)) = (as_big(a), as_big(b)) {
         return a == b;
     }
-    let are_close = |(a, b): (f64, f64)| a == b || (a - b).abs() < FLOAT_TOLERANCE * a.abs().min(b.abs());
+    let are_close =
+        |(a, b): (f64, f64)| a == b || (a - b).abs() < FLOAT_TOLERANCE * a.abs().min(b.abs());
     as_float(a).zip(as_float(b)).is_some_and(are_close)
 }
 

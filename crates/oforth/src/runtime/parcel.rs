@@ -68,7 +68,9 @@ impl Parcel {
     /// Drops all but the channels that it holds.
     pub fn into_channels(self) -> impl Iterator<Item = Arc<Channel>> {
         let contents = self.objects.into_iter().map(|(_, content)| content);
-        contents.filter_map(|content| if let Content::Channel(channel) = content { Some(channel) } else { None })
+        contents.filter_map(|content| {
+            if let Content::Channel(channel) = content { Some(channel) } else { None }
+        })
     }
 
     pub fn unpack(&self, vm: &mut Vm) -> Result<Value> {

@@ -39,7 +39,9 @@ impl Drop for Channel {
     fn drop(&mut self) {
         let mut pending = std::mem::take(&mut lock(&self.state).queue);
         while let Some(message) = pending.pop_back() {
-            for inner in message.into_iter().flat_map(Parcel::into_channels).filter_map(Arc::into_inner) {
+            for inner in
+                message.into_iter().flat_map(Parcel::into_channels).filter_map(Arc::into_inner)
+            {
                 pending.append(&mut lock(&inner.state).queue);
             }
         }

@@ -179,7 +179,8 @@ fn stepped(c: &mut Compiler) -> Result<()> {
     let steps = Instr::Native(Native::Fixed(3, arrays::steps));
     c.emit([Get(first), Get(last), Get(step), steps, Instr::integer(0)])?;
     let (taken, count, labels) = (c.stash()?, c.stash()?, start_loop(c)?);
-    let [add, multiply] = [Arithmetic::Add, Arithmetic::Multiply].map(|op| Apply(Primitive::Checked(op)));
+    let [add, multiply] =
+        [Arithmetic::Add, Arithmetic::Multiply].map(|op| Apply(Primitive::Checked(op)));
     let is_within = Apply(Primitive::Compare(Comparison::Less));
     c.emit([Get(taken), Get(count), is_within, Branch { when: false, to: labels.done }])?;
     c.emit([Get(taken), Get(step), multiply, Get(first), add])?;

@@ -58,7 +58,11 @@ words! {
 }
 
 fn standard(vm: &Vm, name: &str, stream: Stream) -> Value {
-    values::share(vm, known::FILE, Arc::new(File { identity: Mutex::new((name.into(), UTF8)), stream }))
+    values::share(
+        vm,
+        known::FILE,
+        Arc::new(File { identity: Mutex::new((name.into(), UTF8)), stream }),
+    )
 }
 
 fn file<'a>(vm: &Vm, value: &'a Value) -> Result<&'a File> {

@@ -9,7 +9,11 @@ fn a_sandbox_lacks_whatever_reaches_outside() {
     let sandboxed = || Options { is_sandboxed: true, ..Options::default() };
     for name in ["file:", "newMode", "getEnv", "_byteAt", "_intPut", "_>string", "exist?"] {
         let program = format!("DEFINED: {name} print");
-        assert_eq!([run(&program, sandboxed()), run(&program, Options::default())], ["0", "1"], "{name}");
+        assert_eq!(
+            [run(&program, sandboxed()), run(&program, Options::default())],
+            ["0", "1"],
+            "{name}"
+        );
     }
     for program in ["\"x\" File new", "\"x\" load", "\"true\" cmd", "import: shapes"] {
         let paths = vec![crate::runner::repository().join("tests/oforth")];
@@ -66,7 +70,10 @@ fn files_are_written_read_and_described() {
     let output = words(&run(&program, Options::default()));
     let (printed, error) = output.split_once(" error: ").unwrap();
     assert_eq!(printed, "18 1 1 [one, é, last] 3 195 10 [169, 32] [55] 1 null");
-    assert!(error.starts_with("cannot write to") && error.ends_with("it is not open for that"), "{error}");
+    assert!(
+        error.starts_with("cannot write to") && error.ends_with("it is not open for that"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -78,6 +85,9 @@ fn memory_is_read_and_written_by_address() {
          A _byteAt . A _>string . A 8 + _int32At . A 8 + _wordAt . A 1+ _intAt"
     );
     let output = words(&run(&program, Options::default()));
-    assert!(output.starts_with("104 hi -2 65534 error: '_intAt' wanted an aligned address"), "{output}");
+    assert!(
+        output.starts_with("104 hi -2 65534 error: '_intAt' wanted an aligned address"),
+        "{output}"
+    );
     assert_eq!(std::hint::black_box(&cells), &[0x6968, -2]);
 }

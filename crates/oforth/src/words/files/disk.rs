@@ -29,7 +29,10 @@ words! {
 }
 
 fn blank_file(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let file = File { identity: Mutex::new((String::new(), UTF8)), stream: Stream::Disk(Mutex::new(Access::Closed)) };
+    let file = File {
+        identity: Mutex::new((String::new(), UTF8)),
+        stream: Stream::Disk(Mutex::new(Access::Closed)),
+    };
     let file = values::share(vm, values::any_word(vm, &args[0])?, Arc::new(file));
     Ok(mutability::with_flags(file, mutability::MUTABLE))
 }
