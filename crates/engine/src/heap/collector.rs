@@ -276,7 +276,12 @@ fn trace(object: &Value, largest: usize, mut visit: impl FnMut(&Value)) {
     let items = items.or(object.as_table().map(|table| table.entries()));
     if let Some(items) = items.or(object.as_function().map(|function| function.slots())) {
         if items.len() <= largest {
-            items.trace(visit);
+            items.trace(|child| {
+                // A string holds nothing, and its header is seldom in cache.
+                if child.tag().is_counted() && child.tag() != Tag::TEXT {
+                    visit(child);
+                }
+            });
         }
     } else if let Some(variable) = object.as_variable() {
         variable.trace(visit);

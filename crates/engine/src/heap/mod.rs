@@ -16,7 +16,7 @@ use items::Inline;
 pub use items::Items;
 pub use list::List;
 pub use objects::{FloatRange, Foreign, Function, Object, Range, Variable};
-pub use table::Table;
+pub use table::{Growth, Table};
 pub use text::Text;
 
 use crate::alarm::Alarm;

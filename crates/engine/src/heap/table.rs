@@ -7,6 +7,7 @@
 
 use super::{Handle, Header, Heap, Inline, Items, Kind};
 use crate::error::Result;
+use crate::symbols::Symbol;
 use crate::value::{Tag, Value};
 use hashbrown::HashTable;
 use std::cell::{Cell, RefCell};
@@ -21,6 +22,17 @@ const SHAPE_BITS: u32 = 14;
 
 /// The shape that follows each shape and added key.
 pub(super) type Shapes = foldhash::HashMap<(u64, u32), u64>;
+
+/// How a record gains a field, for machine code to repeat. If the table has the shape `before` and
+/// room, append the entry, set the shape to `after`, and set both counts to the number of entries.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Growth {
+    pub before: u64,
+    pub key: Symbol,
+    pub after: u64,
+    /// Where the key goes.
+    pub position: u32,
+}
 
 #[repr(C)]
 pub struct Table {
@@ -96,6 +108,15 @@ impl Value {
 impl Table {
     pub const ENTRIES_OFFSET: i32 = std::mem::offset_of!(Table, entries) as i32;
     pub const SHAPE_OFFSET: i32 = std::mem::offset_of!(Table, shape) as i32;
+    pub const COUNT_OFFSETS: [i32; 2] =
+        [std::mem::offset_of!(Table, live) as i32, std::mem::offset_of!(Table, insertions) as i32];
+
+    pub(crate) fn growth(&self, key: Symbol) -> Option<Growth> {
+        let (before, position) = (self.shape.get(), self.entries.len());
+        let after = self.header.heap.known_shape(before, &Value::symbol(key))?;
+        let is_simple = position < SCANNED * 2 && self.entries.has_room();
+        is_simple.then_some(Growth { before, key, after, position: position as u32 })
+    }
 
     /// Tables with the same shape have the same keys in the same positions.
     pub fn shape(&self) -> Option<u64> {

@@ -344,6 +344,11 @@ pub extern "C" fn new_list(vm: &Vm) -> u64 {
     ManuallyDrop::new(Value::from(vm.heap.list())).bits()
 }
 
+/// Makes a table, which the caller owns.
+pub extern "C" fn new_table(vm: &Vm) -> u64 {
+    ManuallyDrop::new(Value::from(vm.heap.table())).bits()
+}
+
 /// Makes room for one more item, if memory allows.
 pub extern "C" fn make_room(list: &List) {
     _ = list.reserve(1);

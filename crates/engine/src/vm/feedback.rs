@@ -5,7 +5,7 @@
 
 use super::Vm;
 use crate::code::{Code, Inst, Key, Operand, Primitive, Selector, Target};
-use crate::heap::Table;
+use crate::heap::{Growth, Table};
 use crate::symbols::Symbol;
 use crate::value::{Tag, Value};
 use std::cell::{Cell, RefCell};
@@ -28,6 +28,8 @@ pub struct Feedback {
     position: Cell<Option<u32>>,
     /// The shape of that table, for as long as it has always been the same.
     shape: Cell<Option<u64>>,
+    /// How an append last added a field to a record.
+    growth: Cell<Option<Growth>>,
     /// Holds one more than [`MAX_CASES`] when there are too many.
     callees: RefCell<Vec<Weak<Code>>>,
 }
@@ -61,6 +63,10 @@ impl Feedback {
 
     pub fn shape(&self) -> Option<u64> {
         self.shape.get()
+    }
+
+    pub fn growth(&self) -> Option<Growth> {
+        self.growth.get()
     }
 
     fn note_field(&self, table: &Table, key: Symbol) {
@@ -158,6 +164,9 @@ impl Vm {
             (Inst::Next { slot, .. }, _) => feedback.note(0, local(*slot)),
             (Inst::Append(_), _) => {
                 self.stack.peek(on_stack).into_iter().for_each(|target| feedback.note(1, target));
+                let key = self.stack.peek(on_stack).ok().and_then(Value::as_symbol);
+                let table = self.stack.peek(on_stack + 1).ok().and_then(Value::as_table);
+                feedback.growth.set(table.zip(key).and_then(|(table, key)| table.growth(key)));
             }
             (
                 Inst::Apply { op: Primitive::Field(key) | Primitive::SetField(key), .. },

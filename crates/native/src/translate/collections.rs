@@ -4,7 +4,7 @@ use super::state::{Hold, Place, Val};
 use super::values::{At, Wish};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::code::{Inst, Operand, Primitive};
-use angort_engine::heap::{Items, List, Table, Text};
+use angort_engine::heap::{Growth, Items, List, Table, Text};
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::abi;
 use angort_engine::vm::primitive::is_plain_key;
@@ -45,6 +45,9 @@ impl Translator<'_> {
         let result = if op == Primitive::NewList {
             let list = self.call_engine(abi::new_list as *const (), &[self.vm], Some(I64));
             Val::known(Tag::LIST, list, Hold::Owned)
+        } else if op == Primitive::NewTable {
+            let table = self.call_engine(abi::new_table as *const (), &[self.vm], Some(I64));
+            Val::known(Tag::TABLE, table, Hold::Owned)
         } else {
             let collection = (op.inputs() > 0).then(|| self.peek(0))?;
             match (collection.tag()?, op) {
@@ -208,8 +211,13 @@ impl Translator<'_> {
     /// The place of the current instruction's field, if its tables have all had one shape.
     fn shaped_field(&mut self, table: ir::Value) -> Option<Place> {
         let shape = self.feedback().shape().filter(|_| self.may_speculate())? as i64;
-        let (position, known) =
-            (self.feedback().position()?, self.state.recall(Place::Shape(table)));
+        let position = self.feedback().position()?;
+        self.guard_shape(table, shape);
+        Some(Place::Field(table, position + 1))
+    }
+
+    fn guard_shape(&mut self, table: ir::Value, shape: i64) {
+        let known = self.state.recall(Place::Shape(table));
         if known.is_none_or(|known| self.known_integer(known.data) != Some(shape)) {
             let (actual, wanted) =
                 (self.load(I64, table, Table::SHAPE_OFFSET), self.constant(shape));
@@ -217,7 +225,29 @@ impl Translator<'_> {
             self.guard(matches);
             self.state.remember(Place::Shape(table), Val::scalar(Tag::LONG, wanted));
         }
-        Some(Place::Field(table, position + 1))
+    }
+
+    /// Moves the top two values into the record under them, as its next field.
+    fn add_field(&mut self, growth: Growth) {
+        let (table, position) = (self.peek(2).data, i64::from(growth.position));
+        self.guard_shape(table, growth.before as i64);
+        let capacity = self.load(I32, table, Table::ENTRIES_OFFSET + Items::CAPACITY_OFFSET);
+        let fits = self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, capacity, position + 1);
+        self.guard(fits);
+        let first = self.load(I64, table, Table::ENTRIES_OFFSET + Items::FIRST_OFFSET);
+        for slot in [position + 1, position] {
+            let val = self.pop_owned();
+            self.store_value(val, first, slot as i32 * VALUE_BYTES);
+        }
+        let len = self.cursor.ins().iconst(I32, position + 2);
+        self.store(len, table, Table::ENTRIES_OFFSET + Items::LEN_OFFSET);
+        let entries = self.cursor.ins().iconst(I32, position / 2 + 1);
+        Table::COUNT_OFFSETS.into_iter().for_each(|offset| self.store(entries, table, offset));
+        let shape = self.constant(growth.after as i64);
+        self.store(shape, table, Table::SHAPE_OFFSET);
+        // Another register may hold the same table.
+        self.state.forget(|place| matches!(place, Place::Shape(_)));
+        self.state.remember(Place::Shape(table), Val::scalar(Tag::LONG, shape));
     }
 
     fn cached_field(&mut self, table: ir::Value, symbol: Symbol, position: u32) -> ir::Value {
@@ -272,6 +302,13 @@ impl Translator<'_> {
             if under.tag() == Some(Tag::LIST) {
                 t.push_item(under.data, 0);
                 t.pop();
+            } else if let Some(growth) = t.feedback().growth()
+                && is_entry
+                && t.may_speculate()
+                && under.tag() == Some(Tag::SYMBOL)
+                && t.known_integer(under.data) == Some(growth.key.0.into())
+            {
+                t.add_field(growth);
             } else if is_entry {
                 t.execute_keeping(inst, 3, 2);
                 t.pop();

@@ -140,9 +140,7 @@ impl Translator<'_> {
                 Some(result) => _ = t.replace_operands(op.inputs(), result),
                 None => t.execute(inst, op.inputs()),
             }
-            if op == Primitive::NewTable {
-                t.refine(t.peek(0), Tag::TABLE);
-            }
+
             finish(t)
         })
     }
