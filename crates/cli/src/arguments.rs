@@ -1,6 +1,6 @@
 //! The command line. Parsed by hand, because whatever Angort does not know belongs to the script.
 
-use angort::Jit;
+use angort_cli::EngineFlags;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -23,11 +23,7 @@ Flags, which count anywhere before --:
   -?            print this help
   --            give everything that follows to the script
 
-Options, which count only before the script:
-  --no-jit      never compile to machine code
-  --jit-always  compile everything at first use, for testing
-  --jit-log     say what is compiled to machine code, what is not, and why
-  --profile     print the time spent by word
+Options, which like the engine's count only before the script:
   --no-rc       do not run angortrc
   --help        print this help
   --version     print the version
@@ -59,9 +55,7 @@ pub struct Arguments {
     pub raw: Vec<String>,
     /// All but the flags that Angort took.
     pub for_script: Vec<String>,
-    pub jit: Jit,
-    pub logs_jit: bool,
-    pub profiles: bool,
+    pub engine: EngineFlags,
     pub reads_rc: bool,
     pub libraries: Vec<String>,
     pub imports: Vec<&'static str>,
@@ -76,7 +70,11 @@ pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
     let mut parsed = Arguments { raw: raw.clone(), reads_rc: true, ..Arguments::default() };
     // How many of the operands are code.
     let (mut snippets, mut operands, mut unknown) = (0, Vec::new(), None);
-    for (index, word) in raw.iter().enumerate().skip(1) {
+    let mut words = raw.iter().enumerate().skip(1);
+    while let Some((index, word)) = words.next() {
+        if operands.is_empty() && parsed.engine.take(word, || Some(words.next()?.1.clone()))? {
+            continue;
+        }
         match word.as_str() {
             "--" => {
                 parsed.for_script.extend_from_slice(&raw[index + 1..]);
@@ -85,10 +83,6 @@ pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
             "-?" => return Ok(Request::Help),
             "--help" | "-h" if operands.is_empty() => return Ok(Request::Help),
             "--version" if operands.is_empty() => return Ok(Request::Version),
-            "--no-jit" if operands.is_empty() => parsed.jit = Jit::Never,
-            "--jit-always" if operands.is_empty() => parsed.jit = Jit::Always,
-            "--jit-log" if operands.is_empty() => parsed.logs_jit = true,
-            "--profile" if operands.is_empty() => parsed.profiles = true,
             "--no-rc" if operands.is_empty() => parsed.reads_rc = false,
             "-e" => snippets = snippets.max(1),
             "-n" => snippets = 2,

@@ -1,16 +1,18 @@
-//! What the commands share.
+//! What the commands share. **This library is internal**, and changes with any release.
+
+mod allocator;
+mod engine_flags;
+
+pub use engine_flags::{EngineFlags, Tier};
 
 use angort_engine::error::Cause;
 use angort_engine::{Error, report};
 use std::io::Write;
 use std::process::ExitCode;
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 const USAGE_STATUS: u8 = 2;
 /// What a shell reports for a process that SIGINT ended.
-pub const INTERRUPTED_STATUS: u8 = 130;
+const INTERRUPTED_STATUS: u8 = 130;
 
 /// Prints a line as the command's whole work. A closed stream is no reason to panic.
 pub fn print(command: &str, text: &str) -> ExitCode {
@@ -19,6 +21,11 @@ pub fn print(command: &str, text: &str) -> ExitCode {
         _ = writeln!(std::io::stderr(), "{command}: cannot write output: {error}");
     }
     ExitCode::FAILURE
+}
+
+/// Prints a command's own help, and then that of the options which they all have.
+pub fn print_help(command: &str, usage: &str) -> ExitCode {
+    print(command, &format!("{usage}\n\n{}", engine_flags::ENGINE_USAGE))
 }
 
 /// Reports a command line that makes no sense.

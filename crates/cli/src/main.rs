@@ -2,18 +2,19 @@
 
 mod arguments;
 
-use angort::{ErrorKind, Interpreter, Options, Prompt, Result};
-use angort_cli::{INTERRUPTED_STATUS, print, refuse};
+use angort::{Interpreter, Jit, Options, Prompt, Result};
+use angort_cli::{EngineFlags, Tier, fail, print, print_help, refuse};
 use arguments::{Arguments, Program, Request};
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
     match arguments::parse(std::env::args_os().collect()) {
-        Ok(Request::Help) => print("angort", arguments::USAGE),
+        Ok(Request::Help) => print_help("angort", arguments::USAGE),
         Ok(Request::Version) => print("angort", &version()),
-        Ok(Request::Run(arguments)) => exit_code(run(&arguments)),
+        Ok(Request::Run(arguments)) => {
+            run(&arguments).map_or_else(|error| fail(&error.into()), |()| ExitCode::SUCCESS)
+        }
         Err(problem) => refuse("angort", &problem),
     }
 }
@@ -26,36 +27,19 @@ fn version() -> String {
     )
 }
 
-fn exit_code(result: Result<()>) -> ExitCode {
-    let Err(error) = result else { return ExitCode::SUCCESS };
-    if let ErrorKind::Exit(status) = error.kind() {
-        return ExitCode::from(status as u8);
-    }
-    _ = write!(std::io::stderr(), "{}", error.report(Prompt::wants_colour()));
-    if error.kind() == ErrorKind::Interrupted {
-        INTERRUPTED_STATUS.into()
-    } else {
-        ExitCode::FAILURE
-    }
-}
-
 fn run(arguments: &Arguments) -> Result<()> {
-    let mut angort: Interpreter = Options::new().jit(arguments.jit).build();
-    if arguments.logs_jit {
-        angort.vm().start_jit_log();
+    let mut options = Options::new().jit(match arguments.engine.tier {
+        Tier::Hot => Jit::Hot,
+        Tier::Never => Jit::Never,
+        Tier::Always => Jit::Always,
+    });
+    if let Some(bytes) = arguments.engine.max_memory {
+        options = options.max_memory(bytes);
     }
-    if arguments.profiles {
-        angort
-            .vm()
-            .start_profiling()
-            .map_err(|error| angort::Error::new("ex$failed", format!("cannot profile: {error}")))?;
-    }
+    let mut angort: Interpreter = options.build();
+    arguments.engine.start(angort.vm())?;
     let result = run_in(&mut angort, arguments);
-    angort
-        .vm()
-        .profile_report()
-        .into_iter()
-        .for_each(|report| _ = write!(std::io::stderr(), "{report}"));
+    EngineFlags::finish(angort.vm());
     result
 }
 

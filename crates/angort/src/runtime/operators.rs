@@ -29,8 +29,10 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
             Hosted::operate(vm, op, args)?.ok_or_else(|| mismatch(vm, exception, "a number", a))
         }
         (Convert(tag), [a]) => Ok(coerce::number(vm, a, tag)?.into()),
-        (SquareRoot | Round(_), [a]) => {
-            primitive::apply(vm, op, &[Value::double(coerce::real(vm, a)?)])
+        (SquareRoot | Round(_) | Math(_), _) => {
+            let reals = args.iter().map(|arg| coerce::real(vm, arg).map(Value::double));
+            let reals = reals.collect::<Result<Vec<_>>>()?;
+            primitive::apply(vm, op, &reals)
         }
         (Length, [collection]) => length(vm, collection).map(|len| Value::integer(len as i64)),
         (Get, [key, collection]) => get(vm, key, collection),

@@ -176,8 +176,29 @@ impl Field {
 }
 
 fn fixed(size: f64, places: usize) -> String {
+    if let Some(scaled) = scaled(size, places) {
+        let mut digits = itoa::Buffer::new();
+        let digits = digits.format(scaled);
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(places));
+        let zeros = &"000000000000000"[..places - fraction.len()];
+        let whole = if whole.is_empty() { "0" } else { whole };
+        return [whole, if places > 0 { "." } else { "" }, zeros, fraction].concat();
+    }
     let computed = places.min(SIGNIFICANT_PLACES);
     format!("{size:.computed$}") + &"0".repeat(places - computed)
+}
+
+/// The size times a power of ten, exactly rounded, where that is easy. The standard library is
+/// several times slower on round numbers.
+fn scaled(size: f64, places: usize) -> Option<u64> {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let shift = 1075u64.checked_sub(size.to_bits() >> FRACTION_BITS);
+    let shift = shift.filter(|shift| (1..128).contains(shift) && places <= 15)?;
+    let mantissa = size.to_bits() & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS;
+    let exact = u128::from(mantissa) * u128::from(10u64.pow(places as u32));
+    // A half goes to the even neighbour.
+    let nudge = (1 << (shift - 1)) - 1 + (exact >> shift & 1);
+    u64::try_from((exact + nudge) >> shift).ok()
 }
 
 fn scientific(size: f64, places: usize) -> (String, i64) {
@@ -189,4 +210,13 @@ fn scientific(size: f64, places: usize) -> (String, i64) {
 
 fn with_exponent((digits, exponent): (String, i64)) -> String {
     format!("{digits}e{exponent:+03}")
+}
+
+#[test]
+fn fixed_agrees_with_the_standard_library() {
+    let fractions = (0..2000).map(|n| f64::from(n) / 64.0);
+    let spread = (-300..300).map(|n| 1.37f64.powi(n));
+    for size in fractions.chain(spread) {
+        (0..18).for_each(|places| assert_eq!(fixed(size, places), format!("{size:.places$}")));
+    }
 }

@@ -1,50 +1,45 @@
 //! Mathematical functions and bitwise operations.
 
-use super::arguments::AsReal;
 use crate::Library;
 use crate::runtime::coerce::leading_integer;
 use crate::runtime::exceptions::complaint;
 use angort_engine::code::{Op, Primitive, Rounding};
+use angort_engine::math::Math;
 use angort_engine::number::Bitwise;
 use angort_engine::{Result, Value};
 
 type Row<F> = (&'static str, &'static str, F, &'static str, &'static str);
-type OfOne = fn(f64) -> f64;
-type OfTwo = fn(f64, f64) -> f64;
 
-const FUNCTIONS: &[Row<OfOne>] = &[
+const FUNCTIONS: &[Row<Math>] = &[
     (
         "round",
         "(x -- double) The nearest whole number; halves go away from zero.",
-        f64::round,
+        Math::Nearest,
         "2.5 round .",
         "3.000000",
     ),
-    ("sin", "(angle -- double) The sine.", f64::sin, "PI 2 / sin .", "1.000000"),
-    ("cos", "(angle -- double) The cosine.", f64::cos, "PI cos .", "-1.000000"),
-    ("tan", "(angle -- double) The tangent.", f64::tan, "PI 4 / tan .", "1.000000"),
-    ("asin", "(x -- angle) The inverse of sin.", f64::asin, "1 asin .", "1.570796"),
-    ("acos", "(x -- angle) The inverse of cos.", f64::acos, "-1 acos .", "3.141593"),
-    ("atan", "(x -- angle) The inverse of tan.", f64::atan, "1 atan .", "0.785398"),
-    ("exp", "(x -- double) e to the power x.", f64::exp, "1 exp .", "2.718282"),
-    ("ln", "(x -- double) The natural logarithm.", f64::ln, "2 ln .", "0.693147"),
-    ("log", "(x -- double) The logarithm to base 10.", f64::log10, "1000 log .", "3.000000"),
-    ("log2", "(x -- double) The logarithm to base 2.", f64::log2, "8 log2 .", "3.000000"),
-];
-
-const OF_TWO: &[Row<OfTwo>] = &[
-    ("pow", "(x y -- double) x to the power y.", f64::powf, "2 10 pow .", "1024.000000"),
+    ("sin", "(angle -- double) The sine.", Math::Sin, "PI 2 / sin .", "1.000000"),
+    ("cos", "(angle -- double) The cosine.", Math::Cos, "PI cos .", "-1.000000"),
+    ("tan", "(angle -- double) The tangent.", Math::Tan, "PI 4 / tan .", "1.000000"),
+    ("asin", "(x -- angle) The inverse of sin.", Math::Asin, "1 asin .", "1.570796"),
+    ("acos", "(x -- angle) The inverse of cos.", Math::Acos, "-1 acos .", "3.141593"),
+    ("atan", "(x -- angle) The inverse of tan.", Math::Atan, "1 atan .", "0.785398"),
+    ("exp", "(x -- double) e to the power x.", Math::Exp, "1 exp .", "2.718282"),
+    ("ln", "(x -- double) The natural logarithm.", Math::Ln, "2 ln .", "0.693147"),
+    ("log", "(x -- double) The logarithm to base 10.", Math::Log10, "1000 log .", "3.000000"),
+    ("log2", "(x -- double) The logarithm to base 2.", Math::Log2, "8 log2 .", "3.000000"),
+    ("pow", "(x y -- double) x to the power y.", Math::Power, "2 10 pow .", "1024.000000"),
     (
         "atan2",
         "(y x -- angle) The direction of the point x, y.",
-        f64::atan2,
+        Math::Atan2,
         "1 0 atan2 .",
         "1.570796",
     ),
     (
         "fmod",
         "(x y -- double) The remainder of x divided by y.",
-        |x, y| x % y,
+        Math::Remainder,
         "7.5 2 fmod .",
         "1.500000",
     ),
@@ -98,10 +93,7 @@ pub fn declare(lib: &mut Library) {
         lib.primitive(name, help, op).example(code, output);
     }
     for &(name, help, function, code, output) in FUNCTIONS {
-        lib.word(name, help, move |x: AsReal| function(x.0)).example(code, output);
-    }
-    for &(name, help, function, code, output) in OF_TWO {
-        lib.word(name, help, move |x: AsReal, y: AsReal| function(x.0, y.0)).example(code, output);
+        lib.primitive(name, help, Primitive::Math(function)).example(code, output);
     }
     let help = "(string base -- integer) Reads digits in a base from 2 to 36; base 0 goes by a 0x or 0 prefix.";
     lib.word("tointbase", help, |text: &str, base: i64| in_base(text, base).map(|n| n as i32))

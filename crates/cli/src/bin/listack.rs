@@ -1,10 +1,11 @@
 //! The `listack` command.
 
+use angort_cli::EngineFlags;
 use angort_engine::Result;
 use angort_engine::error::Cause;
 use angort_engine::signals::Trap;
 use angort_engine::vm::Budget;
-use angort_engine::vm::tiering::Policy;
+
 use angort_listack::{Interpreter, Options, Tracing};
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -20,8 +21,6 @@ Options:
   -e CODE       run this code
   -debug        write each item to standard error as the queue takes it
   -verbose      write the stack too
-  --no-jit      never compile to machine code
-  --jit-always  compile everything at first use, for testing
   --help        print this help
   --version     print the version
 
@@ -45,14 +44,19 @@ fn main() -> ExitCode {
         ..Options::default()
     };
     let (mut arguments, mut programs) = (std::env::args_os().skip(1), Vec::new());
+    let mut engine = EngineFlags::default();
     while let Some(argument) = arguments.next() {
-        match &*argument.to_string_lossy() {
-            "--help" | "-help" | "-h" => return angort_cli::print("listack", USAGE),
+        let word = argument.to_string_lossy().into_owned();
+        match engine.take(&word, || Some(arguments.next()?.to_string_lossy().into())) {
+            Ok(true) => continue,
+            Ok(false) => {}
+            Err(problem) => return refuse(&problem),
+        }
+        match word.as_str() {
+            "--help" | "-help" | "-h" => return angort_cli::print_help("listack", USAGE),
             "--version" => return angort_cli::print("listack", VERSION),
             "-debug" | "--debug" => options.tracing = options.tracing.max(Tracing::Items),
             "-verbose" | "--verbose" => options.tracing = Tracing::Stack,
-            "--no-jit" => options.jit = None,
-            "--jit-always" => options.jit = Some(Policy::ALWAYS),
             "-e" => match arguments.next() {
                 Some(code) => programs.push(Program::Text(code.to_string_lossy().into())),
                 None => return refuse("-e needs the code to run"),
@@ -66,8 +70,11 @@ fn main() -> ExitCode {
     }
     // Whoever is at the prompt has seen its errors, and moved on.
     let is_conversation = programs.is_empty() && std::io::stdin().is_terminal();
+    (options.jit, options.max_memory) = (engine.policy(), engine.max_memory);
     let mut listack = Interpreter::new(&options);
-    match run(&mut listack, programs.pop()) {
+    let result = engine.start(listack.vm()).and_then(|()| run(&mut listack, programs.pop()));
+    EngineFlags::finish(listack.vm());
+    match result {
         Err(error) if error.cause != Cause::Exit(0) => angort_cli::fail(&error),
         _ if listack.logged_errors() > 0 && !is_conversation => ExitCode::FAILURE,
         _ => ExitCode::SUCCESS,

@@ -1,8 +1,9 @@
 //! The `oforth` command.
 
+use angort_cli::EngineFlags;
 use angort_engine::Result;
 use angort_engine::signals::Trap;
-use angort_oforth::{Interpreter, Options, Policy};
+use angort_oforth::{Interpreter, Options};
 use angort_repl::Settings;
 use std::ffi::OsString;
 use std::io::IsTerminal;
@@ -21,8 +22,6 @@ With neither, or with --i, it then reads standard input, which at a terminal is 
   --t           run test: blocks
   --Wn          run tasks on up to n threads; 0 is one for each processor (default 1)
   --Mn          let each thread's objects take up to n KB
-  --no-jit      never compile to machine code
-  --jit-always  compile everything to machine code at first use (slow; for testing)
   --help        show this help
   --version     show the version
   --            take what follows as the file and its arguments
@@ -37,19 +36,22 @@ const MOST_WORKERS: usize = 1024;
 #[derive(Default)]
 struct Run {
     options: Options,
+    engine: EngineFlags,
     file: Option<PathBuf>,
     texts: Vec<String>,
     reads_input: bool,
 }
 
 enum Request {
-    Print(String),
+    Help,
+    Version,
     Run(Box<Run>),
 }
 
 fn main() -> ExitCode {
     match parse(std::env::args_os()) {
-        Ok(Request::Print(text)) => angort_cli::print("oforth", &text),
+        Ok(Request::Help) => angort_cli::print_help("oforth", USAGE),
+        Ok(Request::Version) => angort_cli::print("oforth", &version()),
         Ok(Request::Run(request)) => {
             run(*request).map_or_else(|error| angort_cli::fail(&error), |()| ExitCode::SUCCESS)
         }
@@ -72,15 +74,16 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
             run.options.arguments.push(whole);
             continue;
         };
+        if run.engine.take(&whole, || arguments.next().as_ref().map(text))? {
+            continue;
+        }
         let number = |digits: &str| {
             digits.parse::<usize>().map_err(|_| format!("'{whole}' must end with a number"))
         };
         match (option, option.split_at_checked(1).unwrap_or_default()) {
             ("", _) => takes_options = false,
-            ("help", _) => return Ok(Request::Print(USAGE.into())),
-            ("version", _) => return Ok(Request::Print(version())),
-            ("no-jit", _) => run.options.policy = None,
-            ("jit-always", _) => run.options.policy = Some(Policy::ALWAYS),
+            ("help", _) => return Ok(Request::Help),
+            ("version", _) => return Ok(Request::Version),
             ("i", _) => run.reads_input = true,
             ("a", _) => run.options.checks_assertions = true,
             ("t", _) => run.options.runs_tests = true,
@@ -97,7 +100,7 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
                 };
             }
             (_, ("M", digits)) => {
-                run.options.max_memory = Some(number(digits)?.saturating_mul(1024))
+                run.engine.max_memory = Some(number(digits)?.saturating_mul(1024))
             }
             (_, ("S", digits)) => _ = number(digits)?,
             (_, ("X", rest)) if rest.starts_with(['T', 'M', 'G', 'A', 'V']) => {
@@ -106,6 +109,7 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
             _ => return Err(format!("there is no option '{whole}'")),
         }
     }
+    (run.options.policy, run.options.max_memory) = (run.engine.policy(), run.engine.max_memory);
     run.reads_input |= run.file.is_none() && run.texts.is_empty();
     run.options.has_prompt = run.reads_input && std::io::stdin().is_terminal();
     let paths = std::env::var_os("OFORTH_PATH").unwrap_or_default();
@@ -115,8 +119,15 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
 }
 
 fn run(request: Run) -> Result<()> {
+    let mut oforth = Interpreter::new(request.options.clone());
+    request.engine.start(oforth.vm())?;
+    let result = run_in(&mut oforth, &request);
+    EngineFlags::finish(oforth.vm());
+    result
+}
+
+fn run_in(oforth: &mut Interpreter, request: &Run) -> Result<()> {
     let has_prompt = request.options.has_prompt;
-    let mut oforth = Interpreter::new(request.options);
     // So that buffered output is written; if it cannot be arranged, Ctrl-C still ends the process.
     let _ctrl_c = Trap::interrupting(oforth.vm().alarm());
     let loaded = request.file.iter().try_for_each(|file| oforth.run_file(file));

@@ -2,6 +2,7 @@
 
 mod command;
 mod debugger;
+mod engine_flags;
 mod generated;
 mod listack;
 mod oforth;

@@ -2,6 +2,7 @@
 
 use super::{Code, Selector};
 use crate::error::Result;
+use crate::math::Math;
 use crate::number::{Arithmetic, Bitwise, Comparison};
 use crate::symbols::Symbol;
 use crate::value::{Tag, Value};
@@ -73,6 +74,8 @@ pub enum Primitive {
     SquareRoot,
     /// Of any number, as a double.
     Round(Rounding),
+    /// Of any numbers, as a double.
+    Math(Math),
     Convert(Tag),
     Is(Tag),
     /// Changes the mark of a value that has this base.
@@ -108,6 +111,7 @@ impl Primitive {
             Arithmetic(_) | Compare(_) | Order | Bitwise(_) | And | Or => 2,
             Get | SetField(_) | Push | Checked(_) | CompareAsLong(_) => 2,
             Set => 3,
+            Primitive::Math(function) => function.inputs(),
         }
     }
 

@@ -9,6 +9,7 @@ mod collector;
 mod items;
 mod list;
 mod objects;
+mod spares;
 mod table;
 mod text;
 
@@ -22,7 +23,7 @@ pub use text::Text;
 use crate::alarm::Alarm;
 use crate::error::{Error, Fault, Result};
 use crate::value::{Tag, Value};
-use std::alloc::{self, Layout};
+use std::alloc::Layout;
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::rc::Rc;
@@ -119,6 +120,7 @@ pub struct Heap {
     /// The size at which to ring the alarm: for a full collection, or at the limit.
     watermark: Cell<usize>,
     collector: collector::Collector,
+    spares: spares::Spares,
     nested_frees: Cell<u32>,
     waiting_frees: RefCell<Vec<*mut Header>>,
     shapes: RefCell<table::Shapes>,
@@ -134,6 +136,7 @@ impl Heap {
             ceiling: Cell::new(0),
             watermark: Cell::new(0),
             collector: Default::default(),
+            spares: Default::default(),
             nested_frees: Cell::new(0),
             waiting_frees: Default::default(),
             shapes: Default::default(),
@@ -211,15 +214,10 @@ impl Heap {
         extra: usize,
         build: impl FnOnce(Header) -> T,
     ) -> Handle<T> {
-        let layout = layout(size_of::<T>() + extra);
-        self.charge(layout.size());
-        // SAFETY: the layout is not empty, the memory is checked and then initialised, and the new
-        // value owns the one reference.
+        self.charge(size_of::<T>() + extra);
+        let object = self.spares.take(size_of::<T>() + extra).cast::<T>();
+        // SAFETY: the block has room, and the new value owns the one reference.
         unsafe {
-            let object = alloc::alloc(layout).cast::<T>();
-            if object.is_null() {
-                alloc::handle_alloc_error(layout);
-            }
             object.write(build(Header {
                 count: Cell::new(1),
                 heap: self.clone(),
@@ -291,6 +289,6 @@ unsafe fn destroy(heap: &Heap, object: *mut Header) {
             _ => size_of::<FloatRange>(),
         };
         heap.refund(size);
-        alloc::dealloc(object.cast(), layout(size));
+        heap.spares.give(object.cast(), size);
     }
 }

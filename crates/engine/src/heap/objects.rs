@@ -126,6 +126,12 @@ impl Heap {
     }
 }
 
+impl FloatRange {
+    /// Of the start, the end and the step.
+    pub const OFFSETS: [usize; 3] =
+        [offset_of!(Self, start), offset_of!(Self, end), offset_of!(Self, step)];
+}
+
 impl Function {
     pub const CODE_OFFSET: i32 = offset_of!(Function, code) as i32;
     pub const SLOTS_OFFSET: i32 = offset_of!(Function, slots) as i32;

@@ -108,6 +108,7 @@ impl Value {
 impl Table {
     pub const ENTRIES_OFFSET: i32 = std::mem::offset_of!(Table, entries) as i32;
     pub const SHAPE_OFFSET: i32 = std::mem::offset_of!(Table, shape) as i32;
+    /// Of the number of entries, and of [`Table::insertions`].
     pub const COUNT_OFFSETS: [i32; 2] =
         [std::mem::offset_of!(Table, live) as i32, std::mem::offset_of!(Table, insertions) as i32];
 

@@ -10,7 +10,7 @@ use super::{Frame, Stack, Vm, iterate, jit_log, primitive};
 use crate::alarm::Alarm;
 use crate::code::{Body, Code, Inst, Primitive, Selector, Target};
 use crate::error::{Error, Result};
-use crate::heap::{Function, Handle, Header, List, Table};
+use crate::heap::{Function, Handle, Header, List, Table, Text};
 use crate::value::{Tag, Value};
 use std::any::Any;
 use std::cell::Cell;
@@ -347,6 +347,15 @@ pub extern "C" fn new_list(vm: &Vm) -> u64 {
 /// Makes a table, which the caller owns.
 pub extern "C" fn new_table(vm: &Vm) -> u64 {
     ManuallyDrop::new(Value::from(vm.heap.table())).bits()
+}
+
+/// A character of an ASCII string, which lives as long as the machine, or else 0.
+pub extern "C" fn character(vm: &Vm, text: &Text, index: usize) -> u64 {
+    vm.character(text, index).map_or(0, Value::bits)
+}
+
+pub extern "C" fn same_text(a: &Text, b: &Text) -> bool {
+    std::ptr::eq(a, b) || a == b
 }
 
 /// Makes room for one more item, if memory allows.

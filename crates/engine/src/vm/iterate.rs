@@ -54,6 +54,9 @@ pub(super) fn advance(vm: &mut Vm, state: &LoopState) -> Result<Option<(Value, i
         let next = table.key_from(cursor as u32 as usize);
         return Ok(next.map(|(key, position)| (key, insertions | position as i64)));
     } else if let Some(text) = source.as_text() {
+        if let Some(character) = vm.character(text, cursor as usize) {
+            return Ok(Some((character.clone(), cursor + 1)));
+        }
         let rest = text.as_str().get(cursor as usize..).unwrap_or_default();
         let Some(width) = rest.chars().next().map(char::len_utf8) else { return Ok(None) };
         return Ok(Some((vm.heap.text(&rest[..width])?, cursor + width as i64)));

@@ -30,10 +30,11 @@ use crate::alarm::Alarm;
 use crate::code::{Global, Method, Primitive, Selector};
 use crate::console::Console;
 use crate::error::{Error, Fault, Result};
-use crate::heap::{Function, Handle, Heap};
+use crate::heap::{Function, Handle, Heap, Text};
 use crate::symbols::{Symbol, Symbols};
 use crate::value::{Tag, Value};
 use std::any::Any;
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -108,6 +109,8 @@ pub struct Vm {
     language: &'static dyn Language,
     language_state: Box<dyn Any>,
     symbols: Symbols,
+    /// The string for each ASCII character, made at first use.
+    characters: [OnceCell<Value>; 128],
     alarm: Arc<Alarm>,
     heap: Rc<Heap>,
 }
@@ -135,6 +138,7 @@ impl Vm {
             language,
             language_state: Box::new(state),
             symbols: Symbols::default(),
+            characters: [const { OnceCell::new() }; 128],
             alarm,
             heap,
         })
@@ -173,6 +177,15 @@ impl Vm {
 
     pub fn symbol_name(&self, symbol: Symbol) -> Rc<str> {
         self.symbols.name(symbol)
+    }
+
+    /// One character of an ASCII string, without allocating.
+    #[inline]
+    fn character(&self, text: &Text, index: usize) -> Option<&Value> {
+        let bytes = Some(text.as_str().as_bytes()).filter(|bytes| bytes.len() == text.len())?;
+        let cell = self.characters.get(usize::from(*bytes.get(index)?))?;
+        // So short a string is never refused.
+        Some(cell.get_or_init(|| self.heap.text(text.slice(index..index + 1)).unwrap_or_default()))
     }
 
     pub fn brief(&self, value: &Value) -> String {

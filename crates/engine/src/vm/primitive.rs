@@ -3,7 +3,7 @@
 use super::Vm;
 use crate::code::{Primitive, Rounding};
 use crate::error::Result;
-use crate::heap::{List, Table};
+use crate::heap::{List, Table, Text};
 use crate::number::{Arithmetic, Comparison, Number};
 use crate::value::{Tag, Value};
 
@@ -23,7 +23,10 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
         (_, [others @ .., last]) => match (last.as_list(), last.as_table()) {
             (Some(list), _) => on_list(op, others, list)?,
             (_, Some(table)) => on_table(op, others, table)?,
-            _ => on_scalars(op, others.first(), last),
+            _ => match last.as_text() {
+                Some(text) => on_text(vm, op, others, text),
+                None => on_scalars(op, others.first(), last),
+            },
         },
         _ => None,
     };
@@ -31,9 +34,20 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
 }
 
 #[inline]
+fn on_text(vm: &Vm, op: Primitive, others: &[Value], text: &Text) -> Option<Value> {
+    match (op, others) {
+        (Primitive::Length, _) => Some(Value::int(text.len() as i32)),
+        (Primitive::Get, [index]) => vm.character(text, index.as_integer()? as usize).cloned(),
+        (Primitive::Compare(test @ (Comparison::Equal | Comparison::NotEqual)), [other]) => {
+            Some(Value::flag((other.as_text()? == text) == (test == Comparison::Equal)))
+        }
+        _ => None,
+    }
+}
+
+#[inline]
 fn on_scalars(op: Primitive, first: Option<&Value>, last: &Value) -> Option<Value> {
     match (op, first) {
-        (Primitive::Length, _) => Some(Value::int(last.as_text()?.len() as i32)),
         (Primitive::Compare(test @ (Comparison::Equal | Comparison::NotEqual)), Some(first))
             if first.tag() == Tag::SYMBOL && last.tag() == Tag::SYMBOL =>
         {
@@ -65,6 +79,9 @@ pub fn on_numbers(op: Primitive, args: &[Number]) -> Option<Value> {
         (Primitive::SquareRoot, &[a]) => Value::double(a.to_double().sqrt()),
         (Primitive::Round(Rounding::Down), &[a]) => Value::double(a.to_double().floor()),
         (Primitive::Round(Rounding::Up), &[a]) => Value::double(a.to_double().ceil()),
+        (Primitive::Math(math), &[a, .., b] | &[a @ b]) => {
+            Value::double(math.function()(a.to_double(), b.to_double()))
+        }
         (Primitive::Convert(tag), &[a]) => a.convert(tag).into(),
         _ => return None,
     })

@@ -17,7 +17,11 @@ impl Vm {
         let Some(frame) = self.frames.last_mut() else { return Ok(()) };
         let (function, base, pc) = (frame.function.clone(), frame.base, frame.pc);
         frame.pc += 1;
-        self.run_inst(&function.code().insts[pc as usize], &function, base, pc)
+        match &function.code().insts[pc as usize] {
+            // The commonest reason to leave the fast interpreter, and it has no operands to gather.
+            Inst::Builtin(builtin) => self.run_builtin(builtin),
+            inst => self.run_inst(inst, &function, base, pc),
+        }
     }
 
     #[inline(always)]
@@ -57,7 +61,7 @@ impl Vm {
                 copy => self.stack.push(copy),
             },
             Inst::Append(_) => self.append(std::mem::take(&mut args[0]))?,
-            Inst::Builtin(builtin) => self.run_builtin(builtin)?,
+            Inst::Builtin(_) => unreachable!("`step` runs it"),
             Inst::GetGlobal(global) => self.stack.push(global.get()),
             Inst::SetGlobal(global) => global.set(self.stack.pop()?),
             Inst::RunGlobal(global) => match Handle::new(global.get()) {

@@ -4,7 +4,7 @@ use super::state::{Hold, Place, Val};
 use super::values::{At, Wish};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::code::{Inst, Operand, Primitive};
-use angort_engine::heap::{Growth, Items, List, Table, Text};
+use angort_engine::heap::{Growth, Items, List, Table};
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::abi;
 use angort_engine::vm::primitive::is_plain_key;
@@ -24,7 +24,8 @@ static NONE: [u64; 2] = [0; 2];
 pub fn helpful_tags(op: Primitive, operand: usize) -> Option<fn(Tag) -> bool> {
     use Primitive::*;
     match (op, op.inputs() - 1 - operand) {
-        (Get | Set, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TABLE),
+        (Get, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TABLE || tag == Tag::TEXT),
+        (Set, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TABLE),
         (Get | Set, 1) => Some(is_plain_key),
         (Flags, 0) => Some(Tag::is_counted),
         (Length, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TEXT),
@@ -71,9 +72,7 @@ impl Translator<'_> {
                     let (address, may_be_null) = self.find(op, collection.data)?;
                     self.load_or_none(may_be_null.then_some(address), address)
                 }
-                (Tag::TEXT, Primitive::Length) => {
-                    Val::scalar(Tag::INT, self.load(I32, collection.data, Text::CHARS_OFFSET))
-                }
+                (Tag::TEXT, _) => self.on_text(op, collection.data)?,
                 _ => return None,
             }
         };

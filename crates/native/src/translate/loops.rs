@@ -4,10 +4,12 @@ use super::state::{Hold, Val};
 use super::values::{At, Wish};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::code::{Dest, Inst, LOOP_SLOTS, LoopPart};
-use angort_engine::heap::Range;
+use angort_engine::heap::{FloatRange, Items, Range, Table, Text};
 use angort_engine::vm::iterate::is_source;
 use angort_engine::{Tag, Value};
-use cranelift_codegen::ir::{self, InstBuilder, condcodes::IntCC, types::I64};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F32, I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder};
 
 impl Translator<'_> {
     fn part(&self, slot: u32, part: LoopPart) -> usize {
@@ -44,16 +46,21 @@ impl Translator<'_> {
 
     pub fn next(&mut self, inst: &Inst, slot: u32, done: u32) -> Flow {
         let at = At::Slot(self.part(slot, LoopPart::Source));
-        let helps = |tag: Tag| tag.is_integer() || tag == Tag::LIST || tag == Tag::RANGE;
-        self.specialise(&[Wish { at, operand: 0, helps }], &|t| {
+        self.specialise(&[Wish { at, operand: 0, helps: is_source }], &|t| {
             let source = t.get(at);
             let count = t.bits_of(t.state.slots[t.part(slot, LoopPart::Count)]);
-            let Some(tag) = source.tag().filter(|tag| helps(*tag)) else {
-                return t.next_by_engine(inst, slot, done, count);
+            let tag = match (source.tag(), t.may_speculate()) {
+                (Some(Tag::INT | Tag::LONG), true) => {
+                    return t.next_number(source, slot, done, count);
+                }
+                (Some(Tag::TEXT), true) => return t.next_character(source.data, slot, done, count),
+                (Some(Tag::TABLE), true) => return t.next_key(source.data, slot, done, count),
+                (Some(Tag::FLOAT_RANGE), true) => {
+                    return t.next_float(source.data, slot, done, count);
+                }
+                (Some(tag @ (Tag::INT | Tag::LONG | Tag::LIST | Tag::RANGE)), _) => tag,
+                _ => return t.next_by_engine(inst, slot, done, count),
             };
-            if tag.is_integer() && t.may_speculate() {
-                return t.next_number(source, slot, done, count);
-            }
             let remains = t.remains(tag, source, count);
             let take = |t: &mut Self| {
                 let item = t.item(tag, source, count);
@@ -76,6 +83,77 @@ impl Translator<'_> {
             t.guard(counts_up);
             t.go_to(done)
         })
+    }
+
+    /// Bets that the string is ASCII, so that the cursor is the count.
+    fn next_character(&mut self, text: ir::Value, slot: u32, done: u32, count: ir::Value) -> Flow {
+        let len = self.load(I32, text, Text::CHARS_OFFSET);
+        let len = self.cursor.ins().uextend(I64, len);
+        let remains = self.cursor.ins().icmp(IntCC::UnsignedLessThan, count, len);
+        let take = |t: &mut Self| {
+            let (item, cursor) = (t.character(text, count), t.cursor.ins().iadd_imm_s(count, 1));
+            t.set_position(slot, LoopPart::Cursor, Val::scalar(Tag::LONG, cursor));
+            t.take(slot, count, item)
+        };
+        self.fork(remains, take, |t| t.go_to(done))
+    }
+
+    /// Bets that the table has no gaps and has gained no key, so that the count gives the position.
+    fn next_key(&mut self, table: ir::Value, slot: u32, done: u32, count: ir::Value) -> Flow {
+        let cursor = self.bits_of(self.state.slots[self.part(slot, LoopPart::Cursor)]);
+        let [stamp, len] = [Table::COUNT_OFFSETS[1], Table::ENTRIES_OFFSET + Items::LEN_OFFSET]
+            .map(|offset| {
+                let field = self.load(I32, table, offset);
+                self.cursor.ins().uextend(I64, field)
+            });
+        let (stamp, position) =
+            (self.cursor.ins().ishl_imm_u(stamp, 32), self.cursor.ins().iadd(count, count));
+        let expected = self.cursor.ins().bor(stamp, position);
+        let expected_so_far = self.cursor.ins().select(count, expected, self.zero);
+        let is_expected = self.cursor.ins().icmp(IntCC::Equal, cursor, expected_so_far);
+        self.guard(is_expected);
+        let remains = self.cursor.ins().icmp(IntCC::UnsignedLessThan, position, len);
+        let take = |t: &mut Self| {
+            let first = t.load(I64, table, Table::ENTRIES_OFFSET + Items::FIRST_OFFSET);
+            let offset = t.cursor.ins().imul_imm_s(position, i64::from(VALUE_BYTES));
+            let address = t.cursor.ins().iadd(first, offset);
+            let key = t.load_value(address, 0, Hold::Heap);
+            let is_gap = t.has_tag(key, Tag::GAP);
+            t.guard_not(is_gap);
+            let cursor = t.cursor.ins().iadd_imm_s(expected, 2);
+            t.set_position(slot, LoopPart::Cursor, Val::scalar(Tag::LONG, cursor));
+            t.take(slot, count, key)
+        };
+        self.fork(remains, take, |t| t.go_to(done))
+    }
+
+    /// Bets that the step is not lost in rounding.
+    fn next_float(&mut self, range: ir::Value, slot: u32, done: u32, count: ir::Value) -> Flow {
+        let [start, end, step] = FloatRange::OFFSETS.map(|at| self.load(F32, range, at as i32));
+        let last = self.state.slots[self.part(slot, LoopPart::Item)];
+        let next = if last.tag() == Some(Tag::NONE) {
+            start
+        } else {
+            let bits = self.bits_of(last);
+            let last = if last.tag() == Some(Tag::FLOAT) {
+                last.data
+            } else {
+                self.unbox(Tag::FLOAT, bits)
+            };
+            let next = self.cursor.ins().fadd(last, step);
+            let is_stuck = self.cursor.ins().fcmp(FloatCC::Equal, next, last);
+            self.guard_not(is_stuck);
+            self.cursor.ins().select(count, next, start)
+        };
+        let zero = self.cursor.ins().f32const(0.0);
+        let [descends, is_above, is_below] = [(step, zero), (end, next), (next, end)]
+            .map(|(a, b)| self.cursor.ins().fcmp(FloatCC::LessThan, a, b));
+        let remains = self.cursor.ins().select(descends, is_above, is_below);
+        self.fork(
+            remains,
+            |t| t.take(slot, count, Val::scalar(Tag::FLOAT, next)),
+            |t| t.go_to(done),
+        )
     }
 
     fn remains(&mut self, tag: Tag, source: Val, count: ir::Value) -> ir::Value {

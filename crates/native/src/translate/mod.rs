@@ -15,6 +15,7 @@ mod memory;
 mod numbers;
 mod shape;
 mod state;
+mod strings;
 mod values;
 
 use crate::backend::{Backend, signature};

@@ -6,7 +6,7 @@ use angort_engine::Tag;
 use angort_engine::code::{Primitive, Rounding};
 use angort_engine::number::{Arithmetic, Bitwise, Comparison, Number};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode};
 
 /// The tags that let a primitive avoid the engine.
@@ -14,13 +14,13 @@ pub fn helpful_tags(op: Primitive) -> Option<fn(Tag) -> bool> {
     use Primitive::*;
     match op {
         Compare(Comparison::Equal | Comparison::NotEqual) => {
-            Some(|tag| tag.is_number() || tag == Tag::SYMBOL)
+            Some(|tag| tag.is_number() || tag == Tag::SYMBOL || tag == Tag::TEXT)
         }
         Arithmetic(_) | Compare(_) | Order | Bitwise(_) => Some(Tag::is_number),
         Increment(_) | Negate | Magnitude | SquareRoot | Round(_) | Convert(_) => {
             Some(Tag::is_number)
         }
-        Checked(_) | CompareAsLong(_) => Some(Tag::is_number),
+        Checked(_) | CompareAsLong(_) | Math(_) => Some(Tag::is_number),
         And | Or | Not => Some(Tag::is_integer),
         _ => None,
     }
@@ -47,6 +47,13 @@ impl Translator<'_> {
                 Some(first),
             ) if first.tag() == Some(Tag::SYMBOL) && last.tag() == Some(Tag::SYMBOL) => {
                 self.compare(test, Tag::LONG, first.data, last.data)
+            }
+            (Primitive::Math(math), _) => {
+                let mut double =
+                    |val: Val| val.tag()?.is_number().then(|| self.convert(val, Tag::DOUBLE));
+                let args = [double(first.unwrap_or(last))?, double(last)?];
+                let result = self.call_engine(math.function() as *const (), &args, Some(F64));
+                return Some(Val::scalar(Tag::DOUBLE, result));
             }
             (_, Some(first)) => return self.on_two_numbers(op, first, last),
             (_, None) => return self.on_number(op, last),

@@ -56,7 +56,7 @@ impl Translator<'_> {
         }
     }
 
-    fn unbox(&mut self, tag: Tag, bits: ir::Value) -> ir::Value {
+    pub fn unbox(&mut self, tag: Tag, bits: ir::Value) -> ir::Value {
         match tag {
             Tag::NONE => self.zero,
             Tag::INT => self.cursor.ins().ireduce(I32, bits),

@@ -177,6 +177,9 @@ impl Packer<'_> {
                 }
                 _ => Quick { b: self.pc, ..self.plain(Single::Unary) },
             },
+            Primitive::Math(math) if math.inputs() == 1 => {
+                Quick { b: self.pc, ..self.plain(Single::Unary) }
+            }
             Primitive::Not
             | Primitive::Negate
             | Primitive::Magnitude
@@ -186,6 +189,7 @@ impl Packer<'_> {
             Primitive::Compare(_)
             | Primitive::CompareAsLong(_)
             | Primitive::Checked(_)
+            | Primitive::Math(_)
             | Primitive::Order
             | Primitive::Bitwise(_)
             | Primitive::And

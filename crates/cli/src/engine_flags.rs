@@ -1,0 +1,111 @@
+//! The options that every command has.
+
+use angort_engine::vm::Vm;
+use angort_engine::vm::tiering::Policy;
+use angort_engine::{Error, Fault, report};
+use std::io::{IsTerminal, Write};
+use std::time::Duration;
+
+/// Their lines in a command's help.
+pub const ENGINE_USAGE: &str = "\
+Engine options:
+  --timeout SECONDS  stop the program after this long
+  --max-memory MB    stop it if its data outgrows this (default: half the machine's memory)
+  --profile          print the time spent by word
+  --jit-log          say what is compiled to machine code, what is not, and why
+  --no-jit           never compile to machine code
+  --jit-always       compile everything at first use; slow, and meant for testing";
+
+/// How long past its time a program has to stop by itself.
+const GRACE: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Tier {
+    #[default]
+    Hot,
+    Never,
+    Always,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct EngineFlags {
+    pub tier: Tier,
+    pub timeout: Option<Duration>,
+    /// In bytes.
+    pub max_memory: Option<usize>,
+    pub logs_jit: bool,
+    pub profiles: bool,
+}
+
+impl EngineFlags {
+    /// Takes `word` if it is one of these options, with its value from after `=` or from `next`.
+    pub fn take(
+        &mut self,
+        word: &str,
+        next: impl FnOnce() -> Option<String>,
+    ) -> Result<bool, String> {
+        let (name, attached) = word.split_once('=').map_or((word, None), |(a, b)| (a, Some(b)));
+        let amount = |unit: &str| {
+            let text = attached.map(String::from).or_else(next);
+            let text = text.ok_or_else(|| format!("{name} needs a number of {unit}"))?;
+            let amount = text.parse().ok().filter(|x: &f64| *x > 0.0 && x.is_finite());
+            amount.ok_or_else(|| format!("{name} needs a positive number of {unit}, not '{text}'"))
+        };
+        match (name, attached) {
+            ("--timeout", _) => {
+                let seconds = Duration::try_from_secs_f64(amount("seconds")?);
+                self.timeout = Some(seconds.unwrap_or(Duration::MAX));
+            }
+            ("--max-memory", _) => {
+                self.max_memory = Some((amount("megabytes")? * f64::from(1 << 20)) as usize);
+            }
+            ("--profile", None) => self.profiles = true,
+            ("--jit-log", None) => self.logs_jit = true,
+            ("--no-jit", None) => self.tier = Tier::Never,
+            ("--jit-always", None) => self.tier = Tier::Always,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    pub fn policy(&self) -> Option<Policy> {
+        match self.tier {
+            Tier::Hot => Some(Policy::DEFAULT),
+            Tier::Never => None,
+            Tier::Always => Some(Policy::ALWAYS),
+        }
+    }
+
+    /// Starts the clock, the log and the profiler. The tier and the memory limit are for the
+    /// language's own options, which its other threads inherit.
+    pub fn start(&self, vm: &mut Vm) -> angort_engine::Result<()> {
+        let no_thread =
+            |error| Error::fault(Fault::Console, format!("cannot start a thread: {error}"));
+        if self.logs_jit {
+            vm.start_jit_log();
+        }
+        if self.profiles {
+            vm.start_profiling().map_err(no_thread)?;
+        }
+        vm.set_time_limit(self.timeout)?;
+        // Ending the process under a line editor would leave the terminal in its raw mode.
+        if let Some(limit) = self.timeout.filter(|_| !std::io::stdin().is_terminal()) {
+            std::thread::Builder::new().spawn(move || end_after(limit)).map_err(no_thread)?;
+        }
+        Ok(())
+    }
+
+    /// Prints the profile, if there is one.
+    pub fn finish(vm: &Vm) {
+        if let Some(report) = vm.profile_report() {
+            _ = write!(std::io::stderr(), "{report}");
+        }
+    }
+}
+
+/// The engine cannot stop a program that is blocked on a standard stream or inside foreign code.
+fn end_after(limit: Duration) {
+    std::thread::sleep(limit.saturating_add(GRACE));
+    _ = write!(std::io::stderr(), "{}", report::render(&Error::out_of_time(limit), false));
+    std::process::exit(1);
+}

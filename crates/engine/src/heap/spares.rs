@@ -1,0 +1,71 @@
+//! Freed blocks, kept for the next objects of the same size.
+//!
+//! Most objects die young, and this path is several times shorter than any allocator's.
+//! Invariant: each list links unused blocks of its size through their first words.
+
+use super::layout;
+use std::alloc;
+use std::cell::Cell;
+
+const STEP: usize = 16;
+const CLASSES: usize = 14;
+/// For each size, so that the memory held stays trifling.
+const MOST_SPARES: u32 = 1024;
+
+#[derive(Default)]
+struct Class {
+    first: Cell<*mut u8>,
+    len: Cell<u32>,
+}
+
+#[derive(Default)]
+pub(super) struct Spares([Class; CLASSES]);
+
+impl Spares {
+    /// A block of at least `size` bytes, which is not zero.
+    #[inline(always)]
+    pub(super) fn take(&self, size: usize) -> *mut u8 {
+        let steps = size.div_ceil(STEP);
+        if let Some(class) = self.0.get(steps).filter(|class| class.len.get() > 0) {
+            let block = class.first.get();
+            // SAFETY: by the invariant.
+            class.first.set(unsafe { block.cast::<*mut u8>().read() });
+            class.len.set(class.len.get() - 1);
+            return block;
+        }
+        // SAFETY: the layout is not empty.
+        let block = unsafe { alloc::alloc(layout(steps * STEP)) };
+        if block.is_null() {
+            alloc::handle_alloc_error(layout(steps * STEP));
+        }
+        block
+    }
+
+    /// # Safety
+    /// The block is from [`Spares::take`] with this size, and is not used again.
+    #[inline(always)]
+    pub(super) unsafe fn give(&self, block: *mut u8, size: usize) {
+        let steps = size.div_ceil(STEP);
+        // SAFETY: as the caller promises.
+        unsafe {
+            match self.0.get(steps).filter(|class| class.len.get() < MOST_SPARES) {
+                Some(class) => {
+                    block.cast::<*mut u8>().write(class.first.replace(block));
+                    class.len.set(class.len.get() + 1);
+                }
+                None => alloc::dealloc(block, layout(steps * STEP)),
+            }
+        }
+    }
+}
+
+impl Drop for Spares {
+    fn drop(&mut self) {
+        for (steps, class) in self.0.iter().enumerate() {
+            while class.len.get() > 0 {
+                // SAFETY: this is the layout that the block was made with.
+                unsafe { alloc::dealloc(self.take(steps * STEP), layout(steps * STEP)) };
+            }
+        }
+    }
+}
