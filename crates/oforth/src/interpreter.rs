@@ -6,7 +6,7 @@ use crate::reader::{self, Medium, Source};
 use crate::runtime::{self, HasWorker, System};
 use crate::tasks::{self, Until};
 use crate::words;
-use angort_engine::vm::Vm;
+use angort_engine::vm::{Progress, Vm};
 use angort_engine::{Error, Result, Value};
 use std::path::Path;
 
@@ -37,8 +37,7 @@ impl Interpreter {
     /// Runs the remaining tasks until each has ended or waits for ever. If any task has ended with
     /// an exception, which was reported then, gives an exit with status 1.
     pub fn finish(&mut self) -> Result<()> {
-        let outcome = tasks::run(&mut self.vm, Until::AllAreDone);
-        outcome.and(self.vm.console.flush())?;
+        self.resume(Until::AllAreDone)?;
         if self.vm.system().board.has_failed_task() { Err(Error::exit(1)) } else { Ok(()) }
     }
 
@@ -65,8 +64,13 @@ impl Interpreter {
     /// Has the main task call a function, while the other tasks take their turns.
     pub(crate) fn call(&mut self, function: Value) -> Result<()> {
         self.vm.start(function)?;
-        let outcome = tasks::run(&mut self.vm, Until::MainReturns);
-        outcome.and(self.vm.console.flush())
+        while self.resume(Until::MainReturns)? == Progress::Suspended {}
+        Ok(())
+    }
+
+    pub(crate) fn resume(&mut self, until: Until) -> Result<Progress> {
+        let (outcome, flushed) = (tasks::run(&mut self.vm, until), self.vm.console.flush());
+        outcome.and_then(|progress| flushed.map(|()| progress))
     }
 }
 

@@ -2,8 +2,10 @@
 
 use crate::Interpreter;
 use crate::code::{Definition, Instr, lower};
+use crate::dictionary::known;
 use crate::reader::{self, Medium, Source, source};
-use crate::runtime::{HasWorker, buffers, fail};
+use crate::runtime::{HasWorker, buffers, values};
+use crate::tasks::Until;
 use angort_engine::code::Role;
 use angort_engine::vm::{Budget, Progress, Vm};
 use angort_engine::{Result, Value};
@@ -54,12 +56,17 @@ impl Interactive for Conversation<'_> {
         });
     }
 
-    fn resume(&mut self, _: &mut Budget) -> Result<Progress> {
-        let function = reader::text_interpreter(self.vm())?;
-        self.oforth.call(function).inspect_err(|_| self.cancel()).map(|()| Progress::Finished)
+    fn resume(&mut self, budget: &mut Budget) -> Result<Progress> {
+        if !self.vm().is_running() {
+            let function = reader::text_interpreter(self.vm())?;
+            self.vm().start(function)?;
+        }
+        let until = if budget.single_instruction { Until::MainSteps } else { Until::MainReturns };
+        self.oforth.resume(until).inspect_err(|_| self.cancel())
     }
 
     fn cancel(&mut self) {
+        self.vm().abandon();
         reader::abandon_beyond(self.vm(), 1);
         reader::with_compiler(self.vm(), |c| c.rewind());
     }
@@ -90,16 +97,23 @@ impl Interactive for Conversation<'_> {
         |c| source::is_name_char(c) && c != '#'
     }
 
-    fn evaluate(&mut self, _: &str) -> Result<Value> {
-        Err(fail("Oforth has no debugger: type the code at the prompt"))
+    fn evaluate(&mut self, text: &str) -> Result<Value> {
+        let (vm, source) = (self.vm(), Source::new("<debugger>", Medium::File, text));
+        let (depth, function) = (reader::depth(vm), reader::text_interpreter(vm)?);
+        reader::with_compiler(vm, |c| c.push_source(source).map(drop))?;
+        let outcome = vm.call_isolated(&function, []);
+        reader::abandon_beyond(vm, depth);
+        outcome.map(values::or_null)
     }
 
     fn show(&mut self, value: &Value) -> Result<String> {
-        self.vm().stack.push(value.clone());
-        self.oforth.perform("asString")?;
-        let text = self.vm().stack.pop()?;
-        Ok(buffers::text(self.vm(), &text)?.to_string())
+        let (vm, definition) = (self.vm(), Definition::of([Instr::Call(known::AS_STRING)]));
+        let function = lower::function(vm, &definition, Role::TopLevel)?;
+        let text = values::or_null(vm.call_isolated(&function, [value.clone()])?);
+        Ok(buffers::text(vm, &text)?.to_string())
     }
 
-    fn set_debugging(&mut self, _: bool) {}
+    fn set_debugging(&mut self, on: bool) {
+        self.vm().worker_mut().tasks.has_debugger = on;
+    }
 }

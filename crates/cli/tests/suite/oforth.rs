@@ -88,3 +88,16 @@ fn the_prompt_survives_errors_and_runs_tasks_while_it_waits() {
     terminal.expect("\n> ");
     assert_eq!(terminal.press(CTRL_D).status(), Some(0));
 }
+
+#[test]
+fn the_debugger_stops_steps_and_looks_at_a_failed_call() {
+    let place = Workplace::new(&[]);
+    let mut terminal = Terminal::start(oforth(&place, &[]));
+    terminal.expect("> ");
+    terminal.ask(": f( n ) brk n 0 / ;", "\n> ");
+    terminal.ask("40 2 + f", "debug> ");
+    assert_mentions(&terminal.ask("locals", "debug> "), &["n = 42"]);
+    terminal.ask("stepi", "debug> ");
+    assert_mentions(&terminal.ask("continue", "\n> "), &["Division by zero", "Type brk"]);
+    assert_eq!(terminal.press(CTRL_D).status(), Some(0));
+}

@@ -69,7 +69,7 @@ pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method>
             _ => None,
         });
     let adapter = match block.map_or(found, Ok) {
-        Ok(routine) if matches!(vm.dictionary().routines[routine].body, Body::Tailored(_)) => {
+        Ok(routine) if matches!(vm.dictionary().routines[routine].body, Body::Tailored(..)) => {
             Definition::clone(&*lower::definition_of(vm, routine, tags)?)
         }
         Ok(routine) => return implementation(vm, routine, both),

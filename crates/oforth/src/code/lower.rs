@@ -48,7 +48,7 @@ pub fn definition_of(vm: &mut Vm, routine: RoutineId, tags: &[Tag]) -> Result<Ar
         Body::Source(text) => return reader::compile_built_in(vm, routine, text),
         Body::Inline(code) => Definition::of(code.iter().copied()),
         Body::Native(native) => Definition::of([Instr::Native(native)]),
-        Body::Tailored(tailor) if !tags.is_empty() => tailor(vm, tags)?,
+        Body::Tailored(_, tailor) if !tags.is_empty() => tailor(vm, tags)?,
         _ => Definition::of([Instr::Native(Native::Open(|_| {
             Err(fail("a word cannot run until its definition has ended"))
         }))]),
@@ -78,7 +78,7 @@ fn build(vm: &mut Vm, definition: &Definition, role: Role) -> Result<Value> {
 }
 
 pub fn builtin(name: &'static str, native: Native) -> Rc<Builtin> {
-    use code::Body::{Fixed, Open};
+    use code::Body::{Fixed, Open, Reflective};
     let body = match native {
         Native::Fixed(inputs, run) => Fixed { inputs, has_output: true, run: Box::new(run) },
         Native::Action(inputs, run) => {
@@ -86,6 +86,7 @@ pub fn builtin(name: &'static str, native: Native) -> Rc<Builtin> {
             Fixed { inputs, has_output: false, run: Box::new(run) }
         }
         Native::Open(run) => Open(Box::new(run)),
+        Native::Reflective(run) => Reflective(Box::new(run)),
         Native::Waiting(attempt) => Open(Box::new(move |vm| tasks::attempt(vm, attempt))),
         Native::Reading(read) => Open(Box::new(move |vm| reader::perform(vm, read))),
     };

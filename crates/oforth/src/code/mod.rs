@@ -24,6 +24,8 @@ pub enum Native {
     Action(usize, fn(&mut Vm, &[Value]) -> Result<()>),
     /// Works on the stack itself.
     Open(fn(&mut Vm) -> Result<()>),
+    /// As `Open`, but leaves machine code first.
+    Reflective(fn(&mut Vm) -> Result<()>),
     /// An attempt that is repeated until it gives true; see [`crate::tasks`].
     Waiting(fn(&mut Vm) -> Result<bool>),
     /// Reads the input or adds to the definition in progress.
@@ -106,8 +108,8 @@ pub enum Body {
     Code(Arc<Definition>),
     Inline(&'static [Instr]),
     Native(Native),
-    /// A method whose code is made to suit the tags that chose it.
-    Tailored(fn(&mut Vm, &[Tag]) -> Result<Definition>),
+    /// A method whose code is made to suit the tags of so many values, at most two.
+    Tailored(usize, fn(&mut Vm, &[Tag]) -> Result<Definition>),
     /// The value of a built-in constant.
     Constant(fn(&mut Vm) -> Result<Value>),
 }

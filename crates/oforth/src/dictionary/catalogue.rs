@@ -161,8 +161,11 @@ impl Catalogue {
         // With the runnable in the key, each block gets a copy of the method tuned to itself.
         let inputs = self.comments[0].split("--").next().unwrap_or_default();
         let takes_runnable = matches!(inputs.split_whitespace().rev().nth(1), Some("r" | "p"));
-        let is_binary = matches!(body, Body::Inline([Instr::Apply(op)]) if op.inputs() == 2);
-        let wanted = if takes_runnable || is_binary || name == "_same" { 2 } else { 1 };
+        let wanted = match body {
+            Body::Inline([Instr::Apply(op)]) => op.inputs(),
+            Body::Tailored(arity, _) => arity,
+            _ => 1 + usize::from(takes_runnable),
+        };
         let word = self.id(name);
         if let Kind::Method { arity, .. } = &mut self.dictionary[word].kind {
             *arity = wanted.max(*arity);

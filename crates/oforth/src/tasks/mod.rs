@@ -12,7 +12,7 @@ pub mod channel;
 mod scheduler;
 
 pub use board::Board;
-pub use scheduler::{Until, run, spawn};
+pub use scheduler::{Until, run, spawn, stop_for_debugger};
 
 use crate::dictionary::Id;
 use crate::reader::Reader;
@@ -130,6 +130,9 @@ pub struct Tasks {
     ready: VecDeque<usize>,
     timers: BTreeMap<(Instant, usize), Waker>,
     outside_waits: usize,
+    /// Whether `brk` stops the main task, and whether it has.
+    pub has_debugger: bool,
+    is_at_breakpoint: bool,
     /// The task variables, whose cells hold the current task's values.
     variables: Vec<(Id, Rc<Global>)>,
 }
@@ -144,6 +147,8 @@ impl Tasks {
             ready: VecDeque::new(),
             timers: BTreeMap::new(),
             outside_waits: 0,
+            has_debugger: false,
+            is_at_breakpoint: false,
             variables: Vec::new(),
         }
     }
@@ -202,6 +207,10 @@ pub fn attempt(vm: &mut Vm, attempt: fn(&mut Vm) -> Result<bool>) -> Result<()> 
     let outcome = match std::mem::take(&mut vm.worker_mut().tasks.current.is_deadlocked) {
         true => Err(fail("deadlock: every task is waiting on a channel that none can now use")),
         false => attempt(vm),
+    };
+    let outcome = match outcome {
+        Ok(false) if !vm.can_suspend() => Err(fail("cannot wait inside the debugger").about_word()),
+        other => other,
     };
     let tasks = &mut vm.worker_mut().tasks;
     let task = &mut tasks.current;

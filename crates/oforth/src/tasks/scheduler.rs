@@ -22,6 +22,8 @@ const MAIN: usize = 0;
 pub enum Until {
     /// The call that the main task has started returns.
     MainReturns,
+    /// The main task has run one instruction.
+    MainSteps,
     /// No task on any worker can run again.
     AllAreDone,
 }
@@ -78,14 +80,31 @@ pub(super) fn work(system: &Arc<System>, number: usize) {
     }
 }
 
-/// Runs tasks. Afterwards the main task has the machine, and no call in progress.
-pub fn run(vm: &mut Vm, until: Until) -> Result<()> {
+pub fn stop_for_debugger(vm: &mut Vm) -> Result<()> {
+    let can_suspend = vm.can_suspend();
+    let tasks = &mut vm.worker_mut().tasks;
+    if can_suspend && tasks.has_debugger && tasks.current.signal.slot == MAIN {
+        tasks.is_at_breakpoint = true;
+        vm.pause();
+    }
+    Ok(())
+}
+
+/// Runs tasks. Afterwards the main task has the machine, and no call in progress unless it is
+/// suspended for the debugger.
+pub fn run(vm: &mut Vm, until: Until) -> Result<Progress> {
     let system = vm.system().clone();
-    if until == Until::MainReturns {
+    if until != Until::AllAreDone {
         vm.worker_mut().tasks.ready.push_front(MAIN);
     }
     let outcome = take_turns(vm, &system.board, until);
     switch_to(vm, MAIN);
+    let is_at_breakpoint = std::mem::take(&mut vm.worker_mut().tasks.is_at_breakpoint);
+    if let Ok(Progress::Suspended) = outcome {
+        // This is how the debugger tells a breakpoint from a step.
+        is_at_breakpoint.then(|| vm.pause());
+        return outcome;
+    }
     vm.abandon();
     let tasks = &mut vm.worker_mut().tasks;
     tasks.current.waker().claim();
@@ -95,11 +114,11 @@ pub fn run(vm: &mut Vm, until: Until) -> Result<()> {
     outcome
 }
 
-fn take_turns(vm: &mut Vm, board: &Board, until: Until) -> Result<()> {
+fn take_turns(vm: &mut Vm, board: &Board, until: Until) -> Result<Progress> {
     loop {
         let Some(slot) = next_task(vm, board)? else {
             if until == Until::AllAreDone {
-                return Ok(());
+                return Ok(Progress::Finished);
             }
             switch_to(vm, MAIN);
             let tasks = &mut vm.worker_mut().tasks;
@@ -110,28 +129,34 @@ fn take_turns(vm: &mut Vm, board: &Board, until: Until) -> Result<()> {
         };
         switch_to(vm, slot);
         dispatch::catch_up(vm);
-        let progress = take_turn(vm);
+        let is_stepping = slot == MAIN && until == Until::MainSteps;
+        let progress = take_turn(vm, is_stepping);
         if board.is_parallel() {
             vm.console.flush()?;
         }
         match progress {
             Ok(Progress::Suspended) => {
                 let tasks = &mut vm.worker_mut().tasks;
-                tasks.ready.extend((tasks.current.awaits == Awaits::Nothing).then_some(slot));
+                match tasks.current.awaits {
+                    Awaits::Nothing if is_stepping || tasks.is_at_breakpoint => return progress,
+                    Awaits::Nothing => tasks.ready.push_back(slot),
+                    _ => {}
+                }
             }
-            _ if slot == MAIN => return progress.map(drop),
+            _ if slot == MAIN => return progress,
             _ => retire(vm, board, slot, progress.err())?,
         }
     }
 }
 
-fn take_turn(vm: &mut Vm) -> Result<Progress> {
+fn take_turn(vm: &mut Vm, single_instruction: bool) -> Result<Progress> {
     if let Some(runnable) = vm.worker_mut().tasks.current.runnable.take() {
         let performer = dispatch::performer(vm)?;
         vm.stack.push(runnable);
         vm.start(performer)?;
     }
-    let progress = vm.resume(&mut Budget { steps: Some(TURN), ..Budget::default() });
+    let progress =
+        vm.resume(&mut Budget { steps: Some(TURN), single_instruction, ..Budget::default() });
     vm.take_pause();
     progress
 }

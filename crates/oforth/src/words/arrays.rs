@@ -12,9 +12,12 @@ use angort_engine::{Result, Value};
 const STEP_TOLERANCE: f64 = 1e-9;
 
 words! {
-    ": arrayWith" "x1 ... xn n -- arr  An immutable array of the top n objects." "7 8 2 arrayWith . ==> [7, 8]" => open(values::gather);
-    "Array virtual: removeAt" "n arr -- x  Takes out the item at a position." "[ 7, 8 ] >array dup removeAt( 1 ) . . ==> 7 [8]" => fixed(2, remove_at);
-    "Array virtual: empty" "arr --  Removes every item." "[ 7 ] >array dup empty . ==> []"
+    ": arrayWith" "x1 ... xn n -- arr  An immutable array of the top n objects."
+        "7 8 2 arrayWith . ==> [7, 8]" => open(values::gather);
+    "Array virtual: removeAt" "n arr -- x  Takes out the item at a position."
+        "[ 7, 8 ] >array dup removeAt( 1 ) . . ==> 7 [8]" => fixed(2, remove_at);
+    "Array virtual: empty" "arr --  Removes every item."
+        "[ 7 ] >array dup empty . ==> []"
         => action(1, |vm, a| check_mutable(&a[0]).and_then(|()| list(vm, &a[0])).map(|list| list.clear()));
     ": _fill" => action(3, fill);
     ": _slice" => fixed(3, slice);

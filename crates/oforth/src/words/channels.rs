@@ -10,9 +10,10 @@ use angort_engine::{Result, Value};
 use std::time::Duration;
 
 words! {
-    "Channel classMethod: newSize" "n Channel -- ch  A channel that holds up to n objects." "1 Channel newSize open? . ==> 1" => fixed(2, |vm, a| new(vm, a, 0));
-    "Channel classMethod: allocSize" "n Channel -- ch  As `newSize`, for a channel that `free` is to end." "1 Channel allocSize free 1 . ==> 1"
-        => fixed(2, |vm, a| new(vm, a, mutability::MANUAL));
+    "Channel classMethod: newSize" "n Channel -- ch  A channel that holds up to n objects."
+        "1 Channel newSize open? . ==> 1" => fixed(2, |vm, a| new(vm, a, 0));
+    "Channel classMethod: allocSize" "n Channel -- ch  As `newSize`, for a channel that `free` is to end."
+        "1 Channel allocSize free 1 . ==> 1" => fixed(2, |vm, a| new(vm, a, mutability::MANUAL));
     "Channel method: send" "x ch -- b  Sends an immutable object other than null, waiting for room. False if the channel is closed."
         "Channel new send( 1 ) . ==> 1" => waiting(send);
     "Channel method: sendTimeout" "x n ch -- true | why false  As `send`, waiting at most n microseconds unless n is null; `why` is `$timeout` or `$closed`."
@@ -21,9 +22,13 @@ words! {
         "Channel new dup send( 7 ) drop receive . ==> 7" => waiting(receive);
     "Channel method: receiveTimeout" "n ch -- x true | why false  As `receive`, waiting at most n microseconds unless n is null."
         "Channel new receiveTimeout( 10 ) . . ==> 0 timeout" => waiting(receive_within);
-    "Channel method: close" "ch --  Refuses further objects, and wakes every task that waits on it." "Channel new dup close receive . ==> null" => action(1, |vm, a| channel::close(vm, &a[0]));
-    "Channel method: open?" "ch -- b  Whether it has not been closed." "Channel new open? . ==> 1" => fixed(1, |vm, a| Ok(boolean(channel::status(vm, &a[0])?.0)));
-    "Channel method: size" "ch -- n  How many objects are waiting in it." "Channel new dup send( 7 ) drop size . ==> 1" => fixed(1, |vm, a| Ok(values::count(channel::status(vm, &a[0])?.1)));
+    "Channel method: close" "ch --  Refuses further objects, and wakes every task that waits on it."
+        "Channel new dup close receive . ==> null" => action(1, |vm, a| channel::close(vm, &a[0]));
+    "Channel method: open?" "ch -- b  Whether it has not been closed."
+        "Channel new open? . ==> 1" => fixed(1, |vm, a| Ok(boolean(channel::status(vm, &a[0])?.0)));
+    "Channel method: size" "ch -- n  How many objects are waiting in it."
+        "Channel new dup send( 7 ) drop size . ==> 1"
+        => fixed(1, |vm, a| Ok(values::count(channel::status(vm, &a[0])?.1)));
 }
 
 fn new(vm: &mut Vm, args: &[Value], flags: u8) -> Result<Value> {

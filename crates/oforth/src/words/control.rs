@@ -1,50 +1,55 @@
-//! Conditions, loops, `try:` and the directives.
+//! Conditions, `try:` and the directives, and the brackets that end every structure.
 
-use super::{arrays, literals, reading};
-use crate::code::Instr::{self, Apply, Branch, Get, Jump, Label, Set};
+use super::loops::{end_loop, loop_variable};
+use super::{literals, reading};
+use crate::code::Instr::{self, Apply, Branch, Get, Jump, Label};
 use crate::code::Native;
 use crate::dictionary::{Id, known};
-use crate::reader::{Compiler, Control, LoopLabels};
+use crate::reader::{Compiler, Control};
 use crate::runtime::{HasWorker, exceptions, fail, values};
-use angort_engine::code::Primitive::{self, Is};
-use angort_engine::number::{Arithmetic, Comparison};
+use angort_engine::code::Primitive::Is;
 use angort_engine::{Result, Tag};
 
 const IS_NULL: Instr = Apply(Is(values::NULL_TAG));
 
 words! {
-    "immediate: ifTrue:" "x --  Performs the block that follows unless x is 0." ": f ifTrue: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], true));
-    "immediate: ifFalse:" "x --  Performs the block if x is 0." ": f ifFalse: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], false));
-    "immediate: ifZero:" "x --  Performs the block if x is the integer 0." ": f ifZero: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], false));
-    "immediate: ifNull:" "x --  Performs the block if x is null." ": f ifNull: [ 1 . ] ; null f 0 f ==> 1" => reading(|c| condition(c, &[IS_NULL], true));
-    "immediate: ifNotNull:" "x --  Performs the block unless x is null." ": f ifNotNull: [ 1 . ] ; null f 0 f ==> 1" => reading(|c| condition(c, &[IS_NULL], false));
-    "immediate: if=:" "x y --  Performs the block if x and y have the same value." ": f if=: [ 1 . ] ; 2 2 f 2 3 f ==> 1"
+    "immediate: ifTrue:" "x --  Performs the block that follows unless x is 0."
+        ": f ifTrue: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], true));
+    "immediate: ifFalse:" "x --  Performs the block if x is 0."
+        ": f ifFalse: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], false));
+    "immediate: ifZero:" "x --  Performs the block if x is the integer 0."
+        ": f ifZero: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], false));
+    "immediate: ifNull:" "x --  Performs the block if x is null."
+        ": f ifNull: [ 1 . ] ; null f 0 f ==> 1" => reading(|c| condition(c, &[IS_NULL], true));
+    "immediate: ifNotNull:" "x --  Performs the block unless x is null."
+        ": f ifNotNull: [ 1 . ] ; null f 0 f ==> 1" => reading(|c| condition(c, &[IS_NULL], false));
+    "immediate: if=:" "x y --  Performs the block if x and y have the same value."
+        ": f if=: [ 1 . ] ; 2 2 f 2 3 f ==> 1"
         => reading(|c| condition(c, &[Instr::Call(known::EQUALS)], true));
-    "immediate: else:" "--  The block for when the condition before it fails." ": f ifTrue: [ 1 ] else: [ 2 ] . ; 0 f ==> 2" => reading(|c| continuation(c, "else:"));
-    "immediate: if" "x --  Skips to `else` or `then` if x is 0." ": f if 1 . then ; 5 f 0 f ==> 1" => reading(|c| { c.need_definition(); forward(c, Some(false)) });
-    "immediate: else" "--  Begins the other branch of an `if`." ": f if 1 else 2 then . ; 0 f ==> 2" => reading(otherwise);
+    "immediate: else:" "--  The block for when the condition before it fails."
+        ": f ifTrue: [ 1 ] else: [ 2 ] . ; 0 f ==> 2" => reading(|c| continuation(c, "else:"));
+    "immediate: if" "x --  Skips to `else` or `then` if x is 0."
+        ": f if 1 . then ; 5 f 0 f ==> 1" => reading(|c| { c.need_definition(); forward(c, Some(false)) });
+    "immediate: else" "--  Begins the other branch of an `if`."
+        ": f if 1 else 2 then . ; 0 f ==> 2" => reading(otherwise);
     "immediate: then" "--  Ends an `if`." ": f if 1 . then 2 . ; 0 f ==> 2" => reading(then);
-    "immediate: ahead" "--  Skips to `then`." ": f ahead 1 . then 2 . ; f ==> 2" => reading(|c| forward(c, None));
-    "immediate: begin" "--  Begins a loop that `again` or `until` ends." ": f begin 1- dup . dup 0 = until drop ; 2 f ==> 1 0" => reading(|c| { c.need_definition(); begin(c) });
-    "immediate: again" "--  Goes back to `begin`." ": f begin 1 . break again ; f ==> 1" => reading(|c| backward(c, None));
-    "immediate: until" "x --  Goes back to `begin` if x is 0." ": f begin 1 . true until ; f ==> 1" => reading(|c| backward(c, Some(false)));
-    "immediate: while" "--  `while ( condition ) [ body ]`" ": f while ( dup ) [ dup . 1- ] drop ; 2 f ==> 2 1" => reading(while_loop);
-    "immediate: loop:" "n \"local\" --  Performs the block with the local from 1 to n." ": f | i | 3 loop: i [ i . ] ; f ==> 1 2 3" => reading(|c| counted(c, Some(1)));
-    "immediate: for:" "m n \"local\" --  Performs the block with the local from m to n." ": f | i | 4 6 for: i [ i . ] ; f ==> 4 5 6" => reading(|c| counted(c, None));
-    "immediate: step:" "m n step \"local\" --  As `for:`, by any step." ": f | i | 6 1 -2 step: i [ i . ] ; f ==> 6 4 2" => reading(stepped);
-    "immediate: forEach:" "x \"local\" --  Performs the block for each item of x." ": f | o | [ 7, 8 ] forEach: o [ o . ] ; f ==> 7 8" => reading(|c| each(c, known::NEXT));
-    "immediate: break" "--  Leaves the innermost loop." ": f | i | 9 loop: i [ i . break ] ; f ==> 1" => reading(|c| leave(c, |labels| labels.done));
-    "immediate: continue" "--  Starts the innermost loop's next round." ": f | i | 2 loop: i [ i . continue 0 . ] ; f ==> 1 2" => reading(|c| leave(c, |labels| labels.again));
-    "immediate: return" "--  Leaves the function, method or block." ": f 1 . return 2 . ; f ==> 1" => reading(|c| c.emit([Instr::Return]));
+    "immediate: ahead" "--  Skips to `then`."
+        ": f ahead 1 . then 2 . ; f ==> 2" => reading(|c| forward(c, None));
+    "immediate: return" "--  Leaves the function, method or block."
+        ": f 1 . return 2 . ; f ==> 1" => reading(|c| c.emit([Instr::Return]));
     "immediate: try:" "\"local\" --  If its block throws, drops what that block pushed and sets the local to the exception."
         ": f | e | try: e [ 1 0 / ] when: [ e . ] ; f ==> Division by zero error" => reading(attempt);
     "immediate: when:" "--  The block for when `try:` has caught an exception."
         ": f | e | try: e [ 1 . ] when: [ 2 . ] ; f ==> 1" => reading(|c| continuation(c, "when:"));
     "immediate: ]" "--  Ends a block or an array." "[ 1 ] . ==> [1]" => reading(end_bracket);
-    "immediate: )" "--  Ends arguments, or the condition of a `while`." "seq( 2 ) . ==> [1, 2]" => reading(end_parenthesis);
-    "immediate: IFTRUE:" "x --  Reads the block that follows unless x is 0." "true IFTRUE: [ : f 1 ; ] f . ==> 1" => reading(|c| directive(c, true));
-    "immediate: IFFALSE:" "x --  Reads the block that follows if x is 0." "true IFFALSE: [ never read ] 1 . ==> 1" => reading(|c| directive(c, false));
-    "immediate: test:" "--  With `--t`, performs the block, which must leave true; otherwise skips it." "test: [ 1 2 < ] 1 . ==> 1"
+    "immediate: )" "--  Ends arguments, or the condition of a `while`."
+        "seq( 2 ) . ==> [1, 2]" => reading(end_parenthesis);
+    "immediate: IFTRUE:" "x --  Reads the block that follows unless x is 0."
+        "true IFTRUE: [ : f 1 ; ] f . ==> 1" => reading(|c| directive(c, true));
+    "immediate: IFFALSE:" "x --  Reads the block that follows if x is 0."
+        "true IFFALSE: [ never read ] 1 . ==> 1" => reading(|c| directive(c, false));
+    "immediate: test:" "--  With `--t`, performs the block, which must leave true; otherwise skips it."
+        "test: [ 1 2 < ] 1 . ==> 1"
         => reading(|c| optional(c, c.vm.system().options.runs_tests, Some(known::CHECK_TEST)));
 }
 
@@ -52,19 +57,9 @@ pub mod old {
     use super::*;
 
     words! {
-        "immediate: doWhile:" "--  Performs the block, and again while it leaves true." ": f doWhile: [ dup . 1- dup ] drop ; 2 f ==> 2 1" => reading(do_while);
-        "immediate: revEach:" "x \"local\" --  As `forEach:`, backwards, by `forEachPrev`." ": f | o | [ 7, 8 ] revEach: o [ o . ] ; f ==> 8 7"
-            => reading(|c| each(c, known::ASK_PREVIOUS));
-        "immediate: assert:" "--  With `--a`, performs the block, which must leave true; otherwise skips it." "assert: [ 1 2 < ] 1 . ==> 1"
+        "immediate: assert:" "--  With `--a`, performs the block, which must leave true; otherwise skips it."
+            "assert: [ 1 2 < ] 1 . ==> 1"
             => reading(|c| optional(c, c.vm.system().options.checks_assertions, Some(known::ASSERT)));
-    }
-
-    fn do_while(c: &mut Compiler) -> Result<()> {
-        c.expect("[")?;
-        c.need_definition();
-        let labels = start_loop(c)?;
-        c.open(Control::Loop(labels, vec![Branch { when: false, to: labels.done }]));
-        Ok(())
     }
 }
 
@@ -114,104 +109,6 @@ fn otherwise(c: &mut Compiler) -> Result<()> {
 
 pub fn then(c: &mut Compiler) -> Result<()> {
     close_forward(c).and_then(|label| c.emit([Label(label)]))
-}
-
-fn start_loop(c: &mut Compiler) -> Result<LoopLabels> {
-    let labels = LoopLabels { start: c.label(), again: c.label(), done: c.label() };
-    c.emit([Label(labels.start)]).map(|()| labels)
-}
-
-fn end_loop(c: &mut Compiler, labels: LoopLabels, advance: Vec<Instr>) -> Result<()> {
-    let ending = [Instr::Repeat(labels.start), Label(labels.done)];
-    // `doWhile:` tests what its body left, so `continue` must go past the test.
-    match advance[..] {
-        [test @ Branch { .. }] => c.emit([test, Label(labels.again)].into_iter().chain(ending)),
-        _ => c.emit([Label(labels.again)].into_iter().chain(advance).chain(ending)),
-    }
-}
-
-pub fn begin(c: &mut Compiler) -> Result<()> {
-    start_loop(c).map(|labels| c.open(Control::Begin(labels)))
-}
-
-pub fn backward(c: &mut Compiler, when: Option<bool>) -> Result<()> {
-    let labels =
-        c.close(
-            |control| if let Control::Begin(labels) = control { Ok(labels) } else { Err(control) },
-        )?;
-    end_loop(c, labels, Vec::from_iter(when.map(|when| Branch { when: !when, to: labels.done })))
-}
-
-fn while_loop(c: &mut Compiler) -> Result<()> {
-    c.expect("(")?;
-    c.need_definition();
-    start_loop(c).map(|labels| c.open(Control::Condition(labels)))
-}
-
-/// Reads a loop's local and its opening bracket.
-fn loop_variable(c: &mut Compiler) -> Result<crate::reader::Slot> {
-    c.need_definition();
-    let variable = c.assigned_slot(true)?;
-    c.expect("[").map(|()| variable)
-}
-
-fn counted(c: &mut Compiler, first: Option<i64>) -> Result<()> {
-    let (variable, last) = (loop_variable(c)?, c.stash()?);
-    c.emit(first.map(Instr::integer))?;
-    let (counter, labels) = (c.stash()?, start_loop(c)?);
-    let is_within = Apply(Primitive::Compare(Comparison::LessOrEqual));
-    c.emit([
-        Get(counter),
-        Get(last),
-        is_within,
-        Branch { when: false, to: labels.done },
-        Get(counter),
-    ])?;
-    c.set(variable)?;
-    let add = Apply(Primitive::Checked(Arithmetic::Add));
-    c.open(Control::Loop(labels, vec![Get(counter), Instr::integer(1), add, Set(counter)]));
-    Ok(())
-}
-
-/// Multiplies, as an interval does, so that rounding does not build up.
-fn stepped(c: &mut Compiler) -> Result<()> {
-    let (variable, step, last, first) = (loop_variable(c)?, c.stash()?, c.stash()?, c.stash()?);
-    let steps = Instr::Native(Native::Fixed(3, arrays::steps));
-    c.emit([Get(first), Get(last), Get(step), steps, Instr::integer(0)])?;
-    let (taken, count, labels) = (c.stash()?, c.stash()?, start_loop(c)?);
-    let [add, multiply] =
-        [Arithmetic::Add, Arithmetic::Multiply].map(|op| Apply(Primitive::Checked(op)));
-    let is_within = Apply(Primitive::Compare(Comparison::Less));
-    c.emit([Get(taken), Get(count), is_within, Branch { when: false, to: labels.done }])?;
-    c.emit([Get(taken), Get(step), multiply, Get(first), add])?;
-    c.set(variable)?;
-    c.open(Control::Loop(labels, vec![Get(taken), Instr::integer(1), add, Set(taken)]));
-    Ok(())
-}
-
-fn each(c: &mut Compiler, next: Id) -> Result<()> {
-    let variable = loop_variable(c)?;
-    let source = c.stash()?;
-    match next {
-        known::NEXT => c.emit([Get(source), Instr::Call(known::START)])?,
-        _ => c.emit([Instr::NULL])?,
-    }
-    let (cursor, item, labels) = (c.stash()?, c.temporary()?, start_loop(c)?);
-    c.emit([Get(cursor), Get(source), Instr::Call(next), Set(item), Set(cursor)])?;
-    c.emit([Get(item), Apply(Is(Tag::NONE)), Branch { when: true, to: labels.done }, Get(item)])?;
-    c.set(variable)?;
-    c.open(Control::Loop(labels, Vec::new()));
-    Ok(())
-}
-
-fn leave(c: &mut Compiler, target: fn(&LoopLabels) -> u32) -> Result<()> {
-    let label = c.open_controls().iter().rev().find_map(|(control, _)| match control {
-        Control::Begin(labels) | Control::Condition(labels) | Control::Loop(labels, _) => {
-            Some(target(labels))
-        }
-        _ => None,
-    });
-    c.emit([Jump(label.ok_or_else(|| fail("is not inside a loop").about_word())?)])
 }
 
 fn attempt(c: &mut Compiler) -> Result<()> {

@@ -15,24 +15,29 @@ words! {
     ": method:" "cl \"name\" --  Begins a method for a class or property. The receiver becomes `self`."
         "Integer method: twice self 2 * ; 4 twice . ==> 8" => reading(|c| method(c, Side::Instance, false));
     ": virtual:" "cl \"name\" --  Begins a method that subclasses may replace."
-        "Object virtual: say 1 ; Float method: say 2 ; 0 say . 0.5 say . ==> 1 2" => reading(|c| method(c, Side::Instance, true));
+        "Object virtual: say 1 ; Float method: say 2 ; 0 say . 0.5 say . ==> 1 2"
+        => reading(|c| method(c, Side::Instance, true));
     ": classMethod:" "cl \"name\" --  Begins a method whose receiver is the class itself."
         "Float classMethod: half 0.5 ; Float half . ==> 0.5" => reading(|c| method(c, Side::Class, false));
     ": classVirtual:" "cl \"name\" --  Begins a class method that subclasses may replace."
-        "Object classVirtual: legs 0 ; Pair classMethod: legs 2 ; Pair legs . ==> 2" => reading(|c| method(c, Side::Class, true));
+        "Object classVirtual: legs 0 ; Pair classMethod: legs 2 ; Pair legs . ==> 2"
+        => reading(|c| method(c, Side::Class, true));
     ": m:" "\"name\" --  Begins a method for the latest class or property."
         "Object Class new: A  m: hi 7 ; A new hi . ==> 7" => reading(latest_method);
     ": implement:" "cl n \"name\" --  Begins a method of kind n: 0 plain, 1 virtual, 2 class, 3 virtual class."
         "Integer 0 implement: same self ; 3 same . ==> 3" => reading(implement);
     ": message:" "\"name\" --  Declares a method before any class implements it."
-        "message: later  #later class . ==> #Method" => reading(|c| { let name = c.name()?; method_word(c, name.text()).map(drop) });
+        "message: later  #later class . ==> #Method"
+        => reading(|c| { let name = c.name()?; method_word(c, name.text()).map(drop) });
     ": header" "s --  Begins a function named s, without starting to compile."
         "\"five\" header %> 5 ; five . ==> 5" => reading(header);
-    ": const:" "x \"name\" --  Names an immutable object." "6 7 * const: N  N . ==> 42"
-        => reading(|c| { let name = c.name()?; constant(c, name.text()) });
+    ": const:" "x \"name\" --  Names an immutable object."
+        "6 7 * const: N  N . ==> 42" => reading(|c| { let name = c.name()?; constant(c, name.text()) });
     ": tvar:" "\"name\" --  Declares a variable, null at first, of which each task has its own."
-        "tvar: v  v . 3 to v  v . ==> null 3" => reading(|c| { let name = c.name()?; variable(c, name.text()) });
-    ": alias:" "w \"name\" --  Gives a word another name." "#dup alias: again2  #again2 . ==> #dup"
+        "tvar: v  v . 3 to v  v . ==> null 3"
+        => reading(|c| { let name = c.name()?; variable(c, name.text()) });
+    ": alias:" "w \"name\" --  Gives a word another name."
+        "#dup alias: again2  #again2 . ==> #dup"
         => reading(|c| { let name = c.name()?; alias(c, name.text()) });
     ": forget:" "\"name\" --  Frees a name. Definitions that use its word still work."
         ": f 1 ; forget: f  DEFINED: f . ==> 0" => reading(forget);

@@ -1,91 +1,109 @@
 //! The compiler's own tools, with which a program extends the language.
 
-use super::{control, locals, reading};
+use super::{control, locals, loops, reading};
 use crate::code::{Instr, Native};
 use crate::dictionary::{Kind, known};
 use crate::reader::{Compiler, Control, Medium, Place, Slot, Source};
-use crate::runtime::values::{self, NULL, or_null};
+use crate::runtime::values::{self, or_null};
 use crate::runtime::{HasWorker, buffers, fail, literals, mutability, wanted};
 use angort_engine::heap::Object;
 use angort_engine::{Result, Value};
 use std::cell::Cell;
 
 words! {
-    "immediate: <%" "--  Stops compiling, until `%>`." ": f <% 1 . %> 2 . ; f ==> 1 2" => reading(|c| set_state(c, false));
-    "immediate: %>" "--  Goes back to compiling." ": f <% 6 7 * literal %> ; f . ==> 42" => reading(|c| set_state(c, true));
+    "immediate: <%" "--  Stops compiling, until `%>`."
+        ": f <% 1 . %> 2 . ; f ==> 1 2" => reading(|c| set_state(c, false));
+    "immediate: %>" "--  Goes back to compiling."
+        ": f <% 6 7 * literal %> ; f . ==> 42" => reading(|c| set_state(c, true));
     "immediate: <M>" "--  Begins a macro: its text, up to `</M>`, is interpreted each time that it is reached."
         ": cube <M> dup sq * </M> ; immediate  : f cube ; 2 f . ==> 8" => reading(define_macro);
-    ": literal" "x --  Compiles a push of an immutable object." ": ten 10 literal ; immediate  : f ten ; f . ==> 10" => reading(literal);
-    "Word method: compile" "w --  Compiles a call of the word." ": copy #dup compile ; immediate  : f copy * ; 3 f . ==> 9" => reading(compile);
-    "Block method: compile" "r --  Compiles a call of the block." ": inc #[ 1+ ] compile ; immediate  : f inc ; 3 f . ==> 4"
+    ": literal" "x --  Compiles a push of an immutable object."
+        ": ten 10 literal ; immediate  : f ten ; f . ==> 10" => reading(literal);
+    "Word method: compile" "w --  Compiles a call of the word."
+        ": copy #dup compile ; immediate  : f copy * ; 3 f . ==> 9" => reading(compile);
+    "Block method: compile" "r --  Compiles a call of the block."
+        ": inc #[ 1+ ] compile ; immediate  : f inc ; 3 f . ==> 4"
         => reading(|c| literal(c).and_then(|()| c.emit([Instr::Call(known::PERFORM)])));
-    "Word method: _compile" "w --  The same as `compile`." ": copy #dup _compile ; immediate  : f copy * ; 3 f . ==> 9" => reading(compile);
-    "Word method: process" "w -- ...  Compiles or performs the word, as `STATE` demands." "3 #sq process . ==> 9"
-        => reading(|c| pop_any_word(c).and_then(|word| c.act(Instr::Call(word))));
-    "Word method: interpret" "b w -- ...  Treats the word as if its name had just been read; b has no effect." "3 false #sq interpret . ==> 9"
+    "Word method: _compile" "w --  The same as `compile`."
+        ": copy #dup _compile ; immediate  : f copy * ; 3 f . ==> 9" => reading(compile);
+    "Word method: process" "w -- ...  Compiles or performs the word, as `STATE` demands."
+        "3 #sq process . ==> 9" => reading(|c| pop_any_word(c).and_then(|word| c.act(Instr::Call(word))));
+    "Word method: interpret" "b w -- ...  Treats the word as if its name had just been read; b has no effect."
+        "3 false #sq interpret . ==> 9"
         => reading(|c| { let word = pop_any_word(c)?; c.vm.stack.pop()?; c.interpret_word(word) });
-    ": interpreter" "b s -- ...  Treats the name as if it had just been read; b has no effect." "false \"12\" interpreter . ==> 12"
+    ": interpreter" "b s -- ...  Treats the name as if it had just been read; b has no effect."
+        "false \"12\" interpreter . ==> 12"
         => reading(|c| { let name = c.pop_name()?; c.vm.stack.pop()?; c.interpret(&name) });
-    "Buffer method: evaluate" "s -- ...  Interprets the text." "\"1 2 +\" evaluate . ==> 3" => reading(|c| evaluate(c, Medium::Text));
-    "Buffer method: perform" "s -- ...  Interprets the text." "\"1 2 +\" perform . ==> 3" => reading(|c| evaluate(c, Medium::Text));
+    "Buffer method: evaluate" "s -- ...  Interprets the text."
+        "\"1 2 +\" evaluate . ==> 3" => reading(|c| evaluate(c, Medium::Text));
+    "Buffer method: perform" "s -- ...  Interprets the text."
+        "\"1 2 +\" perform . ==> 3" => reading(|c| evaluate(c, Medium::Text));
 
-    ": parse-name" "\"name\" -- s  Reads the next name; null at the end of the input." "parse-name abc . ==> abc" => reading(parse_name);
-    ": parse-char" "-- c  Reads the next character; null at the end of the line." ": c parse-char drop parse-char ; c x . ==> 120" => reading(|c| parse_char(c, true));
-    ": next-char" "-- c  The next character, which stays unread." "next-char . ==> 32" => reading(|c| parse_char(c, false));
-    ": parse-until" "c -- s  Reads up to the character, or to the end of the input." "'!' parse-until a b! . ==> a b" => reading(parse_until);
-    ": parse-block" "--  Skips the input up to the `]` that closes the block being read." "parse-block [ 1 ] 2 ] 3 . ==> 3" => reading(|c| c.skip_block());
     ": parse-local" "\"name\" -- n  Reads a local's name, and gives its number for `RS@` and `RS!`."
         ": get parse-local RS@ ; immediate  : f( a ) get a ; 4 f . ==> 4" => reading(parse_local);
     ": parse-attribute" "\"name\" -- n  Reads an attribute's name, and gives its position."
         ": place parse-attribute . ; immediate  Object Class new: A( x, y )  m: f place y ; ==> 2"
         => reading(|c| locals::attribute(c).and_then(|found| c.vm.push_checked(values::count(found.index + 1))));
-    ": RS?" "n --  Fails unless n is the number of a local." ": ok parse-local RS? 1 . ; immediate  : f( a ) ok a ; ==> 1" => reading(|c| pop_local(c).map(drop));
-    ": RS@" "n --  Compiles a push of a local." ": first1 0 RS@ ; immediate  : f( a b ) first1 ; 7 8 f . ==> 7"
+    ": RS?" "n --  Fails unless n is the number of a local."
+        ": ok parse-local RS? 1 . ; immediate  : f( a ) ok a ; ==> 1" => reading(|c| pop_local(c).map(drop));
+    ": RS@" "n --  Compiles a push of a local."
+        ": first1 0 RS@ ; immediate  : f( a b ) first1 ; 7 8 f . ==> 7"
         => reading(|c| pop_local(c).and_then(|slot| c.get(slot)));
-    ": RS!" "n --  Compiles a pop into a local." ": set parse-local RS! ; immediate  : f | a | 4 set a a ; f . ==> 4"
+    ": RS!" "n --  Compiles a pop into a local."
+        ": set parse-local RS! ; immediate  : f | a | 4 set a a ; f . ==> 4"
         => reading(|c| pop_local(c).and_then(|slot| c.set(slot)));
 
     ": >CS" "x --  Pushes on the control stack." "5 >CS CS> . ==> 5" => reading(to_control_stack);
     ": CS>" "-- x  Pops from the control stack. An open structure comes as an object that only `>CS` takes."
-        ": turn CS> CS> swap >CS >CS ; immediate  : f begin dup if 1- dup . turn again then drop ; 2 f ==> 1 0" => reading(from_control_stack);
-    ": CS" "-- arr  What is on the control stack; a structure shows as the name that opened it." ": peek CS . ; immediate  : f if peek then ; ==> [if]" => reading(control_stack);
+        ": turn CS> CS> swap >CS >CS ; immediate  : f begin dup if 1- dup . turn again then drop ; 2 f ==> 1 0"
+        => reading(from_control_stack);
+    ": CS" "-- arr  What is on the control stack; a structure shows as the name that opened it."
+        ": peek CS . ; immediate  : f if peek then ; ==> [if]" => reading(control_stack);
     ": branch" "--  Makes the next `>mark` or `<resolve` an unconditional jump."
-        ": skip branch >mark ; immediate  : f skip 1 . then 2 . ; f ==> 2" => reading(|c| next_branch(c, None));
+        ": skip branch >mark ; immediate  : f skip 1 . then 2 . ; f ==> 2"
+        => reading(|c| next_branch(c, None));
     ": ?branch" "b --  Makes the next `>mark` or `<resolve` pop a value, and jump if its truth is b."
         ": unless true ?branch >mark ; immediate  : f unless 1 . then ; 0 f 5 f ==> 1"
         => reading(|c| c.vm.stack.pop().and_then(|when| next_branch(c, Some(when.is_true()))));
     ": >mark" "--  Compiles a jump forward, and puts it on the control stack."
-        ": when false ?branch >mark ; immediate  : f when 1 . then ; 5 f ==> 1" => reading(|c| { let when = c.reader.next_branch.take(); control::forward(c, when) });
-    ": >resolve" "--  Has the jump on the control stack land here." ": fi >resolve ; immediate  : f if 1 . fi ; 5 f ==> 1" => reading(control::then);
-    ": <mark" "--  Puts the start of a loop on the control stack." ": do <mark ; immediate  : f do 1 . true until ; f ==> 1" => reading(control::begin);
+        ": when false ?branch >mark ; immediate  : f when 1 . then ; 5 f ==> 1"
+        => reading(|c| { let when = c.reader.next_branch.take(); control::forward(c, when) });
+    ": >resolve" "--  Has the jump on the control stack land here."
+        ": fi >resolve ; immediate  : f if 1 . fi ; 5 f ==> 1" => reading(control::then);
+    ": <mark" "--  Puts the start of a loop on the control stack."
+        ": do <mark ; immediate  : f do 1 . true until ; f ==> 1" => reading(loops::begin);
     ": <resolve" "--  Compiles the jump back to the loop on the control stack."
         ": more true ?branch <resolve ; immediate  : f begin 1- dup . dup more drop ; 2 f ==> 1 0"
-        => reading(|c| { let when = c.reader.next_branch.take(); control::backward(c, when) });
+        => reading(|c| { let when = c.reader.next_branch.take(); loops::backward(c, when) });
 
-    ": STATE" "-- n  1 while compiling, else 0." ": s STATE . ; immediate  s : f s ; ==> 0 1" => reading(|c| give(c, values::boolean(c.reader.is_compiling)));
-    ": CODE" "-- n  How many instructions the current definition has." ": n CODE . ; immediate  : f n 1 n ; ==> 0 1"
+    ": STATE" "-- n  1 while compiling, else 0."
+        ": s STATE . ; immediate  s : f s ; ==> 0 1"
+        => reading(|c| give(c, values::boolean(c.reader.is_compiling)));
+    ": CODE" "-- n  How many instructions the current definition has."
+        ": n CODE . ; immediate  : f n 1 n ; ==> 0 1"
         => reading(|c| give(c, values::count(c.reader.drafts.last().map_or(0, |draft| draft.definition.code.len()))));
-    ": CURRENT" "-- pkg  The package that new words go into." "CURRENT . ==> #oforth" => reading(|c| give(c, values::word(c.reader.package)));
-    ": SOURCE" "-- s  The line being read." "SOURCE size . ==> 13" => reading(|c| about_source(c, |c, source| c.vm.heap().text(&source.line().text)));
-    ": SOURCE-TYPE" "-- cl  `File` or `String`, whichever is being read." "\"SOURCE-TYPE\" evaluate . ==> #String"
-        => reading(|c| about_source(c, |_, source| Ok(values::word(if source.medium == Medium::File { known::FILE } else { known::STRING }))));
-    ": SOURCE-NAME" "-- s  The name of what is being read." "\"SOURCE-NAME\" evaluate . ==> <string>" => reading(|c| about_source(c, |c, source| c.vm.heap().text(&source.name)));
-    ": SOURCE-LINE" "-- n  The number of the line being read." "SOURCE-LINE . ==> 1" => reading(|c| about_source(c, |_, source| Ok(values::count(source.position.line + 1))));
-    ": SOURCE-INDEX" "-- n  How many bytes of the line have been read." "SOURCE-INDEX . ==> 12" => reading(|c| about_source(c, |_, source| Ok(values::count(source.position.byte))));
-    ": LAST-NAME" "-- sym  The name that the interpreter read last." ": me LAST-NAME ; me . ==> me" => reading(last_name);
-    ": LAST-WORD" "-- w  The latest word to be defined, or null." ": f ; LAST-WORD . ==> #f" => reading(|c| { let word = c.vm.dictionary().last_word; give_word(c, word) });
-    ": LAST-CLASS" "-- cl  The latest class or property to be defined, or null." "Object Class new: A  LAST-CLASS . ==> #A"
+    ": CURRENT" "-- pkg  The package that new words go into."
+        "CURRENT . ==> #oforth" => reading(|c| give(c, values::word(c.reader.package)));
+    ": LAST-WORD" "-- w  The latest word to be defined, or null."
+        ": f ; LAST-WORD . ==> #f"
+        => reading(|c| { let word = c.vm.dictionary().last_word; give_word(c, word) });
+    ": LAST-CLASS" "-- cl  The latest class or property to be defined, or null."
+        "Object Class new: A  LAST-CLASS . ==> #A"
         => reading(|c| { let class = c.vm.dictionary().last_class; give_word(c, class) });
-    ": LAST-IMPLEMENT" "-- m  The method of the latest definition; null after a function." "Float method: f ; LAST-IMPLEMENT . ==> #f"
+    ": LAST-IMPLEMENT" "-- m  The method of the latest definition; null after a function."
+        "Float method: f ; LAST-IMPLEMENT . ==> #f"
         => reading(|c| give_word(c, c.reader.last_method.map(|(method, _)| method)));
-    ": LAST-IMPLTYPE" "-- cl  The class of the latest definition; null after a function." "Float method: f ; LAST-IMPLTYPE . ==> #Float"
+    ": LAST-IMPLTYPE" "-- cl  The class of the latest definition; null after a function."
+        "Float method: f ; LAST-IMPLTYPE . ==> #Float"
         => reading(|c| give_word(c, c.reader.last_method.map(|(_, class)| class)));
-    ": DEFINED:" "\"name\" -- b  Whether a word has this name." "DEFINED: dup . DEFINED: nothing . ==> 1 0"
+    ": DEFINED:" "\"name\" -- b  Whether a word has this name."
+        "DEFINED: dup . DEFINED: nothing . ==> 1 0"
         => reading(|c| c.name().and_then(|name| give(c, values::boolean(c.find(name.text()).is_some()))));
-    ": immediate?" "x -- b  Whether it is an immediate function." "#if immediate? . #dup immediate? . ==> 1 0" => reading(is_immediate);
+    ": immediate?" "x -- b  Whether it is an immediate function."
+        "#if immediate? . #dup immediate? . ==> 1 0" => reading(is_immediate);
 }
 
-fn give(c: &mut Compiler, value: Value) -> Result<()> {
+pub fn give(c: &mut Compiler, value: Value) -> Result<()> {
     c.vm.push_checked(value)
 }
 
@@ -131,36 +149,6 @@ fn literal(c: &mut Compiler) -> Result<()> {
 
 fn compile(c: &mut Compiler) -> Result<()> {
     pop_any_word(c).and_then(|word| c.emit([Instr::Call(word)]))
-}
-
-fn parse_name(c: &mut Compiler) -> Result<()> {
-    let source = c.source()?;
-    let name = source.skip_space().then(|| source.name(false));
-    give(c, name.map_or(Ok(NULL), |name| c.vm.heap().text(name.text()))?)
-}
-
-fn parse_char(c: &mut Compiler, takes: bool) -> Result<()> {
-    let source = c.source()?;
-    let next = source.rest().chars().next();
-    match next {
-        Some(next) if takes => drop(source.take(next.len_utf8())),
-        None if takes => drop(source.next_line()),
-        _ => {}
-    }
-    give(c, or_null(next.map(|next| Value::long(u32::from(next).into()))))
-}
-
-fn parse_until(c: &mut Compiler) -> Result<()> {
-    let end = c.vm.stack.pop()?;
-    let end = values::character(c.vm, &end)?;
-    let source = c.source()?;
-    source.take(usize::from(source.rest().starts_with(' ')));
-    let text = if end == '\n' {
-        source.take_rest().text().into()
-    } else {
-        source.until(&end.to_string()).0
-    };
-    give(c, c.vm.heap().text(&text)?)
 }
 
 /// A local is numbered from 0, and a captured one from -1 downwards.
@@ -238,16 +226,6 @@ fn next_branch(c: &mut Compiler, when: Option<bool>) -> Result<()> {
     c.draft()?;
     c.reader.next_branch = when;
     Ok(())
-}
-
-fn about_source(c: &mut Compiler, describe: fn(&Compiler, &Source) -> Result<Value>) -> Result<()> {
-    let source = c.reader.sources.iter().rfind(|nested| nested.source.medium != Medium::Macro);
-    give(c, source.map_or(Ok(NULL), |nested| describe(c, &nested.source))?)
-}
-
-fn last_name(c: &mut Compiler) -> Result<()> {
-    let name = c.reader.last_name.as_ref().map(|name| values::symbol(c.vm, name.text()));
-    give(c, name.unwrap_or(Ok(NULL))?)
 }
 
 fn is_immediate(c: &mut Compiler) -> Result<()> {

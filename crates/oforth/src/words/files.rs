@@ -44,17 +44,25 @@ impl File {
 }
 
 words! {
-    "const: System.Out" "-- f  Standard output." "System.Out 1 << drop ==> 1" => Body::Constant(|vm| Ok(standard(vm, "stdout", Stream::Output)));
-    "const: System.Err" "-- f  Standard error." "System.Err name . ==> stderr" => Body::Constant(|vm| Ok(standard(vm, "stderr", Stream::Errors)));
-    "File virtual: addBufferFormat" "buf f --  Writes a string or a buffer." "\"a\" System.Out addBufferFormat ==> a"
+    "const: System.Out" "-- f  Standard output."
+        "System.Out 1 << drop ==> 1" => Body::Constant(|vm| Ok(standard(vm, "stdout", Stream::Output)));
+    "const: System.Err" "-- f  Standard error."
+        "System.Err name . ==> stderr" => Body::Constant(|vm| Ok(standard(vm, "stderr", Stream::Errors)));
+    "File virtual: addBufferFormat" "buf f --  Writes a string or a buffer."
+        "\"a\" System.Out addBufferFormat ==> a"
         => action(2, |vm, a| write(vm, &a[1], &buffers::bytes(vm, &a[0])?));
-    "File virtual: addChar" "c f --  Writes a character, or a byte unless the file is UTF-8." "'a' System.Out addChar ==> a" => action(2, add_char);
+    "File virtual: addChar" "c f --  Writes a character, or a byte unless the file is UTF-8."
+        "'a' System.Out addChar ==> a" => action(2, add_char);
     "File virtual: add" => action(2, add_char);
-    "File virtual: flush" "f --  Writes out what is buffered." "1 . System.Out flush ==> 1" => action(1, flush);
-    "File virtual: name" "f -- s  The file's name." "System.Out name . ==> stdout" => fixed(1, |vm, a| vm.heap().text(&file(vm, &a[0])?.name()));
-    "File virtual: open?" "f -- b  Whether it is open." "System.Out open? . ==> 1"
+    "File virtual: flush" "f --  Writes out what is buffered."
+        "1 . System.Out flush ==> 1" => action(1, flush);
+    "File virtual: name" "f -- s  The file's name."
+        "System.Out name . ==> stdout" => fixed(1, |vm, a| vm.heap().text(&file(vm, &a[0])?.name()));
+    "File virtual: open?" "f -- b  Whether it is open."
+        "System.Out open? . ==> 1"
         => fixed(1, |vm, a| Ok(boolean(!matches!(&file(vm, &a[0])?.stream, Stream::Disk(access) if matches!(*lock(access), Access::Closed)))));
-    "File virtual: close" "f --  Closes it, if it is open. A standard stream is only flushed." "System.Out close 1 . ==> 1" => action(1, close);
+    "File virtual: close" "f --  Closes it, if it is open. A standard stream is only flushed."
+        "System.Out close 1 . ==> 1" => action(1, close);
 }
 
 fn standard(vm: &Vm, name: &str, stream: Stream) -> Value {

@@ -13,23 +13,35 @@ use dashu_int::ops::{BitTest, Gcd, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 words! {
-    "Integer method: bitAnd" "m n -- k  The bits that both have, in two's complement." "12 10 bitAnd . ==> 8" => Inline(&[Apply(Primitive::Bitwise(Bitwise::And))]);
-    "Integer method: bitOr" "m n -- k  The bits that either has." "12 10 bitOr . ==> 14" => Inline(&[Apply(Primitive::Bitwise(Bitwise::Or))]);
-    "Integer method: bitXor" "m n -- k  The bits that only one has." "12 10 bitXor . ==> 6" => Inline(&[Apply(Primitive::Bitwise(Bitwise::Xor))]);
+    "Integer method: bitAnd" "m n -- k  The bits that both have, in two's complement."
+        "12 10 bitAnd . ==> 8" => Inline(&[Apply(Primitive::Bitwise(Bitwise::And))]);
+    "Integer method: bitOr" "m n -- k  The bits that either has."
+        "12 10 bitOr . ==> 14" => Inline(&[Apply(Primitive::Bitwise(Bitwise::Or))]);
+    "Integer method: bitXor" "m n -- k  The bits that only one has."
+        "12 10 bitXor . ==> 6" => Inline(&[Apply(Primitive::Bitwise(Bitwise::Xor))]);
     ": _bitLeft" => fixed(2, shift_left);
     ": _bitRight" => fixed(2, |vm, a| from_big(vm, &*big(vm, &a[1])? >> values::size(vm, &a[0])?));
     ": _power" => fixed(2, power);
     "Integer method: rand" "n -- k  A random integer from 1 to n." "1 rand . ==> 1" => fixed(1, random);
-    "Integer method: space?" "c -- b  Whether it is a space or a tab." "' ' space? . ==> 1" => fixed(1, |_, a| test(a, |c| c == ' ' || c == '\t'));
-    "Integer method: upper?" "c -- b  Whether it is a capital letter." "'A' upper? . ==> 1" => fixed(1, |_, a| test(a, char::is_uppercase));
-    "Integer method: lower?" "c -- b  Whether it is a small letter." "'é' lower? . ==> 1" => fixed(1, |_, a| test(a, char::is_lowercase));
-    "Integer method: digit?" "c -- b  Whether it is one of 0 to 9." "'7' digit? . ==> 1" => fixed(1, |_, a| test(a, |c| c.is_ascii_digit()));
-    "Integer method: letter?" "c -- b  Whether it is a letter." "'_' letter? . ==> 0" => fixed(1, |_, a| test(a, char::is_alphabetic));
-    "Integer method: >upper" "c -- c  The capital form, if it has one." "'a' >upper emit ==> A" => fixed(1, |_, a| Ok(recase(&a[0], char::to_uppercase)));
-    "Integer method: >lower" "c -- c  The small form, if it has one." "'A' >lower emit ==> a" => fixed(1, |_, a| Ok(recase(&a[0], char::to_lowercase)));
-    "Integer method: >digitOfBase" "base c -- n  The digit's value, or null." "16 'F' >digitOfBase . ==> 15"
+    "Integer method: space?" "c -- b  Whether it is a space or a tab."
+        "' ' space? . ==> 1" => fixed(1, |_, a| test(a, |c| c == ' ' || c == '\t'));
+    "Integer method: upper?" "c -- b  Whether it is a capital letter."
+        "'A' upper? . ==> 1" => fixed(1, |_, a| test(a, char::is_uppercase));
+    "Integer method: lower?" "c -- b  Whether it is a small letter."
+        "'é' lower? . ==> 1" => fixed(1, |_, a| test(a, char::is_lowercase));
+    "Integer method: digit?" "c -- b  Whether it is one of 0 to 9."
+        "'7' digit? . ==> 1" => fixed(1, |_, a| test(a, |c| c.is_ascii_digit()));
+    "Integer method: letter?" "c -- b  Whether it is a letter."
+        "'_' letter? . ==> 0" => fixed(1, |_, a| test(a, char::is_alphabetic));
+    "Integer method: >upper" "c -- c  The capital form, if it has one."
+        "'a' >upper emit ==> A" => fixed(1, |_, a| Ok(recase(&a[0], char::to_uppercase)));
+    "Integer method: >lower" "c -- c  The small form, if it has one."
+        "'A' >lower emit ==> a" => fixed(1, |_, a| Ok(recase(&a[0], char::to_lowercase)));
+    "Integer method: >digitOfBase" "base c -- n  The digit's value, or null."
+        "16 'F' >digitOfBase . ==> 15"
         => fixed(2, |vm, a| base(vm, &a[0]).map(|base| or_null(as_char(&a[1]).and_then(|c| c.to_digit(base)).map(|n| Value::long(n.into())))));
-    "Integer method: >charOfBase" "base n -- c  The digit with this value, or null." "16 15 >charOfBase emit ==> F" => fixed(2, digit);
+    "Integer method: >charOfBase" "base n -- c  The digit with this value, or null."
+        "16 15 >charOfBase emit ==> F" => fixed(2, digit);
 }
 
 pub mod math {
@@ -37,10 +49,13 @@ pub mod math {
 
     words! {
         "Integer method: gcd" "m n -- k  The greatest common divisor." "12 18 gcd . ==> 6" => fixed(2, gcd);
-        "Integer method: nsqrt" "n -- k  The square root, rounded down." "99 nsqrt . ==> 9" => fixed(1, |vm, a| from_big(vm, natural(vm, &a[0])?.sqrt().into()));
-        "Integer method: bitSize" "n -- k  How many bits its magnitude takes." "255 bitSize . ==> 8"
+        "Integer method: nsqrt" "n -- k  The square root, rounded down."
+            "99 nsqrt . ==> 9" => fixed(1, |vm, a| from_big(vm, natural(vm, &a[0])?.sqrt().into()));
+        "Integer method: bitSize" "n -- k  How many bits its magnitude takes."
+            "255 bitSize . ==> 8"
             => fixed(1, |vm, a| Ok(values::count((&*big(vm, &a[0])?).unsigned_abs().bit_len())));
-        "Integer method: >stringOfBase" "base n -- s  The number written in a base from 2 to 36." "255 >stringOfBase( 16 ) . ==> FF"
+        "Integer method: >stringOfBase" "base n -- s  The number written in a base from 2 to 36."
+            "255 >stringOfBase( 16 ) . ==> FF"
             => fixed(2, |vm, a| vm.heap().text(&format!("{:#}", big(vm, &a[1])?.in_radix(base(vm, &a[0])? as _))));
     }
 

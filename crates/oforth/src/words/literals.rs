@@ -11,15 +11,20 @@ use angort_engine::{Result, Tag, Value};
 use std::sync::Arc;
 
 words! {
-    "immediate: \"" "-- s  A constant string, with the escapes `\\n \\r \\t \\b \\\" \\' \\\\ \\uXXXX`." "\"caf\\u00e9\" . ==> café"
+    "immediate: \"" "-- s  A constant string, with the escapes `\\n \\r \\t \\b \\\" \\' \\\\ \\uXXXX`."
+        "\"caf\\u00e9\" . ==> café"
         => reading(|c| c.quoted('"').and_then(|text| c.vm.heap().text(&text)).and_then(|text| c.push(text)));
-    "immediate: '" "-- c  A character, which is the integer of its Unicode code." "'a' . '\\n' . ==> 97 10" => reading(character);
-    "immediate: $" "\"name\" -- sym  A symbol: there is only one with each name." "$a $a = . ==> 1"
+    "immediate: '" "-- c  A character, which is the integer of its Unicode code."
+        "'a' . '\\n' . ==> 97 10" => reading(character);
+    "immediate: $" "\"name\" -- sym  A symbol: there is only one with each name."
+        "$a $a = . ==> 1"
         => reading(|c| c.name().and_then(|name| values::symbol(c.vm, name.text())).and_then(|symbol| c.push(symbol)));
-    "immediate: #" "\"name\" -- w  The word itself. Outside a definition, null if there is none." "#dup . #nowhere . ==> #dup null" => reading(word);
+    "immediate: #" "\"name\" -- w  The word itself. Outside a definition, null if there is none."
+        "#dup . #nowhere . ==> #dup null" => reading(word);
     "immediate: 0x" "\"digits\" -- n  A hexadecimal integer." "0xFF . ==> 255" => reading(|c| in_base(c, 16));
     "immediate: 0b" "\"digits\" -- n  A binary integer." "0b101 . ==> 5" => reading(|c| in_base(c, 2));
-    "immediate: [" "--  Begins an immutable array, with one item for each expression between commas." "[ 1 2 +, \"a\" ] . ==> [3, a]" => reading(array);
+    "immediate: [" "--  Begins an immutable array, with one item for each expression between commas."
+        "[ 1 2 +, \"a\" ] . ==> [3, a]" => reading(array);
     "immediate: ," "--  Separates items or arguments." "[ 1, 2 ] size . ==> 2" => reading(comma);
     "immediate: #[" "-- r  Begins a block. It takes a copy of each local that it uses."
         ": adder( n ) #[ n + ] ; 1 2 adder perform . ==> 3" => reading(block);
@@ -105,7 +110,8 @@ pub mod json {
     use angort_engine::vm::Vm;
 
     words! {
-        "immediate: {" "--  Begins a JSON object: an immutable array of pairs." "{ \"a\" : 1 } first . ==> [a, 1]" => reading(object);
+        "immediate: {" "--  Begins a JSON object: an immutable array of pairs."
+            "{ \"a\" : 1 } first . ==> [a, 1]" => reading(object);
         "immediate: }" "-- json  Ends a JSON object." "{ } size . ==> 0" => reading(end);
     }
 

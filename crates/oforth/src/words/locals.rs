@@ -4,7 +4,7 @@ use super::reading;
 use crate::code::Instr::{self, Apply};
 use crate::code::Native;
 use crate::dictionary::{Id, Kind, Side, known};
-use crate::reader::{Compiler, Purpose};
+use crate::reader::{Compiler, Control, Purpose};
 use crate::runtime::mutability::{self, FRESH, MUTABLE};
 use crate::runtime::{HasWorker, fail, values};
 use angort_engine::code::Primitive;
@@ -16,17 +16,21 @@ use angort_engine::{Result, Value};
 words! {
     "immediate: (" "--  Declares parameters, up to `)`; `--` starts a comment. After a word, encloses its arguments."
         ": minus( a b -- n ) a b - ; minus( 9, 2 ) . ==> 7" => reading(parameters);
-    "immediate: |" "--  Declares locals, up to another `|`. They start as null." ": f | a b | a . ; f ==> null" => reading(locals);
+    "immediate: |" "--  Declares locals, up to another `|`. They start as null."
+        ": f | a b | a . ; f ==> null" => reading(locals);
     "immediate: ->" "x \"name\" --  Sets a local." ": f | a | 5 ->a a . ; f ==> 5" => reading(assign);
     "immediate: to" "x \"name\" --  Sets a task variable." "tvar: v  2 to v  v . ==> 2" => reading(to);
-    "immediate: self" "-- x  The method's receiver." "Integer method: me self ; 4 me . ==> 4"
+    "immediate: self" "-- x  The method's receiver."
+        "Integer method: me self ; 4 me . ==> 4"
         => reading(|c| c.receiver().and_then(|(slot, ..)| c.get(slot)));
     "immediate: super" "\"name\" -- ...  Sends the receiver a method as the parent class implements it."
-        "Object Class new: A  A virtual: n 1 ; A Class new: B  m: n super n 1+ ; B new n . ==> 2" => reading(send_above);
+        "Object Class new: A  A virtual: n 1 ; A Class new: B  m: n super n 1+ ; B new n . ==> 2"
+        => reading(send_above);
     "immediate: @" "\"name\" -- x  An attribute of the receiver."
         "Object Class new: A( n )  m: get @n ; A new get . ==> null" => reading(get_attribute);
     "immediate: :=" "x \"name\" --  Sets an attribute. One that is not `mutable` takes an immutable object, during `initialize`."
-        "Object Class new: A( n )  m: initialize := n ; m: get @n ; 3 A new get . ==> 3" => reading(set_attribute);
+        "Object Class new: A( n )  m: initialize := n ; m: get @n ; 3 A new get . ==> 3"
+        => reading(set_attribute);
 }
 
 fn declare(c: &mut Compiler, end: &str) -> Result<Vec<usize>> {
@@ -60,7 +64,7 @@ fn locals(c: &mut Compiler) -> Result<()> {
 }
 
 fn assign(c: &mut Compiler) -> Result<()> {
-    let is_certain = c.open_controls().is_empty();
+    let is_certain = c.open_controls().iter().all(|(control, _)| matches!(control, Control::Block));
     let slot = c.assigned_slot(is_certain)?;
     c.set(slot)
 }

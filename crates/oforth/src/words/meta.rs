@@ -12,12 +12,14 @@ use angort_engine::{Result, Value};
 
 words! {
     "Class classMethod: new:" "parent Class \"name\" --  Defines a class. Its attributes may follow in parentheses, any of them `mutable`."
-        "Object Class new: Point( x, mutable y )  Point new . ==> aPoint" => reading(|c| named(c, |c, name| class(c, name, None)));
-    "Class classMethod: new" "parent s Class --  Defines a class without attributes." "Object \"A\" Class new  A . ==> #A"
-        => reading(|c| given(c, |c, name| class(c, name, None)));
+        "Object Class new: Point( x, mutable y )  Point new . ==> aPoint"
+        => reading(|c| named(c, |c, name| class(c, name, None)));
+    "Class classMethod: new" "parent s Class --  Defines a class without attributes."
+        "Object \"A\" Class new  A . ==> #A" => reading(|c| given(c, |c, name| class(c, name, None)));
     "Property classMethod: new:" "Property \"name\" --  Defines a property, which may have attributes as a class does."
         "Property new: Named( label )  Named class . ==> #Property" => reading(|c| named(c, property));
-    "Property classMethod: new" "s Property --  Defines a property without attributes." "\"P\" Property new  P . ==> #P" => reading(|c| given(c, property));
+    "Property classMethod: new" "s Property --  Defines a property without attributes."
+        "\"P\" Property new  P . ==> #P" => reading(|c| given(c, property));
     "Class method: is:" "cl \"name\" --  Gives a class the methods and attributes of a property whose requirements it meets."
         "Property new: P  P method: hi 1 ; Float is: P  0.5 hi . ==> 1" => reading(add_property);
     "Property method: requires:" "pr \"name\" --  Has every class with this property implement a method."
@@ -26,33 +28,48 @@ words! {
         "3 #sq Integer implement perform . ==> 9" => fixed(2, |vm, a| implementation(vm, a, Side::Instance));
     "Class method: classImplement" "m cl -- r  What the class itself runs for a method, as a function; or null."
         "#sq Integer classImplement . ==> null" => fixed(2, |vm, a| implementation(vm, a, Side::Class));
-    "Constant classMethod: new" "x s Constant --  Defines a constant." "5 \"N\" Constant new  N . ==> 5" => reading(|c| given(c, definitions::constant));
-    "Constant method: value" "w -- x  The constant's object." "#true value . ==> 1" => fixed(1, |vm, a| literals::constant(vm, values::any_word(vm, &a[0])?));
-    "Variable classMethod: new" "s Variable --  Defines a task variable." "\"v\" Variable new  v . ==> null" => reading(|c| given(c, definitions::variable));
-    "Variable method: at" "w -- x  This task's value of the variable." "tvar: v  #v at . ==> null"
+    "Constant classMethod: new" "x s Constant --  Defines a constant."
+        "5 \"N\" Constant new  N . ==> 5" => reading(|c| given(c, definitions::constant));
+    "Constant method: value" "w -- x  The constant's object."
+        "#true value . ==> 1" => fixed(1, |vm, a| literals::constant(vm, values::any_word(vm, &a[0])?));
+    "Variable classMethod: new" "s Variable --  Defines a task variable."
+        "\"v\" Variable new  v . ==> null" => reading(|c| given(c, definitions::variable));
+    "Variable method: at" "w -- x  This task's value of the variable."
+        "tvar: v  #v at . ==> null"
         => fixed(1, |vm, a| Ok(tasks::variable(vm, values::any_word(vm, &a[0])?).get()));
-    "Variable method: put" "x w --  Sets this task's value of the variable." "tvar: v  4 #v put  v . ==> 4"
+    "Variable method: put" "x w --  Sets this task's value of the variable."
+        "tvar: v  4 #v put  v . ==> 4"
         => action(2, |vm, a| values::any_word(vm, &a[1]).map(|word| tasks::variable(vm, word).set(a[0].clone())));
-    "Alias classMethod: new" "w s Alias --  Gives a word another name." "#sq \"square\" Alias new  3 square . ==> 9" => reading(|c| given(c, definitions::alias));
-    "Word classMethod: find" "s Word -- w  The word with this name, or null." "\"dup\" Word find . ==> #dup" => reading(find);
+    "Alias classMethod: new" "w s Alias --  Gives a word another name."
+        "#sq \"square\" Alias new  3 square . ==> 9" => reading(|c| given(c, definitions::alias));
+    "Word classMethod: find" "s Word -- w  The word with this name, or null."
+        "\"dup\" Word find . ==> #dup" => reading(find);
     "Word method: name" "w -- sym  The word's name." "#dup name . ==> dup" => fixed(1, name);
-    "Word method: forget" "w --  Frees the word's name." ": f ; #f forget  DEFINED: f . ==> 0"
+    "Word method: forget" "w --  Frees the word's name."
+        ": f ; #f forget  DEFINED: f . ==> 0"
         => action(1, |vm, a| values::any_word(vm, &a[0]).map(|word| vm.dictionary()[word].is_forgotten = true));
-    "Word method: perform" "... w -- ...  Does what the word's name does." "3 #sq perform . ==> 9" => Body::Tailored(dispatch::perform);
-    "Block method: perform" "... r -- ...  Runs the block." "3 #[ 1+ ] perform . ==> 4" => Body::Tailored(dispatch::perform);
+    "Word method: perform" "... w -- ...  Does what the word's name does."
+        "3 #sq perform . ==> 9" => Body::Tailored(1, dispatch::perform);
+    "Block method: perform" "... r -- ...  Runs the block."
+        "3 #[ 1+ ] perform . ==> 4" => Body::Tailored(1, dispatch::perform);
 }
 
 pub mod old {
     use super::*;
 
     words! {
-        "Constant classMethod: new:" "x Constant \"name\" --  The same as `const:`." "5 Constant new: N  N . ==> 5" => reading(|c| named(c, definitions::constant));
-        "Method classMethod: new:" "Method \"name\" --  The same as `message:`." "Method new: later  #later . ==> #later"
+        "Constant classMethod: new:" "x Constant \"name\" --  The same as `const:`."
+            "5 Constant new: N  N . ==> 5" => reading(|c| named(c, definitions::constant));
+        "Method classMethod: new:" "Method \"name\" --  The same as `message:`."
+            "Method new: later  #later . ==> #later"
             => reading(|c| named(c, |c, name| definitions::method_word(c, name).map(drop)));
         "Class classMethod: newPriority:" "n parent Class \"name\" --  Defines a class C of rank n: in arithmetic, an operand of lower rank is first sent `asC`."
-            "50 Object Class newPriority: C  Integer method: asC C new ; C method: + drop 7 ; C new 1 + . ==> 7" => reading(|c| named(c, ranked_class));
-        ": =>" "r \"name\" --  Defines a function that performs a runnable." "2 #+ curry => 2+  5 2+ . ==> 7" => reading(name_runnable);
-        "immediate: System" "--  Does nothing: it was once the receiver of words such as `sleep`." "System sleep( 1 ) .depth . ==> 0" => reading(|_| Ok(()));
+            "50 Object Class newPriority: C  Integer method: asC C new ; C method: + drop 7 ; C new 1 + . ==> 7"
+            => reading(|c| named(c, ranked_class));
+        ": =>" "r \"name\" --  Defines a function that performs a runnable."
+            "2 #+ curry => 2+  5 2+ . ==> 7" => reading(name_runnable);
+        "immediate: System" "--  Does nothing: it was once the receiver of words such as `sleep`."
+            "System sleep( 1 ) .depth . ==> 0" => reading(|_| Ok(()));
     }
 
     fn ranked_class(c: &mut Compiler, name: &str) -> Result<()> {

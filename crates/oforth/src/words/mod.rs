@@ -25,9 +25,11 @@ mod definitions;
 mod environment;
 mod extension;
 mod files;
+mod input;
 mod integers;
 mod literals;
 mod locals;
+mod loops;
 mod memory;
 mod meta;
 mod numbers;
@@ -88,6 +90,8 @@ pub const PACKAGES: &[Package] = &[
             locals::WORDS,
             literals::WORDS,
             control::WORDS,
+            loops::WORDS,
+            input::WORDS,
             extension::WORDS,
             packages::WORDS,
             Part::Unsandboxed(&packages::files::WORDS),
@@ -154,6 +158,7 @@ pub const PACKAGES: &[Package] = &[
             source!("compat.of"),
             Part::Unsandboxed(&source!("compat_files.of")),
             control::old::WORDS,
+            loops::old::WORDS,
             meta::old::WORDS,
             Part::Unsandboxed(&environment::process::WORDS),
         ],

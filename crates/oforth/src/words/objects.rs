@@ -4,33 +4,48 @@ use super::{action, fixed};
 use crate::code::{Body, Definition, Instr, Native};
 use crate::dictionary::{Origin, Shape, Side, known};
 use crate::runtime::mutability::{self, FRESH, MANUAL, MUTABLE, with_flags};
-use crate::runtime::values::{self, boolean};
+use crate::runtime::values;
 use crate::runtime::{HasWorker, buffers, exceptions, fail, numbers};
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Tag, Value};
+use angort_engine::{Error, Result, Tag, Value};
 use std::hash::BuildHasher;
 
 words! {
-    "Object classMethod: new" "... cl -- x  Makes an object and sends it `initialize`." "1 2 Pair new . ==> [1, 2]" => Body::Tailored(|vm, tags| maker(vm, tags[0], 0));
+    "Object classMethod: new" "... cl -- x  Makes an object and sends it `initialize`."
+        "1 2 Pair new . ==> [1, 2]" => Body::Tailored(1, |vm, tags| maker(vm, tags[0], 0));
     "Object classMethod: alloc" "... cl -- x  As `new`, for an object that `free` is to end. It cannot hold one made by `new`."
-        "Array alloc dup add( 1 ) dup . free ==> [1]" => Body::Tailored(|vm, tags| maker(vm, tags[0], MANUAL));
-    "Object method: free" "x --  Ends an object made by `alloc`. Any later use of it is an exception." "Array alloc free 1 . ==> 1" => action(1, |_, a| mutability::free(&a[0]));
+        "Array alloc dup add( 1 ) dup . free ==> [1]"
+        => Body::Tailored(1, |vm, tags| maker(vm, tags[0], MANUAL));
+    "Object method: free" "x --  Ends an object made by `alloc`. Any later use of it is an exception."
+        "Array alloc free 1 . ==> 1" => action(1, |_, a| mutability::free(&a[0]));
     "Object method: freeze" "x --  Makes an object immutable. All that it holds must be so already."
-        "Array new dup add( 1 ) dup freeze const: A  A . ==> [1]" => action(1, |_, a| mutability::freeze(&a[0]));
-    "Object method: class" "x -- cl  The object's class." "1.5 class . ==> #Float" => fixed(1, |vm, a| Ok(values::word(values::class_of(vm, &a[0]))));
-    "Object method: is?" "cl x -- b  Whether the object's class is exactly this one." "1 is?( Integer ) . 1 is?( Object ) . ==> 1 0"
-        => fixed(2, |vm, a| Ok(boolean(a[0].is(&values::word(values::class_of(vm, &a[1]))))));
+        "Array new dup add( 1 ) dup freeze const: A  A . ==> [1]"
+        => action(1, |_, a| mutability::freeze(&a[0]));
+    "Object method: class" "x -- cl  The object's class."
+        "1.5 class . ==> #Float" => fixed(1, |vm, a| Ok(values::word(values::class_of(vm, &a[0]))));
+    "Object method: is?" "cl x -- b  Whether the object's class is exactly this one."
+        "1 is?( Integer ) . 1 is?( Object ) . ==> 1 0"
+        => Body::Tailored(2, |vm, tags| class_test(vm, tags, 1));
     "Object virtual: kindOf?" "cl x -- b  Whether the object's class is this one, descends from it, or has it as a property."
-        "1 kindOf?( Object ) . 1 kindOf?( Comparable ) . ==> 1 1" => fixed(2, is_kind_of);
-    "Object virtual: hashValue" "x -- n  A number that is the same for objects that are `==`." "\"a\" hashValue \"a\" hashValue = . ==> 1" => fixed(1, hash);
+        "1 kindOf?( Object ) . 1 kindOf?( Comparable ) . ==> 1 1"
+        => Body::Tailored(2, |vm, tags| class_test(vm, tags, usize::MAX));
+    "Object virtual: hashValue" "x -- n  A number that is the same for objects that are `==`."
+        "\"a\" hashValue \"a\" hashValue = . ==> 1" => fixed(1, hash);
     "Buffer virtual: hashValue" => fixed(1, hash);
     "Exception method: throw" "ex --  Throws the exception."
-        ": f | e | try: e [ \"no\" 1 Exception new throw ] when: [ e object . ] ; f ==> 1" => action(1, exceptions::throw);
+        ": f | e | try: e [ \"no\" 1 Exception new throw ] when: [ e object . ] ; f ==> 1"
+        => action(1, exceptions::throw);
 }
 
-pub fn is_kind_of(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let (wanted, class) = (values::any_word(vm, &args[0])?, values::class_of(vm, &args[1]));
-    Ok(boolean(vm.dictionary().lineage(class).any(|id| id == wanted)))
+/// The code that tells whether a class is among the first `depth` of a receiver's lineage.
+fn class_test(vm: &mut Vm, tags: &[Tag], depth: usize) -> Result<Definition> {
+    if tags[0] == Tag::GAP {
+        return Err(Error::underflow(2, 1));
+    }
+    let dictionary = vm.dictionary();
+    let mut lineage = dictionary.lineage(dictionary.class_of(tags[1])).take(depth);
+    let holds = lineage.any(|class| values::word_tag(class) == tags[0]);
+    Ok(Definition::of([Instr::Drop, Instr::Drop, Instr::integer(holds.into())]))
 }
 
 fn hash(_: &mut Vm, args: &[Value]) -> Result<Value> {

@@ -19,9 +19,10 @@ words! {
         "import: math, mapping  12 18 gcd . ==> 6" => reading(|c| load_named(c, true));
     ": use:" "\"name\" --  Loads packages whose words are to be written as `package:word`."
         "use: collect  DEFINED: Hash . collect:Hash . ==> 0 #Hash" => reading(|c| load_named(c, false));
-    "Package classMethod: new" "s Package -- pkg  Makes a package, without loading it." "\"tools\" Package new . ==> #tools" => reading(new_package);
-    "Package method: load" "pkg --  Reads the package's file; a built-in one needs none." "math load 1 . ==> 1"
-        => reading(|c| c.pop_word(known::PACKAGE).and_then(|package| load(c, package)));
+    "Package classMethod: new" "s Package -- pkg  Makes a package, without loading it."
+        "\"tools\" Package new . ==> #tools" => reading(new_package);
+    "Package method: load" "pkg --  Reads the package's file; a built-in one needs none."
+        "math load 1 . ==> 1" => reading(|c| c.pop_word(known::PACKAGE).and_then(|package| load(c, package)));
 }
 
 pub mod files {

@@ -16,7 +16,7 @@ words! {
     ": _end" => Inline(&[Instr::Scalar(Tag::NONE, 0)]);
     ": _end?" => Inline(&[Apply(Is(Tag::NONE))]);
     ": _small?" => Inline(&[Apply(Is(Tag::LONG))]);
-    "Object method: _start" => Tailored(start);
+    "Object method: _start" => Tailored(1, start);
     "Object method: _next" => Inline(&[Instr::Call(known::ASK_NEXT)]);
 
     ": _+" => Inline(&[Apply(Checked(Arithmetic::Add))]);

@@ -9,35 +9,56 @@ use angort_engine::{Result, Value};
 use std::ops::Range;
 
 words! {
-    "Buffer method: byteSize" "buf -- n  How many bytes it holds." "\"é\" byteSize . ==> 2" => fixed(1, byte_size);
+    "Buffer method: byteSize" "buf -- n  How many bytes it holds."
+        "\"é\" byteSize . ==> 2" => fixed(1, byte_size);
     "Buffer virtual: size" => fixed(1, byte_size);
-    "Buffer method: byteAt" "n buf -- byte  The byte at a position, or null." "\"é\" byteAt( 1 ) . ==> 195" => fixed(2, byte_at);
+    "Buffer method: byteAt" "n buf -- byte  The byte at a position, or null."
+        "\"é\" byteAt( 1 ) . ==> 195" => fixed(2, byte_at);
     "Buffer virtual: at" => fixed(2, byte_at);
     "Buffer method: bytePut" "n byte buf --  Sets a byte. A buffer grows to reach it; a string must stay UTF-8."
         "Buffer new dup bytePut( 2, 7 ) . ==> [0, 7]" => action(3, byte_put);
     "Buffer virtual: put" => action(3, byte_put);
-    "Buffer virtual: add" "byte buf --  Adds a byte at the end." "Buffer new dup add( 7 ) . ==> [7]" => action(2, |vm, a| buffers::append(vm, &a[1], &[byte(vm, &a[0])?]));
-    "Buffer method: utf8At" "n buf -- c  The character whose UTF-8 form starts at a byte, or null." "\"aé\" utf8At( 2 ) . ==> 233" => fixed(2, utf8_at);
-    "Buffer virtual: empty" "buf --  Removes everything." "\"ab\" >string dup empty size . ==> 0"
+    "Buffer virtual: add" "byte buf --  Adds a byte at the end."
+        "Buffer new dup add( 7 ) . ==> [7]"
+        => action(2, |vm, a| buffers::append(vm, &a[1], &[byte(vm, &a[0])?]));
+    "Buffer method: utf8At" "n buf -- c  The character whose UTF-8 form starts at a byte, or null."
+        "\"aé\" utf8At( 2 ) . ==> 233" => fixed(2, utf8_at);
+    "Buffer virtual: empty" "buf --  Removes everything."
+        "\"ab\" >string dup empty size . ==> 0"
         => action(1, |_, a| mutability::check_mutable(&a[0]).map(|()| buffers::release(&a[0])));
-    "Buffer virtual: ==" "x buf -- b  Whether both hold the same bytes." "\"ab\" \"ab\" == . ==> 1"
+    "Buffer virtual: ==" "x buf -- b  Whether both hold the same bytes."
+        "\"ab\" \"ab\" == . ==> 1"
         => fixed(2, |vm, a| bytes(vm, &a[1]).map(|own| boolean(buffers::as_bytes(&a[0]).is_some_and(|other| *other == *own))));
-    "Buffer virtual: <=" "buf1 buf2 -- b  Whether the first does not come after the second, byte by byte." "\"ab\" \"b\" <= . ==> 1"
-        => fixed(2, |vm, a| Ok(boolean(*bytes(vm, &a[0])? <= *bytes(vm, &a[1])?)));
-    "Buffer virtual: addBufferFormat" "buf1 buf2 --  Adds all of the first to the second." "String new dup addBufferFormat( \"ab\" ) . ==> ab" => action(2, append);
-    "String virtual: size" "s -- n  How many characters it has." "\"é\" size . ==> 1" => fixed(1, |_, a| mutability::check_live(&a[0]).map(|()| count(buffers::char_count(&a[0]))));
-    "String virtual: at" "n s -- c  The character at a position, or null." "\"abc\" at( 2 ) emit ==> b" => fixed(2, char_at);
-    "String virtual: put" "n c s --  Replaces a character." "\"abc\" >string dup put( 1, 'é' ) . ==> ébc" => action(3, put);
-    "String virtual: add" "c s --  Adds a character at the end." "String new dup add( 'a' ) . ==> a" => action(2, add_char);
+    "Buffer virtual: <=" "buf1 buf2 -- b  Whether the first does not come after the second, byte by byte."
+        "\"ab\" \"b\" <= . ==> 1" => fixed(2, |vm, a| Ok(boolean(*bytes(vm, &a[0])? <= *bytes(vm, &a[1])?)));
+    "Buffer virtual: addBufferFormat" "buf1 buf2 --  Adds all of the first to the second."
+        "String new dup addBufferFormat( \"ab\" ) . ==> ab" => action(2, append);
+    "String virtual: size" "s -- n  How many characters it has."
+        "\"é\" size . ==> 1"
+        => fixed(1, |_, a| mutability::check_live(&a[0]).map(|()| count(buffers::char_count(&a[0]))));
+    "String virtual: at" "n s -- c  The character at a position, or null."
+        "\"abc\" at( 2 ) emit ==> b" => fixed(2, char_at);
+    "String virtual: put" "n c s --  Replaces a character."
+        "\"abc\" >string dup put( 1, 'é' ) . ==> ébc" => action(3, put);
+    "String virtual: add" "c s --  Adds a character at the end."
+        "String new dup add( 'a' ) . ==> a" => action(2, add_char);
     "String virtual: addChar" => action(2, add_char);
-    "String virtual: removeAt" "n s -- c  Takes out a character." "\"abc\" >string dup removeAt( 2 ) emit . ==> bac" => fixed(2, remove_at);
-    "String virtual: +" "x s -- s  Joins two strings. Any other object is written out first." "\"ab\" \"c\" + 1 + . ==> abc1" => fixed(2, join);
-    "String virtual: >string" "s -- s  A mutable copy." "\"ab\" >string 'c' <<c . ==> abc" => fixed(1, |vm, a| buffers::new_text(vm, &text(vm, &a[0])?));
-    "String method: >symbol" "s -- sym  The symbol with this name." "\"a\" >symbol $a = . ==> 1" => fixed(1, |vm, a| values::symbol(vm, &values::name(vm, &a[0])?));
-    "String method: >integerOfBase" "base s -- n  The integer that it spells in a base, or null." "2 \"101\" >integerOfBase . ==> 5"
+    "String virtual: removeAt" "n s -- c  Takes out a character."
+        "\"abc\" >string dup removeAt( 2 ) emit . ==> bac" => fixed(2, remove_at);
+    "String virtual: +" "x s -- s  Joins two strings. Any other object is written out first."
+        "\"ab\" \"c\" + 1 + . ==> abc1" => fixed(2, join);
+    "String virtual: >string" "s -- s  A mutable copy."
+        "\"ab\" >string 'c' <<c . ==> abc" => fixed(1, |vm, a| buffers::new_text(vm, &text(vm, &a[0])?));
+    "String method: >symbol" "s -- sym  The symbol with this name."
+        "\"a\" >symbol $a = . ==> 1" => fixed(1, |vm, a| values::symbol(vm, &values::name(vm, &a[0])?));
+    "String method: >integerOfBase" "base s -- n  The integer that it spells in a base, or null."
+        "2 \"101\" >integerOfBase . ==> 5"
         => fixed(2, |vm, a| numbers::parse_integer(vm, text(vm, &a[1])?.trim(), integers::base(vm, &a[0])?).map(or_null));
-    "String method: >float" "s -- f  The float that it spells, or null." "\"1.5\" >float . ==> 1.5" => fixed(1, |vm, a| Ok(or_null(numbers::parse_float(text(vm, &a[0])?.trim()))));
-    "String method: >number" "s -- x  The integer or float that it spells, or null." "\"12\" >number . \"x\" >number . ==> 12 null"
+    "String method: >float" "s -- f  The float that it spells, or null."
+        "\"1.5\" >float . ==> 1.5"
+        => fixed(1, |vm, a| Ok(or_null(numbers::parse_float(text(vm, &a[0])?.trim()))));
+    "String method: >number" "s -- x  The integer or float that it spells, or null."
+        "\"12\" >number . \"x\" >number . ==> 12 null"
         => fixed(1, |vm, a| numbers::parse(vm, text(vm, &a[0])?.trim()).map(or_null));
     ": _constant" => fixed(1, |vm, a| if a[0].as_text().is_some() { Ok(a[0].clone()) } else { vm.heap().text(&text(vm, &a[0])?) });
     ": _charFrom" => fixed(2, char_from);

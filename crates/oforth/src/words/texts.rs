@@ -8,13 +8,19 @@ use angort_engine::{Result, Value};
 
 words! {
     "String method: extract" => fixed(3, extract);
-    "String method: split" "c s -- arr  The pieces between each c, empty ones included." "\"a,,b\" split( ',' ) . ==> [a, , b]"
+    "String method: split" "c s -- arr  The pieces between each c, empty ones included."
+        "\"a,,b\" split( ',' ) . ==> [a, , b]"
         => fixed(2, |vm, a| strings(vm, text(vm, &a[1])?.split(character(vm, &a[0])?)));
-    "String method: strip" "s -- s  Without white space at either end." "\" a \" strip size . ==> 1" => fixed(1, |vm, a| vm.heap().text(text(vm, &a[0])?.trim()));
-    "String method: words" "s -- arr  The pieces between white space." "\" to  be\" words . ==> [to, be]" => fixed(1, |vm, a| strings(vm, text(vm, &a[0])?.split_whitespace()));
-    "String method: wordsWith" "c s -- arr  The pieces between each c, stripped, without the empty ones." "\"a, b,,c\" wordsWith( ',' ) . ==> [a, b, c]"
+    "String method: strip" "s -- s  Without white space at either end."
+        "\" a \" strip size . ==> 1" => fixed(1, |vm, a| vm.heap().text(text(vm, &a[0])?.trim()));
+    "String method: words" "s -- arr  The pieces between white space."
+        "\" to  be\" words . ==> [to, be]"
+        => fixed(1, |vm, a| strings(vm, text(vm, &a[0])?.split_whitespace()));
+    "String method: wordsWith" "c s -- arr  The pieces between each c, stripped, without the empty ones."
+        "\"a, b,,c\" wordsWith( ',' ) . ==> [a, b, c]"
         => fixed(2, |vm, a| strings(vm, text(vm, &a[1])?.split(character(vm, &a[0])?).map(str::trim).filter(|piece| !piece.is_empty())));
-    "String method: replaceAll" "old new s -- s  With every occurrence of one string replaced by another." "\"banana\" replaceAll( \"an\", \"o\" ) . ==> booa" => fixed(3, replace_all);
+    "String method: replaceAll" "old new s -- s  With every occurrence of one string replaced by another."
+        "\"banana\" replaceAll( \"an\", \"o\" ) . ==> booa" => fixed(3, replace_all);
     ": _search" => fixed(3, search);
 }
 
@@ -22,13 +28,20 @@ pub mod chars {
     use super::*;
 
     words! {
-        "String method: >upper" "s -- s  In capitals." "\"abé\" >upper . ==> ABÉ" => fixed(1, |vm, a| vm.heap().text(&text(vm, &a[0])?.to_uppercase()));
-        "String method: >lower" "s -- s  In small letters." "\"AB\" >lower . ==> ab" => fixed(1, |vm, a| vm.heap().text(&text(vm, &a[0])?.to_lowercase()));
-        "Integer method: alpha?" "c -- b  Whether it is a letter or a digit." "'7' alpha? . '_' alpha? . ==> 1 0" => fixed(1, |_, a| integers::test(a, char::is_alphanumeric));
-        "Integer method: blank?" "c -- b  Whether it is any white space, line ends included." "'\\n' blank? . ==> 1" => fixed(1, |_, a| integers::test(a, char::is_whitespace));
-        "Integer method: control?" "c -- b  Whether it is a control character." "'\\b' control? . ==> 1" => fixed(1, |_, a| integers::test(a, char::is_control));
-        "Integer method: punctuation?" "c -- b  Whether it is an ASCII mark or sign." "'!' punctuation? . ==> 1" => fixed(1, |_, a| integers::test(a, |c| c.is_ascii_punctuation()));
-        "Integer method: ascii?" "c -- b  Whether its code is below 128." "'é' ascii? . ==> 0" => fixed(1, |_, a| integers::test(a, |c| c.is_ascii()));
+        "String method: >upper" "s -- s  In capitals."
+            "\"abé\" >upper . ==> ABÉ" => fixed(1, |vm, a| vm.heap().text(&text(vm, &a[0])?.to_uppercase()));
+        "String method: >lower" "s -- s  In small letters."
+            "\"AB\" >lower . ==> ab" => fixed(1, |vm, a| vm.heap().text(&text(vm, &a[0])?.to_lowercase()));
+        "Integer method: alpha?" "c -- b  Whether it is a letter or a digit."
+            "'7' alpha? . '_' alpha? . ==> 1 0" => fixed(1, |_, a| integers::test(a, char::is_alphanumeric));
+        "Integer method: blank?" "c -- b  Whether it is any white space, line ends included."
+            "'\\n' blank? . ==> 1" => fixed(1, |_, a| integers::test(a, char::is_whitespace));
+        "Integer method: control?" "c -- b  Whether it is a control character."
+            "'\\b' control? . ==> 1" => fixed(1, |_, a| integers::test(a, char::is_control));
+        "Integer method: punctuation?" "c -- b  Whether it is an ASCII mark or sign."
+            "'!' punctuation? . ==> 1" => fixed(1, |_, a| integers::test(a, |c| c.is_ascii_punctuation()));
+        "Integer method: ascii?" "c -- b  Whether its code is below 128."
+            "'é' ascii? . ==> 0" => fixed(1, |_, a| integers::test(a, |c| c.is_ascii()));
     }
 }
 
