@@ -225,10 +225,19 @@ impl Builder {
     }
 
     /// Compiles an outermost function.
-    pub fn finish(mut self) -> crate::Result<Value> {
+    pub fn finish(self) -> crate::Result<Value> {
+        self.finish_with_spans(|_| {})
+    }
+
+    /// As [`Builder::finish`], but lets the front end see and change each instruction's span.
+    pub fn finish_with_spans(
+        mut self,
+        revise: impl FnOnce(&mut [Option<Span>]),
+    ) -> crate::Result<Value> {
         self.settle_literal();
         let heap = self.heap.clone();
-        let Lowered { code, free } = lower::lower(self);
+        let Lowered { mut code, free } = lower::lower(self);
+        revise(&mut Rc::get_mut(&mut code).expect("the code is new").spans);
         assert!(free.is_empty(), "an outermost function has nothing to capture");
         Ok(heap.function(code, |_| Value::NONE)?.into())
     }
