@@ -1,21 +1,17 @@
 //! From compiled calls that an error has ended, back to the queue that they stand for.
 
 use super::{Operand, Site, Unit};
-use crate::data::word::Word;
 use crate::queue;
 use crate::runtime::{HasRuntime, errors};
 use angort_engine::error::Call;
 use angort_engine::vm::{FrameView, Vm};
 use angort_engine::{Error, Result};
-
-/// A long trace keeps this many calls at each end.
-const TRACE_END: usize = 8;
+use std::rc::Rc;
 
 /// `None` for the queue's own driver.
 fn locate<'a>(vm: &'a Vm, frame: &FrameView) -> Option<(&'a Unit, Site)> {
-    let span = frame.span()?;
-    let unit = &vm.runtime().cache.units[span.line.number as usize];
-    Some((unit, unit.sites[span.bytes.start]))
+    let unit = vm.runtime().cache.units.get(&Rc::as_ptr(&frame.code))?;
+    Some((unit, unit.sites[frame.pc as usize]?))
 }
 
 /// Readies the queue to go on from where the frames were, unless the error ends the program.
@@ -24,7 +20,7 @@ pub fn recover(vm: &mut Vm, error: Error, frames: Vec<FrameView>) -> Result<()> 
     let innermost = frames.first().and_then(|frame| locate(vm, frame));
     let Some((_, Site { word, .. })) = innermost.filter(|_| is_redo || errors::is_mild(&error))
     else {
-        return Err(traced(vm, error, &frames));
+        return Err(traced(vm, error));
     };
     for (depth, frame) in frames.into_iter().enumerate().rev() {
         let Some((unit, site)) = locate(vm, &frame) else { continue };
@@ -45,21 +41,11 @@ pub fn recover(vm: &mut Vm, error: Error, frames: Vec<FrameView>) -> Result<()> 
     if is_redo { Ok(()) } else { errors::settle(vm, error, word) }
 }
 
-/// Replaces the engine's trace, whose spans are site numbers, by one in the program's terms.
-fn traced(vm: &Vm, mut error: Error, frames: &[FrameView]) -> Error {
-    let located = frames.iter().filter_map(|frame| locate(vm, frame));
-    let mut calls: Vec<_> = located.map(|(unit, site)| (unit.name, site.word)).collect();
-    calls.push((None, vm.runtime().current));
-    let span = |word: Word| vm.runtime().dictionary.place(word).span.as_ref();
-    calls.retain(|(_, word)| span(*word).is_some());
-    calls.dedup_by(|outer, inner| outer.0.is_none() && inner.0.is_none());
-    let omitted = calls.len().saturating_sub(2 * TRACE_END);
-    error.omitted =
-        (omitted > 0).then(|| (TRACE_END, calls.drain(TRACE_END..TRACE_END + omitted).len()));
-    let calls = calls.into_iter().filter_map(|(name, word)| {
-        let name = name.map(|name| vm.symbol_name(name.name()).to_string());
-        Some(Call { word: name, location: span(word)?.locate() })
-    });
-    error.trace = calls.collect();
+/// Ends the engine's trace with the word that the queue was running.
+fn traced(vm: &Vm, mut error: Error) -> Error {
+    let runtime = vm.runtime();
+    if let Some(span) = &runtime.dictionary.place(runtime.current).span {
+        error.trace.push(Call { word: None, location: span.locate() });
+    }
     error
 }

@@ -8,7 +8,7 @@ use crate::queue::control::Control;
 use crate::runtime::dispatch::Choice;
 use crate::runtime::{HasRuntime, errors, variables};
 use crate::words::{self, Body, Variant, math};
-use angort_engine::code::{Global, Method, Op, Primitive, Selector};
+use angort_engine::code::{Global, Method, Op, Primitive, Role, Selector};
 use angort_engine::number::{Arithmetic, Bitwise, Comparison};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
@@ -95,14 +95,16 @@ fn builtin(
         || matches!(&*name, "+" | "-" | "*" | "sqr") && tags.contains(&Tag::DOUBLE);
     Ok(match (inline().as_deref(), &variant.body) {
         (Some([Op::Apply(primitive)]), _) if !gives_float => Method::Primitive(*primitive),
-        (Some(_), _) => Method::Function(translate::function(vm, None, |t| {
-            t.word = word;
-            t.site(EMPTY, EMPTY);
-            t.code.emit_all(inline().unwrap_or_default());
-            if gives_float {
-                check_finite(t);
-            }
-        })?),
+        (Some(_), _) => {
+            Method::Function(translate::function(vm, &Role::Builtin(name.clone()), |t| {
+                t.word = word;
+                t.site(EMPTY, EMPTY);
+                t.code.emit_all(inline().unwrap_or_default());
+                if gives_float {
+                    check_finite(t);
+                }
+            })?)
+        }
         (_, Body::Control(_) | Body::Rewrite(_) | Body::Skip(_)) => return Err(errors::redo()),
         (_, Body::Pure(_) | Body::Exact(_)) => Method::Builtin(fixed(inputs, move |vm, args| {
             let replaced = replaced.iter().filter(|_| matches!(variant.body, Body::Pure(_)));

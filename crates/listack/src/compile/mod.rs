@@ -19,10 +19,12 @@ use crate::data::Datum;
 use crate::data::word::Word;
 use crate::queue::step::{Each, Manner, Phase, Step, Times};
 use crate::runtime::HasRuntime;
+use angort_engine::code::{Code, Role};
 use angort_engine::heap::Charge;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 use foldhash::HashMap;
+use std::rc::Rc;
 use translate::Translator;
 
 /// A program that keeps making new blocks has all its code dropped when there are this many.
@@ -55,9 +57,11 @@ struct Site {
 
 /// What is kept about a compiled function.
 struct Unit {
-    name: Option<Word>,
     cells: Vec<(Step<Operand>, Link)>,
-    sites: Vec<Site>,
+    /// By instruction.
+    sites: Vec<Option<Site>>,
+    /// Keeps the address by which the unit is found from being reused.
+    _code: Rc<Code>,
     _charge: Charge,
 }
 
@@ -87,7 +91,7 @@ fn key(shape: Shape, actions: [Option<&Value>; 3]) -> Key {
 #[derive(Default)]
 pub struct Cache {
     functions: HashMap<Key, Value>,
-    units: Vec<Unit>,
+    units: HashMap<*const Code, Unit>,
     sends: Vec<methods::Send>,
     pub compiled: usize,
     pub fallbacks: usize,
@@ -122,7 +126,8 @@ fn cached(
     if let Some(function) = vm.runtime().cache.functions.get(&key) {
         return Ok(function.clone());
     }
-    let function = translate::function(vm, name, write)?;
+    let role = name.map_or(Role::Anonymous, |word| Role::Word(vm.symbol_name(word.name())));
+    let function = translate::function(vm, &role, write)?;
     vm.runtime_mut().cache.functions.insert(key, function.clone());
     Ok(function)
 }

@@ -56,7 +56,7 @@ pub struct Translator<'a> {
     /// The latest word, which errors will name.
     pub word: Word,
     sites: Vec<Site>,
-    /// Every span is on this line, whose number is the unit's; its position is a site's number.
+    /// Until the code is finished, each span is a site's number, as a position on this line.
     line: Rc<Line>,
     variables: Vec<Var>,
     nesting: usize,
@@ -65,36 +65,39 @@ pub struct Translator<'a> {
 }
 
 /// Makes a function, and adds its unit to the cache.
-pub fn function(vm: &mut Vm, name: Option<Word>, write: impl Fn(&mut Translator)) -> Result<Value> {
-    let number = vm.runtime().cache.units.len() as u32;
-    let line = Rc::new(Line { file: "".into(), number, text: "".into() });
+pub fn function(vm: &mut Vm, role: &Role, write: impl Fn(&mut Translator)) -> Result<Value> {
     let mut not_tail_calls = Vec::new();
     loop {
-        let mut translator = Translator::new(vm, line.clone(), &not_tail_calls);
+        let mut translator = Translator::new(vm, role.clone(), &not_tail_calls);
         write(&mut translator);
         let Translator { code, cells, sites, last, .. } = translator;
-        let function = code.finish()?;
+        let mut numbers = Vec::new();
+        let function = code.finish_with_spans(|spans| {
+            for span in spans {
+                let number = span.take().map(|span| span.bytes.start);
+                let place = number.map(|number| vm.runtime().dictionary.place(sites[number].word));
+                *span = place.and_then(|place| place.span.clone());
+                numbers.push(number);
+            }
+        })?;
+        let code = function.as_function().expect("the builder made it").shared_code();
         // Steps such as `nop` make no code, yet a callee that reaches for arguments can see them.
-        let false_tails: Vec<_> = tail_calls(&function)
-            .filter(|site| ![last, EMPTY].contains(&sites[*site].after))
+        let false_tails: Vec<_> = (code.insts.windows(2).zip(&numbers))
+            .filter(|(pair, _)| matches!(pair, [Inst::Send(_) | Inst::Call(_), Inst::Return]))
+            .filter_map(|(_, number)| {
+                number.filter(|at| ![last, EMPTY].contains(&sites[*at].after))
+            })
             .collect();
         if false_tails.is_empty() || !not_tail_calls.is_empty() {
+            let sites = numbers.into_iter().map(|number| number.map(|at| sites[at])).collect();
             let _charge = vm.heap().account_for((cells.len() + 1) * BYTES_A_CELL)?;
             let cache = &mut vm.runtime_mut().cache;
-            cache.units.push(Unit { name, cells, sites, _charge });
+            cache.units.insert(Rc::as_ptr(&code), Unit { cells, sites, _code: code, _charge });
             cache.compiled += 1;
             return Ok(function);
         }
         not_tail_calls = false_tails;
     }
-}
-
-fn tail_calls(function: &Value) -> impl Iterator<Item = usize> {
-    let code = function.as_function().expect("the builder made it").code();
-    code.insts.windows(2).zip(&code.spans).filter_map(|pair| match pair {
-        ([Inst::Send(_) | Inst::Call(_), Inst::Return], Some(span)) => Some(span.bytes.start),
-        _ => None,
-    })
 }
 
 /// A word that takes and gives values without a look at the stack.
@@ -111,8 +114,9 @@ pub fn open(run: impl Fn(&mut Vm) -> Result<()> + 'static) -> Rc<Builtin> {
 }
 
 impl<'a> Translator<'a> {
-    fn new(vm: &'a mut Vm, line: Rc<Line>, not_tail_calls: &'a [usize]) -> Translator<'a> {
-        let mut code = Builder::new(vm.heap(), Role::TopLevel);
+    fn new(vm: &'a mut Vm, role: Role, not_tail_calls: &'a [usize]) -> Translator<'a> {
+        let mut code = Builder::new(vm.heap(), role);
+        let line = Rc::new(Line { file: "".into(), number: 0, text: "".into() });
         code.tail_calls = true;
         let (cells, held, loops, word, sites, variables, nesting) = Default::default();
         let last = EMPTY;
