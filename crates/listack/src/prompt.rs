@@ -2,8 +2,9 @@
 
 use crate::data::display::{self, Style};
 use crate::interpreter::Interpreter;
-use crate::parse::{self, UNFINISHED, lexer};
-use crate::runtime::{HasRuntime, dictionary, errors};
+use crate::parse;
+use crate::parse::lexer::{self, Balance};
+use crate::runtime::{HasRuntime, dictionary};
 use crate::words::console::pretty;
 use angort_engine::vm::{Budget, Progress, Vm};
 use angort_engine::{Error, Result, Value};
@@ -15,9 +16,16 @@ impl Interpreter {
     pub fn converse(&mut self, settings: &Settings) -> Result<()> {
         let is_terminal = self.vm.console.is_interactive();
         self.vm.runtime_mut().queue.is_open_ended = !is_terminal;
-        let (text, lines_read, is_ended, is_fresh) = Default::default();
-        let mut conversation =
-            Conversation { listack: self, is_terminal, text, lines_read, is_ended, is_fresh };
+        let (text, balance, lines_read, is_ended, is_fresh) = Default::default();
+        let mut conversation = Conversation {
+            listack: self,
+            is_terminal,
+            text,
+            balance,
+            lines_read,
+            is_ended,
+            is_fresh,
+        };
         let result = angort_repl::run(&mut conversation, settings);
         self.vm.runtime_mut().queue.is_open_ended = false;
         result
@@ -29,6 +37,7 @@ struct Conversation<'a> {
     is_terminal: bool,
     /// Lines that are not yet a whole program.
     text: String,
+    balance: Balance,
     /// Before those.
     lines_read: u32,
     is_ended: bool,
@@ -38,11 +47,12 @@ struct Conversation<'a> {
 
 impl Conversation<'_> {
     fn take_text(&mut self) -> Result<()> {
+        if !self.balance.is_ready(&self.text) && !self.is_ended {
+            return Ok(());
+        }
         let vm = &mut *self.listack.vm;
-        let items = match parse::parse(vm, "<stdin>", self.lines_read + 1, &self.text) {
-            Err(error) if errors::is(&error, UNFINISHED) && !self.is_ended => return Ok(()),
-            items => items,
-        };
+        let items = parse::parse(vm, "<stdin>", self.lines_read + 1, &self.text);
+        self.balance = Balance::default();
         self.lines_read += std::mem::take(&mut self.text).lines().count() as u32;
         let (items, queue) = (items?, &mut vm.runtime_mut().queue);
         self.is_fresh |= !items.is_empty();
@@ -81,7 +91,7 @@ impl Interactive for Conversation<'_> {
     }
 
     fn cancel(&mut self) {
-        self.text.clear();
+        (self.text, self.balance) = Default::default();
         self.listack.cancel();
     }
 

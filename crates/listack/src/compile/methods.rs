@@ -66,9 +66,10 @@ pub fn resolve(vm: &mut Vm, selector: &Selector, found: &[Tag]) -> Result<Method
         }
         Purpose::ExpectBool => found == [BOOL_TAG],
     };
-    // Giving a value the tag that it has does nothing, and in machine code costs nothing.
+    // Giving a value the tag that it has does nothing; for numbers, `Convert` is interpreted faster.
     let top = found.last().filter(|_| is_expected).ok_or_else(errors::redo)?;
-    Ok(Method::Primitive(Primitive::Retag(*top)))
+    let same = if top.is_number() { Primitive::Convert } else { Primitive::Retag };
+    Ok(Method::Primitive(same(*top)))
 }
 
 pub fn definition(vm: &mut Vm, word: Word, body: &Value) -> Result<Value> {

@@ -14,9 +14,9 @@ use angort_engine::{Result, Tag, Value};
 use types::Types;
 use word::Word;
 
-const BAD: u32 = 1;
-const DEFERRED: u32 = 2;
-const STATES: u32 = BAD | DEFERRED;
+/// Bits of a tag.
+const BAD: u32 = Tag::NONE.marked(1).0;
+const DEFERRED: u32 = Tag::NONE.marked(2).0;
 
 pub const BOOL_TAG: Tag = Tag::INT;
 pub const CHAR_TAG: Tag = Tag::HANDLE;
@@ -26,7 +26,7 @@ pub const SEQ_TAG: Tag = Tag::LIST.marked(8);
 pub const OBJECT_TAG: Tag = Tag::LIST.marked(12);
 
 pub const NIL: Value = Value::NONE;
-pub const NONE: Value = Value::scalar(Tag::NONE.marked(BAD), 0);
+pub const NONE: Value = Value::scalar(Tag(Tag::NONE.0 | BAD), 0);
 
 /// The parts of an object, by their places.
 pub mod part {
@@ -36,18 +36,19 @@ pub mod part {
 }
 
 /// The tag of the same type that is neither bad nor deferred.
+#[inline]
 pub fn plain(tag: Tag) -> Tag {
-    tag.marked(tag.mark() & !STATES)
+    Tag(tag.0 & !(BAD | DEFERRED))
 }
 
 #[inline]
 pub fn is_bad(tag: Tag) -> bool {
-    tag.mark() & BAD != 0
+    tag.0 & BAD != 0
 }
 
 #[inline]
 pub fn is_deferred(tag: Tag) -> bool {
-    tag.mark() & DEFERRED != 0
+    tag.0 & DEFERRED != 0
 }
 
 pub fn character(c: char) -> Value {
@@ -66,6 +67,7 @@ pub fn collect(vm: &Vm, kind: Tag, items: impl IntoIterator<Item = Value>) -> Re
 }
 
 /// A collection that may be changed: this one if nothing else refers to it, or else a copy.
+#[inline]
 pub fn owned(vm: &Vm, collection: &Value) -> Result<Value> {
     if collection.reference_count() == 1 {
         return Ok(collection.clone());
@@ -105,7 +107,7 @@ pub trait Datum: Sized {
 #[inline]
 fn with_state(value: Value, state: u32, on: bool) -> Value {
     let tag = value.tag();
-    value.retagged(tag.marked(if on { tag.mark() | state } else { tag.mark() & !state }))
+    value.retagged(Tag(if on { tag.0 | state } else { tag.0 & !state }))
 }
 
 impl Datum for Value {

@@ -73,6 +73,37 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || c == ','
 }
 
+/// Tells when text that grows by lines is ready for the parser, reading each line only once.
+#[derive(Default)]
+pub struct Balance {
+    read: usize,
+    open_brackets: usize,
+    is_deferring: bool,
+}
+
+impl Balance {
+    pub fn is_ready(&mut self, text: &str) -> bool {
+        let (start, mut lexer) = (self.read, Lexer::new(&text[self.read..]));
+        loop {
+            let token = match lexer.token() {
+                Ok(Some(token)) => token,
+                Ok(None) => {
+                    self.read = text.len();
+                    return self.open_brackets == 0 && !self.is_deferring;
+                }
+                Err(problem) => return !problem.is_unfinished,
+            };
+            (self.read, self.is_deferring) = (start + lexer.at, matches!(token, Token::Defer));
+            match token {
+                Token::Open(_) => self.open_brackets += 1,
+                Token::Close(_) if self.open_brackets == 0 => return true,
+                Token::Close(_) => self.open_brackets -= 1,
+                _ => {}
+            }
+        }
+    }
+}
+
 pub struct Lexer<'a> {
     source: &'a str,
     at: usize,

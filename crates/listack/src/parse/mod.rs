@@ -30,22 +30,20 @@ pub const ESCAPES: [(char, char); 13] = [
     ('\'', '\''),
 ];
 
-/// The cause of an error that more text could mend.
-pub const UNFINISHED: &str = "unfinished";
-
 pub struct Problem {
-    cause: &'static str,
+    /// More text could mend it.
+    is_unfinished: bool,
     message: String,
     extent: Range<usize>,
 }
 
 impl Problem {
     fn wrong(message: impl Into<String>, extent: Range<usize>) -> Problem {
-        Problem { cause: "syntax", message: message.into(), extent }
+        Problem { is_unfinished: false, message: message.into(), extent }
     }
 
     fn unfinished(message: impl Into<String>, extent: Range<usize>) -> Problem {
-        Problem { cause: UNFINISHED, ..Problem::wrong(message, extent) }
+        Problem { is_unfinished: true, ..Problem::wrong(message, extent) }
     }
 }
 
@@ -91,13 +89,16 @@ impl Parser<'_> {
     fn program(mut self, source: &str) -> Result<Vec<Value>> {
         let mut lexer = Lexer::new(source);
         while let Some(token) = lexer.token().map_err(|problem| self.error(problem))? {
+            self.vm.heap().check_room(
+                self.nest.items.len() * size_of::<Value>() + self.outer.len() * size_of::<Nest>(),
+            )?;
             self.take(token, lexer.extent())?;
         }
         let problem = match self.deferral.take() {
             _ if self.nest.kind.is_some() => {
-                Problem::unfinished("this bracket is never closed", self.nest.opener.clone())
+                Problem::wrong("this bracket is never closed", self.nest.opener.clone())
             }
-            Some(extent) => Problem::unfinished("there is nothing here to defer", extent),
+            Some(extent) => Problem::wrong("there is nothing here to defer", extent),
             None => return Ok(self.nest.items),
         };
         Err(self.error(problem))
@@ -110,7 +111,7 @@ impl Parser<'_> {
     }
 
     fn error(&self, problem: Problem) -> Error {
-        Error::exception(problem.cause, problem.message).at(&self.span(&problem.extent))
+        Error::exception("syntax", problem.message).at(&self.span(&problem.extent))
     }
 
     fn add(&mut self, item: Value) {

@@ -8,7 +8,7 @@ mod evaluate;
 pub mod step;
 
 use crate::data::Datum;
-use crate::data::types::{BLOCKY, WORD};
+use crate::data::types::{BLOCKY, COLL, WORD};
 use crate::data::word::{Form, Word};
 use crate::runtime::dictionary::Dictionary;
 use crate::runtime::{HasRuntime, errors};
@@ -91,9 +91,41 @@ impl Queue {
             }
         }
     }
+}
 
-    pub fn remove_sugar(&mut self, dictionary: &Dictionary) {
-        self.steps.retain(|step| !matches!(step, Step::Item(item) if is_sugar(item, dictionary)));
+/// Takes sugar words out of the items in the queue, at any depth, as the parser would have.
+pub fn remove_sugar(vm: &mut Vm) -> Result<()> {
+    for step in std::mem::take(&mut vm.runtime_mut().queue.steps) {
+        let step = match step {
+            Step::Item(item) if is_sugar(&item, &vm.runtime().dictionary) => continue,
+            Step::Item(item) if item.is_a(COLL) => Step::Item(without_sugar(vm, item)?),
+            other => other,
+        };
+        vm.runtime_mut().queue.steps.push_back(step);
+    }
+    Ok(())
+}
+
+fn without_sugar(vm: &mut Vm, items: Value) -> Result<Value> {
+    let mut outer = Vec::new();
+    let (mut items, mut next, mut kept) = (items, 0, vm.heap().list());
+    loop {
+        next += 1;
+        match items.items().get(next - 1) {
+            Some(item) if is_sugar(&item, &vm.runtime().dictionary) => {}
+            Some(inner) if inner.is_a(COLL) => {
+                vm.check_interrupt().and(vm.heap().check_room(0))?;
+                outer.push((items, next, kept));
+                (items, next, kept) = (inner, 0, vm.heap().list());
+            }
+            Some(item) => kept.push(item)?,
+            None => {
+                let finished = Value::from(kept).retagged(items.tag());
+                let Some(resumed) = outer.pop() else { return Ok(finished) };
+                (items, next, kept) = resumed;
+                kept.push(finished)?;
+            }
+        }
     }
 }
 

@@ -175,6 +175,12 @@ pub fn restore_stack(vm: &mut Vm) {
 }
 
 pub fn merge_stack(vm: &mut Vm) {
+    // Most scopes leave one result, which needs no buffer.
+    if let [result] = vm.stack.values_mut() {
+        let result = std::mem::take(result);
+        restore_stack(vm);
+        return vm.stack.push(result);
+    }
     let values = load(vm, vm.stack.len());
     restore_stack(vm);
     unload(vm, values);
@@ -190,6 +196,7 @@ pub fn unwind(vm: &mut Vm) {
 
 /// Lets go of a variable's value if it is an argument of the word whose result will replace it.
 /// The word can then change that collection in place, as in `a append 1 @>a`.
+#[inline]
 pub fn release(cell: &Global, arguments: &[Value]) {
     let held = cell.get();
     if held.tag().is_counted() && arguments.iter().any(|argument| argument.is(&held)) {

@@ -118,10 +118,11 @@ fn define(vm: &mut Vm, args: &[Value], is_immediate: bool) -> Result<()> {
 }
 
 fn define_sugar(vm: &mut Vm, _: Word, args: &[Value]) -> Result<Steps> {
-    let (name, runtime) = (valid_name(vm, &args[0])?, vm.runtime_mut());
-    runtime.dictionary.entry_mut(name).is_sugar = true;
-    runtime.queue.remove_sugar(&runtime.dictionary);
-    Err(errors::changed())
+    let name = valid_name(vm, &args[0])?;
+    vm.runtime_mut().dictionary.entry_mut(name).is_sugar = true;
+    // The queue runs this word itself, so no compiled code is in progress.
+    vm.runtime_mut().cache.clear();
+    crate::queue::remove_sugar(vm).map(|()| Vec::new())
 }
 
 fn create_type(vm: &mut Vm, args: &[Value]) -> Result<()> {

@@ -189,12 +189,17 @@ impl Variant {
         vm: &mut Vm,
         run: impl FnOnce(&mut Vm, &[Value]) -> Result<T>,
     ) -> Result<T> {
-        let mut args = [const { Value::NONE }; MOST_ARGUMENTS];
-        let args = &mut args[..self.signature.len()];
-        for arg in args.iter_mut().rev() {
-            *arg = vm.stack.pop()?;
+        match self.signature.len() {
+            0 => run(vm, &[]),
+            1 => vm.stack.pop().and_then(|arg| run(vm, &[arg])),
+            arity => {
+                let mut args = [const { Value::NONE }; MOST_ARGUMENTS];
+                for arg in args[..arity].iter_mut().rev() {
+                    *arg = vm.stack.pop()?;
+                }
+                run(vm, &args[..arity])
+            }
         }
-        run(vm, args)
     }
 
     /// Runs a body that needs only the stack.
