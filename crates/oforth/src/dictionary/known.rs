@@ -17,7 +17,7 @@ known! {
     BUFFER = "Buffer", STRING = "String", EXCEPTION = "Exception",
     FILE = "File", CHANNEL = "Channel", JSON = "Json", WORD = "Word", FUNCTION = "Function",
     METHOD = "Method", CLASS = "Class", PROPERTY = "Property", CONSTANT = "Constant",
-    VARIABLE = "Variable", ALIAS = "Alias", PACKAGE = "Package",
+    VARIABLE = "Variable", ALIAS = "Alias", PACKAGE = "Package", DATE = "Date",
 
     PERFORM = "perform", INITIALIZE = "initialize", ADD = "+", EQUALS = "==",
     NOT_UNDERSTOOD = "doesNotUnderstand", FOR_EACH_NEXT = "forEachNext",

@@ -64,6 +64,11 @@ pub fn class_of(vm: &Vm, value: &Value) -> Id {
     }
 }
 
+pub fn is_kind_of(vm: &Vm, value: &Value, class: Id) -> bool {
+    let dictionary = vm.dictionary();
+    dictionary.lineage(dictionary.class_of(value.tag())).any(|ancestor| ancestor == class)
+}
+
 pub const fn word(id: Id) -> Value {
     Value::scalar(word_tag(id), 0)
 }

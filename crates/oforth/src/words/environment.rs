@@ -51,8 +51,12 @@ words! {
     ": _checkTest" => action(1, |_, a| if a[0].is_true() { Ok(()) } else { Err(fail("test failed")) });
 }
 
+pub fn local_zone(vm: &Vm) -> TimeZone {
+    if vm.system().options.is_sandboxed { TimeZone::UTC } else { TimeZone::system() }
+}
+
 fn local_time(vm: &mut Vm) -> Result<()> {
-    let zone = if vm.system().options.is_sandboxed { TimeZone::UTC } else { TimeZone::system() };
+    let zone = local_zone(vm);
     let now = Timestamp::now();
     let info = zone.to_offset_info(now);
     let results =

@@ -21,12 +21,14 @@ macro_rules! words {
 mod arrays;
 mod channels;
 mod control;
+mod date;
 mod definitions;
 mod environment;
 mod extension;
 mod files;
 mod input;
 mod integers;
+mod json;
 mod literals;
 mod locals;
 mod loops;
@@ -148,8 +150,13 @@ pub const PACKAGES: &[Package] = &[
     },
     Package {
         name: "json",
-        summary: "JSON objects.",
-        parts: &[source!("json.of"), literals::json::WORDS],
+        summary: "JSON objects, and reading and writing JSON text.",
+        parts: &[source!("json.of"), literals::json::WORDS, json::WORDS],
+    },
+    Package {
+        name: "date",
+        summary: "Dates and times.",
+        parts: &[source!("date.of"), date::WORDS],
     },
     Package {
         name: "compat",
