@@ -1,7 +1,8 @@
 //! A program's standard streams, which the host may replace.
 
 use crate::alarm::Alarm;
-use crate::error::{Error, Fault, Result};
+use crate::error::{Cause, Error, Fault, Result};
+use crate::heap::Heap;
 use std::fs::File;
 use std::io::{self, BufRead, BufWriter, IsTerminal, Write};
 
@@ -106,6 +107,15 @@ impl Console {
         files.and(self.flush_own())
     }
 
+    /// Flushes at the end of a run. Lost output matters more than a request to exit.
+    #[inline]
+    pub fn flush_after<T>(&mut self, result: Result<T>) -> Result<T> {
+        match self.flush() {
+            Ok(()) => result,
+            Err(lost) => Err(graver(result.err(), lost)),
+        }
+    }
+
     #[inline]
     fn flush_own(&mut self) -> Result<()> {
         if !self.has_written && self.redirection.is_none() {
@@ -126,12 +136,12 @@ impl Console {
 
     /// The next line without its line end. `None` at the end of input, or if the alarm has
     /// something pending, in which case nothing is lost.
-    pub fn read_line(&mut self, alarm: &Alarm) -> Result<Option<String>> {
+    pub fn read_line(&mut self, alarm: &Alarm, heap: &Heap) -> Result<Option<String>> {
         // Whoever feeds us may be waiting for our answer to the last line.
         self.output.flush().map_err(failure)?;
         let mut bytes = std::mem::take(&mut self.partial_line);
-        let is_whole = self.with_input(|input| read_to_newline(input, &mut bytes, alarm));
-        if !is_whole.map_err(read_failure)? {
+        let is_whole = self.with_input(|input| read_to_newline(input, &mut bytes, alarm, heap));
+        if !is_whole? {
             self.partial_line = bytes;
             return Ok(None);
         }
@@ -144,7 +154,7 @@ impl Console {
             self.with_input(|input| input.read_to_end(&mut bytes)).map_err(read_failure)?;
             let text = crate::source::decode(&bytes).into_owned();
             self.input = Some(Box::new(io::Cursor::new(text)));
-            return self.read_line(alarm);
+            return self.read_line(alarm, heap);
         }
         let line = String::from_utf8(bytes)
             .unwrap_or_else(|error| crate::source::decode(error.as_bytes()).into_owned());
@@ -155,11 +165,17 @@ impl Console {
 }
 
 /// Unlike `read_until`, gives up when a signal for the program breaks the wait.
-fn read_to_newline(input: &mut dyn BufRead, line: &mut Vec<u8>, alarm: &Alarm) -> io::Result<bool> {
+fn read_to_newline(
+    input: &mut dyn BufRead,
+    line: &mut Vec<u8>,
+    alarm: &Alarm,
+    heap: &Heap,
+) -> Result<bool> {
     while !alarm.is_pending() {
+        heap.check_text(line.len())?;
         let available = match input.fill_buf() {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-            other => other?,
+            other => other.map_err(read_failure)?,
         };
         let end = available.iter().position(|byte| *byte == b'\n').map(|at| at + 1);
         let taken = end.unwrap_or(available.len());
@@ -170,6 +186,17 @@ fn read_to_newline(input: &mut dyn BufRead, line: &mut Vec<u8>, alarm: &Alarm) -
         }
     }
     Ok(false)
+}
+
+#[cold]
+fn graver(error: Option<Error>, lost_output: Error) -> Error {
+    let is_failure = |error: &Error| !matches!(error.cause, Cause::Exit(_) | Cause::Interrupted);
+    match error.filter(is_failure) {
+        Some(error) if is_failure(&lost_output) && lost_output.message != error.message => {
+            error.with_help(format!("also, {}", lost_output.message))
+        }
+        error => error.unwrap_or(lost_output),
+    }
 }
 
 fn read_failure(error: io::Error) -> Error {

@@ -166,6 +166,12 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+/// What to say of a character that a word processor has put in place of a quote.
+pub fn curly_quote(c: char) -> Option<String> {
+    let advice = "which does not start a string; use a straight one";
+    matches!(c, '“' | '”' | '‘' | '’' | '„').then(|| format!("{c} is a curly quote, {advice}"))
+}
+
 /// "did you mean …?" for the known name nearest to a mistyped one, if any is near.
 pub fn suggest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let length = typed.chars().count();

@@ -11,6 +11,7 @@ pub mod code;
 pub mod console;
 pub mod error;
 pub mod heap;
+pub mod lengthy;
 pub mod math;
 pub mod number;
 pub mod report;

@@ -1,5 +1,6 @@
 //! Source text and positions in it.
 
+use crate::heap::{Charge, Heap};
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
@@ -11,6 +12,18 @@ pub struct Line {
     pub file: Rc<str>,
     pub number: u32,
     pub text: Box<str>,
+    _charge: Option<Charge>,
+}
+
+impl Line {
+    pub fn new(file: Rc<str>, number: u32, text: Box<str>) -> Line {
+        Line { file, number, text, _charge: None }
+    }
+
+    /// Counts it against the memory limit, for as long as any code refers to it.
+    pub fn charged_to(self, heap: &Rc<Heap>) -> Line {
+        Line { _charge: Some(Charge::unchecked(heap, size_of::<Line>() + self.text.len())), ..self }
+    }
 }
 
 /// A stretch of one line. Every instruction has one, so it is cheap to clone.

@@ -104,8 +104,7 @@ impl Interpreter {
     /// Runs the queue. An error discards the rest of it.
     pub fn resume(&mut self, budget: &mut Budget) -> Result<Progress> {
         let progress = self.drive(budget).inspect_err(|_| self.cancel());
-        let flushed = self.vm.console.flush();
-        progress.and_then(|progress| flushed.map(|()| progress))
+        self.vm.console.flush_after(progress)
     }
 
     fn drive(&mut self, budget: &mut Budget) -> Result<Progress> {

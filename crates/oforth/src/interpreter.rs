@@ -17,7 +17,10 @@ pub struct Interpreter {
 
 impl Interpreter {
     pub fn new(options: Options) -> Interpreter {
-        Interpreter { vm: runtime::new_machine(&System::new(options), 0) }
+        let mut vm = runtime::new_machine(&System::new(options), 0);
+        let files = vm.system().files.clone();
+        vm.console.on_flush(Box::new(move || files.flush()));
+        Interpreter { vm }
     }
 
     /// The main worker's machine.
@@ -69,8 +72,8 @@ impl Interpreter {
     }
 
     pub(crate) fn resume(&mut self, until: Until) -> Result<Progress> {
-        let (outcome, flushed) = (tasks::run(&mut self.vm, until), self.vm.console.flush());
-        outcome.and_then(|progress| flushed.map(|()| progress))
+        let outcome = tasks::run(&mut self.vm, until);
+        self.vm.console.flush_after(outcome)
     }
 }
 

@@ -9,6 +9,7 @@ use super::word::{HostWords, Output};
 use crate::compile::Compiler;
 use crate::runtime::{Angort, HasRuntime, Runtime, search_path};
 use angort_engine::alarm::Alarm;
+use angort_engine::heap::Charge;
 use angort_engine::signals::Trap;
 use angort_engine::vm::Vm;
 use std::io::{BufRead, Write};
@@ -104,6 +105,7 @@ impl Options {
         #[cfg(feature = "native")]
         vm.set_native_tier(self.jit.tier());
         crate::words::declare_all(&mut vm);
+        vm.runtime_mut().names.charge = Some(Charge::unchecked(vm.heap(), 0));
         vm
     }
 }

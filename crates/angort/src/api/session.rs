@@ -74,12 +74,7 @@ impl<H: ?Sized> Session<'_, H> {
         if timeout.is_some() {
             vm.set_time_limit(None)?;
         }
-        // Lost output matters more than a request to exit.
-        match (result, vm.console.flush()) {
-            (Err(error), Err(lost)) if error.exception().is_some() => Err(both(error, lost.into())),
-            (_, Err(error)) => Err(error.into()),
-            (result, Ok(())) => result,
-        }
+        Ok(vm.console.flush_after(result.map_err(Into::into))?)
     }
 
     /// Runs source code to its end. What it leaves on the stack stays there.
@@ -202,14 +197,6 @@ impl<H: ?Sized> Session<'_, H> {
     pub fn cancel(&mut self) {
         self.interpreter.vm.abandon();
         self.interpreter.compiler.recover(&mut self.interpreter.vm);
-    }
-}
-
-#[cold]
-fn both(error: Error, lost_output: Error) -> Error {
-    match lost_output.exception().is_some() && lost_output.message() != error.message() {
-        true => error.with_help(format!("also, {}", lost_output.message())),
-        false => error,
     }
 }
 

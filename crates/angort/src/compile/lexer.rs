@@ -99,11 +99,8 @@ impl Lexer {
                     Err(error.at(&self.span(bytes.len())))
                 }
             },
-            ('“' | '”' | '‘' | '’' | '„', _) => {
-                let help = "use a straight quote, \" or '; word processors replace them".to_owned();
-                let error =
-                    syntax(format!("{first} is a curly quote, which does not start a string"));
-                Err(error.with_help(help).at(&self.span(first.len_utf8())))
+            _ if let Some(message) = angort_engine::error::curly_quote(first) => {
+                Err(syntax(message).at(&self.span(first.len_utf8())))
             }
             (_, 0) => Ok(self.token(Kind::Punctuation, 1)),
             ('0'..='9' | '-' | '.', length) => {

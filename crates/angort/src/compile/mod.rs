@@ -24,6 +24,11 @@ use angort_engine::{Result, Value};
 use functions::{Function, Purpose};
 use lexer::{Kind, Lexer, Token};
 
+/// `eval` can be given a source of any length, so compiling it must heed the limits.
+const STEPS_BETWEEN_CHECKS: usize = 4096;
+/// Roughly what a token takes until its function is finished.
+const BYTES_A_STEP: usize = size_of::<(Op, Span)>();
+
 /// What to do once the function that was handed out has run.
 enum Sequel {
     /// Compile the value that it left.
@@ -84,7 +89,13 @@ impl Compiler {
     /// The next function to run, or `None` when the input is used up. After an error, here or in
     /// that function, call [`Compiler::recover`].
     pub fn advance(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
+        let mut steps = 0;
         loop {
+            steps += 1;
+            if steps % STEPS_BETWEEN_CHECKS == 0 {
+                vm.check_interrupt()?;
+                vm.heap().check_room(steps * BYTES_A_STEP)?;
+            }
             if let Some(function) = self.ready.take() {
                 return Ok(Some(function));
             }

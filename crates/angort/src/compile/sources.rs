@@ -78,12 +78,12 @@ impl Source {
         self.heredoc.is_some()
     }
 
-    fn next_line(&mut self) -> Option<Rc<Line>> {
+    fn next_line(&mut self, vm: &Vm) -> Option<Rc<Line>> {
         let unread = Some(&self.text[self.offset..]).filter(|unread| !unread.is_empty())?;
         let (text, rest) = split_line(unread);
         self.offset = self.text.len() - rest.len();
         self.lines += 1;
-        Some(Rc::new(Line { file: self.name.clone(), number: self.lines, text: text.into() }))
+        Some(Rc::new(Line::new(self.name.clone(), self.lines, text.into()).charged_to(vm.heap())))
     }
 
     fn is_skipping(&self) -> bool {
@@ -144,7 +144,7 @@ impl Compiler {
     /// Deals with one line, or with the end of a source. False if there is no more input.
     pub(super) fn begin_line(&mut self, vm: &mut Vm) -> Result<bool> {
         let Some(source) = self.sources.last_mut() else { return Ok(false) };
-        let Some(line) = source.next_line() else {
+        let Some(line) = source.next_line(vm) else {
             return if source.is_interactive {
                 Ok(false)
             } else {

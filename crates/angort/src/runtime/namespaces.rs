@@ -1,7 +1,7 @@
 //! Names: where they are defined, and which of them a program can see.
 
 use angort_engine::code::{Builder, Builtin, Global, Op, Role};
-use angort_engine::heap::Heap;
+use angort_engine::heap::{Charge, Heap};
 use angort_engine::{Error, Result, Value};
 use indexmap::IndexMap;
 use std::borrow::Cow;
@@ -115,6 +115,8 @@ pub struct Namespaces {
     pub defining_private: bool,
     /// Globals that lost their names, which compiled code may still use.
     displaced: Vec<Rc<Global>>,
+    /// For the names made since the built-in ones, of which a script can make any number.
+    pub charge: Option<Charge>,
 }
 
 /// Operators and reserved words. It has no name, so scripts cannot reach or shadow it.
@@ -131,6 +133,7 @@ impl Default for Namespaces {
             with,
             defining_private: false,
             displaced,
+            charge: None,
         }
     }
 }
@@ -168,6 +171,7 @@ impl Namespaces {
 
     pub fn find_or_create(&mut self, name: Text) -> SpaceId {
         *self.by_name.entry(name.clone()).or_insert_with(|| {
+            charge_for(&mut self.charge, &name);
             self.spaces.push(Space { name, ..Space::default() });
             SpaceId(self.spaces.len() as u32 - 1)
         })
@@ -181,6 +185,7 @@ impl Namespaces {
                 format!("there is already a namespace called '{new}'"),
             ));
         }
+        charge_for(&mut self.charge, new);
         self.by_name.insert(new.to_owned().into(), id);
         Ok(())
     }
@@ -259,9 +264,10 @@ impl Namespaces {
         let taken = |why: &str| Error::exception("ex$defined", format!("'{name}' {why}"));
         let (id, bare) =
             self.home(name).ok_or_else(|| taken("names a namespace that does not exist"))?;
-        let (is_private, space) = (self.defining_private, self.space_mut(id));
+        let (is_private, space) = (self.defining_private, &mut self.spaces[id.0 as usize]);
         let entry = space.entries.entry(bare.to_owned().into()).or_insert_with(|| {
             let global = Global::new(format!("{}${bare}", space.name).into());
+            charge_for(&mut self.charge, &global.name);
             Entry { is_private, ..Entry::new(Binding::Global(global), false, Text::default()) }
         });
         match &entry.binding {
@@ -298,6 +304,10 @@ impl Namespaces {
             None => format!("{name}: no help found\n"),
         }
     }
+}
+
+fn charge_for(charge: &mut Option<Charge>, name: &str) {
+    charge.iter_mut().for_each(|charge| charge.add(2 * (name.len() + size_of::<Entry>())));
 }
 
 impl Drop for Namespaces {

@@ -23,14 +23,14 @@ pub fn show(vm: &mut Vm, value: &Value) -> Result<String> {
     let (mut out, mut open) = (String::new(), HashSet::default());
     let mut tasks = vec![Task::Value(value.clone())];
     while let Some(task) = tasks.pop() {
+        // Shared parts can make the text exponentially long.
+        vm.heap().check_text(out.len())?;
+        vm.check_interrupt()?;
         match task {
             Task::Text(text) => out.push_str(text),
             Task::Close(container) => {
                 open.remove(&container.bits());
                 out.push(']');
-                // Shared parts can make the text exponentially long.
-                vm.heap().check_text(out.len())?;
-                vm.check_interrupt()?;
             }
             Task::Value(value) if is_container(&value) => {
                 out.push_str(if value.tag() == Tag::LIST { "[" } else { "[%" });
@@ -61,7 +61,6 @@ pub fn show(vm: &mut Vm, value: &Value) -> Result<String> {
                     _ => ("", ""),
                 };
                 out.extend([before, &display::plain(vm, &value)?, after]);
-                vm.heap().check_text(out.len())?;
             }
         }
     }
@@ -72,6 +71,8 @@ pub fn show(vm: &mut Vm, value: &Value) -> Result<String> {
 pub fn equal(vm: &mut Vm, a: &Value, b: &Value) -> Result<bool> {
     let (mut pending, mut assumed) = (vec![(a.clone(), b.clone())], HashSet::default());
     while let Some((a, b)) = pending.pop() {
+        // Shared parts can make a small structure take very long.
+        vm.check_interrupt()?;
         if !is_container(&a) && !is_container(&b) {
             if !primitive::apply(vm, Primitive::Compare(Comparison::Equal), &[a, b])?.is_true() {
                 return Ok(false);
@@ -81,7 +82,7 @@ pub fn equal(vm: &mut Vm, a: &Value, b: &Value) -> Result<bool> {
         {
             return Ok(false);
         } else if !assumed.insert((a.bits(), b.bits())) {
-            vm.check_interrupt()?;
+            continue;
         } else if let (Some(a), Some(b)) = (a.as_list(), b.as_list()) {
             pending.extend(a.to_vec().into_iter().zip(b.to_vec()).rev());
         } else if let (Some(a), Some(b)) = (a.as_table(), b.as_table()) {
@@ -153,6 +154,7 @@ pub fn deep_copy(vm: &Vm, value: &Value) -> Result<Value> {
             })
         })?;
         vm.heap().check_room(0)?;
+        vm.check_interrupt()?;
     }
     Ok(root)
 }

@@ -34,11 +34,12 @@ fn declare_stack(lib: &mut Library) {
     lib.open("reset", "(... --) The same as clear.", clear).example("5 6 reset ct .", "0");
     lib.open("dump", "(title --) Prints the stack, top first, and leaves it as it is.", |vm| {
         let title = vm.stack.pop()?;
-        let mut text = format!("Stack dump for {}\n", display::plain(vm, &title)?);
-        for (depth, value) in vm.stack.values().iter().rev().enumerate() {
-            _ = writeln!(text, "{depth:3}  {}", display::plain(vm, value)?);
-        }
-        vm.console.write_output(text.as_bytes())
+        let heading = format!("Stack dump for {}\n", display::plain(vm, &title)?);
+        vm.console.write_output(heading.as_bytes())?;
+        (0..vm.stack.len()).try_for_each(|depth| {
+            let line = format!("{depth:3}  {}\n", display::plain(vm, vm.stack.peek(depth)?)?);
+            vm.check_interrupt().and_then(|()| vm.console.write_output(line.as_bytes()))
+        })
     })
     .example("5 6 'now' dump clear", "Stack dump for now\n  0  6\n  1  5");
 }

@@ -45,7 +45,7 @@ pub fn declare(lib: &mut Library) {
         |cx: &mut Context, list: &List| {
             list.to_vec().iter().enumerate().try_for_each(|(index, item)| {
                 let line = format!("{index}: {}\n", &*display::text(cx.vm, item)?);
-                cx.print(&line)
+                cx.check_interrupt().and_then(|()| cx.print(&line))
             })
         },
     )
@@ -141,7 +141,9 @@ fn declare_searches(lib: &mut Library) {
         "(list -- list) A new list without the repeated items.",
         |cx: &mut Context, list: &List| {
             let seen = cx.vm.heap().table();
-            list.iter().try_for_each(|item| seen.set(&item, Value::NONE))?;
+            for item in list.iter() {
+                cx.vm.check_interrupt().and_then(|()| seen.set(&item, Value::NONE))?;
+            }
             cx.vm.heap().list_of(seen.iter().map(|(item, _)| item))
         },
     )
@@ -153,7 +155,8 @@ fn declare_searches(lib: &mut Library) {
 
 fn position(cx: &mut Context, item: &Value, iterable: &Value) -> Result<Option<usize>> {
     let found = |index: Option<i64>| index.map(|index| index as usize);
-    if let Some(list) = iterable.as_list() {
+    // Comparing strings can be slow, so that is left to the cursor, which can be interrupted.
+    if let Some(list) = iterable.as_list().filter(|_| item.tag() != Tag::TEXT) {
         return Ok(list.iter().position(|candidate| candidate.same_key(item)));
     } else if let Some(text) = iterable.as_text() {
         return Ok(strings::position(text.as_str(), &display::text(cx.vm, item)?));

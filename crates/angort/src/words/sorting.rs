@@ -10,7 +10,7 @@ use angort_engine::heap::List;
 use angort_engine::number::Comparison;
 use angort_engine::vm::Vm;
 use angort_engine::vm::iterate::Cursor;
-use angort_engine::{Result, Tag, Value};
+use angort_engine::{Result, Tag, Value, lengthy};
 use std::cmp::Ordering;
 
 pub fn declare(lib: &mut Library) {
@@ -48,27 +48,35 @@ fn replace_items(list: &List, items: impl IntoIterator<Item = Value>) -> Result<
 
 fn sort(vm: &mut Vm, list: &List, direct: impl Fn(Ordering) -> Ordering + Copy) -> Result<()> {
     vm.heap().check_room(2 * list.len() * size_of::<Value>())?;
-    let mut items = list.to_vec();
+    let items = list.to_vec();
     let first = items.first().map(Value::tag);
     let is_real = |item: &Value| {
         Some(item.tag()) == first && item.as_number().is_some_and(|x| !x.to_double().is_nan())
     };
     // The library's sort needs a total order that cannot fail, which these are.
-    if items.iter().all(|item| item.tag().is_integer()) {
-        items.sort_by(|a, b| direct((a.bits() as i64).cmp(&(b.bits() as i64))));
+    let sorted = if items.iter().all(|item| item.tag().is_integer()) {
+        lengthy::sort(
+            vm,
+            items,
+            |item| item,
+            |a, b| direct((a.bits() as i64).cmp(&(b.bits() as i64))),
+        )
     } else if items.iter().all(|item| item.tag() == Tag::TEXT) {
-        items.sort_by(|a, b| {
-            direct(a.as_text().map(|a| a.as_str()).cmp(&b.as_text().map(|b| b.as_str())))
-        });
+        lengthy::sort(
+            vm,
+            items,
+            |item| item,
+            |a, b| direct(a.as_text().map(|a| a.as_str()).cmp(&b.as_text().map(|b| b.as_str()))),
+        )
     } else if items.iter().all(is_real) {
         let real = |item: &Value| item.as_number().map_or(0.0, |x| x.to_double()) + 0.0;
-        items.sort_by(|a, b| direct(real(a).total_cmp(&real(b))));
+        lengthy::sort(vm, items, |item| item, |a, b| direct(real(a).total_cmp(&real(b))))
     } else {
-        items = merge_sort(items, &mut |a, b| {
+        merge_sort(items, &mut |a, b| {
             vm.check_interrupt().and_then(|()| order(vm, a, b)).map(direct)
-        })?;
-    }
-    replace_items(list, items)
+        })
+    };
+    replace_items(list, sorted?)
 }
 
 fn merge_sort(
@@ -78,14 +86,8 @@ fn merge_sort(
     if left.len() < 2 {
         return Ok(left);
     }
-    let (mut merged, right) = (Vec::with_capacity(left.len()), left.split_off(left.len() / 2));
-    let mut left = merge_sort(left, compare)?.into_iter().peekable();
-    let mut right = merge_sort(right, compare)?.into_iter().peekable();
-    while let (Some(a), Some(b)) = (left.peek(), right.peek()) {
-        merged.extend(if compare(a, b)?.is_gt() { right.next() } else { left.next() });
-    }
-    merged.extend(left.chain(right));
-    Ok(merged)
+    let right = left.split_off(left.len() / 2);
+    lengthy::merge(merge_sort(left, compare)?, merge_sort(right, compare)?, compare)
 }
 
 fn is_positive(code: &mut Builder) {

@@ -1,4 +1,4 @@
-//! A folder, with a home of its own, in which to run the `angort` command.
+//! A folder, with a home of its own, in which to run the commands.
 
 use crate::pty::Terminal;
 use std::io::{Seek, Write};
@@ -6,6 +6,9 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 pub const ANGORT: &str = env!("CARGO_BIN_EXE_angort");
+pub const OFORTH: &str = env!("CARGO_BIN_EXE_oforth");
+pub const LISTACK: &str = env!("CARGO_BIN_EXE_listack");
+pub const COMMANDS: [&str; 3] = [ANGORT, OFORTH, LISTACK];
 
 pub struct Workplace(tempfile::TempDir);
 
@@ -35,6 +38,13 @@ impl Workplace {
         let mut command = Command::new(program);
         command.args(arguments).current_dir(self.0.path()).stdin(Stdio::null());
         command.env("HOME", self.path("home")).env_remove("ANGORTPATH").env_remove("NO_COLOR");
+        command
+    }
+
+    /// Any of the commands, with some code to run.
+    pub fn code(&self, program: &str, options: &[&str], code: &str) -> Command {
+        let mut command = self.command(program, options);
+        command.args([if program == OFORTH { "--P" } else { "-e" }, code]);
         command
     }
 

@@ -418,7 +418,11 @@ impl Lowering {
         let variables = declared.chain(self.free.iter().map(|(var, _)| var)).filter_map(|var| {
             Some(NamedVariable { name: names.get(var)?.clone(), place: self.places[var] })
         });
+        let bytes_each = size_of::<(Inst, Option<Span>, quick::Quick)>();
+        let bytes =
+            size_of::<Code>() + self.insts.len() * bytes_each + size_of_val(&*self.constants);
         let mut code = Code {
+            _charge: Some(crate::heap::Charge::unchecked(&function.heap, bytes)),
             role: function.role.clone(),
             params: function.params.len(),
             locals: self.locals as usize,

@@ -88,6 +88,8 @@ pub struct Code {
     pub(crate) loop_sites: Box<[Site]>,
     pub(crate) quick: Box<[Quick]>,
     pub(crate) feedback: OnceCell<Box<[Feedback]>>,
+    /// A program can compile any amount of code.
+    pub(crate) _charge: Option<crate::heap::Charge>,
 }
 
 impl Code {

@@ -9,6 +9,9 @@ use crate::number::{Arithmetic, Comparison};
 use crate::value::{Tag, Value};
 use crate::vm::Vm;
 
+/// Each level of nested callbacks copies those inside it, so without a limit the work is quadratic.
+const MOST_INLINED_OPS: usize = 2000;
+
 /// The function argument of a word, ready to be called at one place.
 pub struct Callback {
     held: Held,
@@ -25,6 +28,7 @@ impl Builder {
     /// Whether running the body in the caller's frame cannot be told from calling it.
     fn can_inline(&self) -> bool {
         self.locals.is_empty()
+            && self.ops.len() <= MOST_INLINED_OPS
             && self.ops.iter().all(|(op, _)| match op {
                 Op::This | Op::Return | Op::Yield => false,
                 Op::Function(inner) => inner.free.iter().all(|(var, _)| !self.params.contains(var)),

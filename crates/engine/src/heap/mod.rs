@@ -106,6 +106,26 @@ impl<T: Kind> From<Handle<T>> for Value {
 /// Bytes that count against a heap until this is dropped.
 pub struct Charge(Rc<Heap>, usize);
 
+impl Charge {
+    /// For what is granted at once, and checked at the next poll.
+    pub fn unchecked(heap: &Rc<Heap>, bytes: usize) -> Charge {
+        heap.charge(bytes);
+        Charge(heap.clone(), bytes)
+    }
+
+    /// As [`Charge::unchecked`].
+    pub fn add(&mut self, bytes: usize) {
+        self.0.charge(bytes);
+        self.1 += bytes;
+    }
+}
+
+impl std::fmt::Debug for Charge {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Charge({})", self.1)
+    }
+}
+
 impl Drop for Charge {
     fn drop(&mut self) {
         self.0.refund(self.1);
@@ -147,7 +167,7 @@ impl Heap {
         heap
     }
 
-    /// Bytes held by objects, stacks and symbols.
+    /// Bytes held by objects, stacks, symbols and code.
     pub fn bytes(&self) -> usize {
         self.bytes.get()
     }

@@ -84,6 +84,7 @@ impl Describer<'_, '_> {
             loop_sites: (0..loop_sites).map(|_| Site::default()).collect(),
             quick: Box::default(),
             feedback: Default::default(),
+            _charge: None,
         }))
     }
 

@@ -109,7 +109,7 @@ impl Node {
             }
             Node::Other(contents, rebuild) => rebuild(vm, restored.value(*contents))?,
             Node::Line { file, number, text } => {
-                let line = Line { file: (**file).into(), number: *number, text: text.clone() };
+                let line = Line::new((**file).into(), *number, text.clone());
                 return Ok(Made::Line(Rc::new(line)));
             }
             Node::Code(code) => return Ok(Made::Code(code.restore(restored))),

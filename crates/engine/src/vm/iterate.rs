@@ -78,9 +78,7 @@ impl Cursor {
     }
 
     pub fn next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
-        if self.taken() % 65_536 == 65_535 {
-            vm.check_interrupt()?;
-        }
+        vm.check_interrupt()?;
         let Some((item, cursor)) = advance(vm, &self.0)? else { return Ok(None) };
         self.0[1] = Value::long(self.taken() + 1);
         self.0[2] = Value::long(cursor);

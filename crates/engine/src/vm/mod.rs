@@ -194,7 +194,7 @@ impl Vm {
 
     /// The next line of standard input, or `None` at its end.
     pub fn read_line(&mut self) -> Result<Option<String>> {
-        let line = self.console.read_line(&self.alarm)?;
+        let line = self.console.read_line(&self.alarm, &self.heap)?;
         if line.is_none() {
             self.check_interrupt()?;
         }

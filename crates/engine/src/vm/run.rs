@@ -162,7 +162,13 @@ impl Vm {
 
     /// Fails if the program has been interrupted or signalled, or is out of time. For words that
     /// wait or run long.
-    pub fn check_interrupt(&mut self) -> Result<()> {
+    #[inline]
+    pub fn check_interrupt(&self) -> Result<()> {
+        if self.alarm.is_pending() { self.take_interrupt() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn take_interrupt(&self) -> Result<()> {
         if self.alarm.has_expired() {
             self.alarm.ring();
             return Err(Error::out_of_time(self.run.time_limit));

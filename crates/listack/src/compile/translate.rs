@@ -116,7 +116,7 @@ pub fn open(run: impl Fn(&mut Vm) -> Result<()> + 'static) -> Rc<Builtin> {
 impl<'a> Translator<'a> {
     fn new(vm: &'a mut Vm, role: Role, not_tail_calls: &'a [usize]) -> Translator<'a> {
         let mut code = Builder::new(vm.heap(), role);
-        let line = Rc::new(Line { file: "".into(), number: 0, text: "".into() });
+        let line = Rc::new(Line::new("".into(), 0, "".into()));
         code.tail_calls = true;
         let (cells, held, loops, word, sites, variables, nesting) = Default::default();
         let last = EMPTY;

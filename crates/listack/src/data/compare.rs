@@ -15,18 +15,18 @@ pub enum Equality {
 }
 
 pub fn equal(vm: &mut Vm, a: &Value, b: &Value, equality: Equality) -> Result<bool> {
-    if !a.is_a(COLL | OBJECT) {
+    if !a.is_a(COLL | OBJECT | STRING) {
         return Ok(looks_equal(vm, a, b, equality));
     }
     let (mut open, mut pair) = (Vec::new(), (a.clone(), b.clone()));
     loop {
         let (a, b) = pair;
+        // Shared parts can make a small structure take very long.
+        vm.check_interrupt()?;
         if !looks_equal(vm, &a, &b, equality) {
             return Ok(false);
         }
         if a.is_a(COLL | OBJECT) {
-            // Shared parts can make a small structure take very long.
-            vm.check_interrupt()?;
             open.push((a, b, 0));
         }
         pair = loop {

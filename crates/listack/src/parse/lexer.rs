@@ -3,6 +3,7 @@
 use super::{ESCAPES, Problem};
 use crate::data::word::Form;
 use crate::data::{BLOCK_TAG, OBJECT_TAG, SEQ_TAG, character};
+use angort_engine::error::curly_quote;
 use angort_engine::{Tag, Value};
 use std::ops::Range;
 
@@ -201,7 +202,13 @@ impl<'a> Lexer<'a> {
             if Some(c) == quote {
                 return Ok(Token::Text(text));
             }
-            text.push(self.unescaped(c)?);
+            // However the file ends its lines.
+            if c == '\r' {
+                self.eat("\n");
+                text.push('\n');
+            } else {
+                text.push(self.unescaped(c)?);
+            }
         }
         Err(Problem::unfinished("this string is never closed", opener))
     }
@@ -236,7 +243,8 @@ impl<'a> Lexer<'a> {
             return Err(self.problem("a name must follow this"));
         } else if name.is_empty() {
             let stray = self.take().unwrap_or_default();
-            return Err(self.problem(format!("'{}' cannot start a word", stray.escape_debug())));
+            let plainly = || format!("'{}' cannot start a word", stray.escape_debug());
+            return Err(self.problem(curly_quote(stray).unwrap_or_else(plainly)));
         }
         let mut is_prefix = self.eat(":");
         let namespace =

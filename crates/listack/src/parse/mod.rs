@@ -77,7 +77,7 @@ pub fn parse(vm: &mut Vm, file: &str, first_line: u32, source: &str) -> Result<V
     while !rest.is_empty() {
         let (start, (text, after)) = (source.len() - rest.len(), split_line(rest));
         let number = first_line.saturating_add(lines.len() as u32);
-        lines.push((start, Rc::new(Line { file: file.clone(), number, text: text.into() })));
+        lines.push((start, Rc::new(Line::new(file.clone(), number, text.into()))));
         rest = after;
     }
     dictionary::charge(vm, source.len() + lines.len() * size_of::<Line>())?;

@@ -7,7 +7,7 @@ use crate::data::{BLOCK_TAG, Datum, SEQ_TAG, character, collect, count, owned, w
 use crate::queue::control::Control::{Infix, Phrase};
 use crate::runtime::errors;
 use angort_engine::vm::Vm;
-use angort_engine::{Error, Result, Tag, Value};
+use angort_engine::{Error, Result, Tag, Value, lengthy};
 
 pub static WORDS: Section = words! { "Whole collections";
     "enlist": "... n -- list", "Lists the top n items.", "7 8 9 2 enlist" => "7 [8 9]", [INT] Open(enlist);
@@ -140,7 +140,7 @@ fn order(vm: &Vm, a: &Value, b: &Value) -> std::cmp::Ordering {
 fn sort(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let items = args[0].items();
     vm.heap().check_room(items.len() * 4 * size_of::<Value>())?;
-    let mut keyed: Vec<_> = items.iter().map(|item| (compare::unwrapped(&item), item)).collect();
+    let keyed: Vec<_> = items.iter().map(|item| (compare::unwrapped(&item), item)).collect();
     if let Some([(a, _), (b, _)]) =
         keyed.windows(2).find(|pair| family(&pair[0].0) != family(&pair[1].0))
     {
@@ -151,7 +151,7 @@ fn sort(vm: &mut Vm, args: &[Value]) -> Result<Value> {
             format!("cannot order {a} and {b}"),
         ));
     }
-    keyed.sort_by(|(a, _), (b, _)| order(vm, a, b));
+    let keyed = lengthy::sort(vm, keyed, |(key, _)| key, |a, b| order(vm, a, b))?;
     collect(vm, args[0].tag(), keyed.into_iter().map(|(_, item)| item))
 }
 

@@ -29,7 +29,7 @@ pub enum Mode {
     /// The plain queue evaluator, which judges the others.
     Queue,
     Compiled,
-    /// Suspended at every call and loop repeat.
+    /// Suspended at every call and loop repeat, with a search for cycles at every allocation.
     Stressed,
     Native(Policy),
 }
@@ -112,6 +112,7 @@ impl Outcome {
 pub fn run(name: &str, source: &str, mode: Mode) -> Outcome {
     let (mut listack, output, errors) = interpreter(&mode.options());
     let steps = matches!(mode, Mode::Stressed).then_some(1);
+    steps.inspect(|_| listack.vm().heap().set_collection_interval(Some(1)));
     let result = listack.start(name, source).and_then(|()| {
         while listack.resume(&mut Budget { steps, ..Budget::default() })? == Progress::Suspended {}
         Ok(())

@@ -128,6 +128,9 @@ impl Compiler<'_> {
     }
 
     pub fn unknown(&self, name: &str) -> Error {
+        if let Some(message) = name.chars().next().and_then(angort_engine::error::curly_quote) {
+            return fail(message);
+        }
         let words = self.vm.dictionary().visible_names(self.reader.package);
         let locals = self.reader.drafts.iter().flat_map(|draft| draft.names());
         let help = suggest(name, locals.chain(words.iter().map(String::as_str)));

@@ -36,7 +36,7 @@ impl Place {
 
     pub fn span(&self) -> Span {
         let SourceLine { file, number, text } = &*self.line;
-        let line = Line { file: (**file).into(), number: *number, text: text.clone() };
+        let line = Line::new((**file).into(), *number, text.clone());
         Span { line: Rc::new(line), bytes: self.bytes.clone() }
     }
 }

@@ -4,6 +4,7 @@ use super::{HasWorker, buffers, numbers, values};
 use crate::dictionary::known;
 use angort_engine::Value;
 use angort_engine::vm::Vm;
+use dashu_int::ops::BitTest;
 
 pub const FLOAT_DIGITS: usize = 15;
 const BRIEF_CHARS: usize = 40;
@@ -32,7 +33,11 @@ pub fn float(x: f64, digits: usize) -> String {
 /// What a value prints as if its class has no `<<` of its own.
 pub fn plain(vm: &Vm, value: &Value) -> String {
     if let Some(n) = numbers::as_big(value) {
-        return n.to_string();
+        // Only `numbers::digits` can be interrupted.
+        return match n.bit_len() {
+            ..=numbers::BRIEF_BITS => n.to_string(),
+            bits => format!("an integer of {bits} bits"),
+        };
     }
     if let Some(x) = numbers::as_float(value) {
         return float(x, FLOAT_DIGITS);

@@ -32,6 +32,7 @@ pub struct System {
     /// Counts changes to the methods.
     pub revision: AtomicU64,
     pub board: Board,
+    pub files: Arc<crate::words::Unclosed>,
     pub started: Instant,
 }
 
@@ -44,6 +45,7 @@ impl System {
             dictionary,
             revision: AtomicU64::new(0),
             board,
+            files: Arc::default(),
             started: Instant::now(),
         })
     }

@@ -8,14 +8,16 @@ use angort_engine::code::Primitive;
 use angort_engine::heap::{Charge, Object};
 use angort_engine::number::{Arithmetic, Bitwise, Comparison};
 use angort_engine::vm::Vm;
-use angort_engine::{Error, Result, Tag, Value};
+use angort_engine::{Error, Result, Tag, Value, lengthy};
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-/// One operation on a larger number could not be interrupted for minutes.
+/// One operation on a larger number could take hours.
 const MOST_BITS: usize = 1 << 28;
+/// Multiplying two numbers of this size takes a few milliseconds.
+pub const BRIEF_BITS: usize = 1 << 19;
 
 /// Programs loop until two floats are `==`, which with rounding they might never exactly be.
 const FLOAT_TOLERANCE: f64 = 1e-15;
@@ -52,6 +54,28 @@ pub fn check_bits(vm: &Vm, bits: usize) -> Result<()> {
         return Err(fail(format!("an integer cannot have more than {MOST_BITS} bits")));
     }
     vm.heap().check_room(bits / 4)
+}
+
+/// Does arithmetic that costs about as much as multiplying numbers with these `bits`, in such a way
+/// that the program can be stopped meanwhile.
+#[inline]
+pub fn work_out<const N: usize, T: Send + 'static>(
+    vm: &Vm,
+    bits: [usize; 2],
+    operands: [&IBig; N],
+    work: impl FnOnce([&IBig; N]) -> T + Send + 'static,
+) -> Result<T> {
+    if bits[0].saturating_mul(bits[1]) <= BRIEF_BITS * BRIEF_BITS {
+        return Ok(work(operands));
+    }
+    let operands = operands.map(IBig::clone);
+    lengthy::aside(vm, move || work(operands.each_ref()))
+}
+
+/// An integer written in a base.
+pub fn digits(vm: &Vm, n: &IBig, base: u32) -> Result<String> {
+    vm.heap().check_text(n.bit_len() / base.ilog2() as usize)?;
+    work_out(vm, [n.bit_len(); 2], [n], move |[n]| format!("{:#}", n.in_radix(base as _)))
 }
 
 #[inline]
@@ -134,13 +158,17 @@ pub fn arithmetic(vm: &Vm, op: Arithmetic, a: &Value, b: &Value) -> Result<Value
         return Ok(Value::double(op.on_doubles(x, y).unwrap_or(x % y)));
     };
     let (x, y) = (&*x, &*y);
+    let bits = [x.bit_len(), y.bit_len()];
     let result = match op {
         _ if is_division && y.is_zero() => return Err(division_by_zero()),
         Arithmetic::Add => x + y,
         Arithmetic::Subtract => x - y,
-        Arithmetic::Multiply => check_bits(vm, x.bit_len() + y.bit_len()).map(|()| x * y)?,
-        Arithmetic::Divide => x / y,
-        Arithmetic::Remainder => x % y,
+        Arithmetic::Multiply => {
+            check_bits(vm, bits[0] + bits[1])?;
+            work_out(vm, bits, [x, y], |[x, y]| x * y)?
+        }
+        Arithmetic::Divide => work_out(vm, bits, [x, y], |[x, y]| x / y)?,
+        Arithmetic::Remainder => work_out(vm, bits, [x, y], |[x, y]| x % y)?,
     };
     from_big(vm, result)
 }
@@ -153,8 +181,10 @@ pub fn parse_integer(vm: &Vm, text: &str, base: u32) -> Result<Option<Value>> {
     if let Ok(small) = i64::from_str_radix(text, base) {
         return Ok(Some(Value::long(small)));
     }
-    check_bits(vm, digits.len() * base.ilog2() as usize)?;
-    IBig::from_str_radix(text, base).ok().map(|n| from_big(vm, n)).transpose()
+    let (bits, text) = (digits.len() * base.ilog2() as usize, text.to_owned());
+    check_bits(vm, bits)?;
+    let parsed = work_out(vm, [bits; 2], [], move |[]| IBig::from_str_radix(&text, base))?;
+    parsed.ok().map(|n| from_big(vm, n)).transpose()
 }
 
 pub fn parse_float(text: &str) -> Option<Value> {

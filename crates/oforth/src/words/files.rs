@@ -31,6 +31,7 @@ struct File {
     /// Its name and mode.
     identity: Mutex<(String, i64)>,
     stream: Stream,
+    unclosed: Arc<unclosed::Unclosed>,
 }
 
 impl File {
@@ -69,7 +70,11 @@ fn standard(vm: &Vm, name: &str, stream: Stream) -> Value {
     values::share(
         vm,
         known::FILE,
-        Arc::new(File { identity: Mutex::new((name.into(), UTF8)), stream }),
+        Arc::new(File {
+            identity: Mutex::new((name.into(), UTF8)),
+            stream,
+            unclosed: Arc::default(),
+        }),
     )
 }
 
@@ -136,3 +141,4 @@ fn close(vm: &mut Vm, args: &[Value]) -> Result<()> {
 }
 
 pub mod disk;
+pub mod unclosed;

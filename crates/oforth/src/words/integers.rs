@@ -2,7 +2,7 @@
 
 use super::fixed;
 use crate::code::{Body::Inline, Instr::Apply};
-use crate::runtime::numbers::{self, big, from_big};
+use crate::runtime::numbers::{self, big, from_big, work_out};
 use crate::runtime::values::{self, boolean, or_null};
 use crate::runtime::wanted;
 use angort_engine::code::Primitive;
@@ -50,18 +50,24 @@ pub mod math {
     words! {
         "Integer method: gcd" "m n -- k  The greatest common divisor." "12 18 gcd . ==> 6" => fixed(2, gcd);
         "Integer method: nsqrt" "n -- k  The square root, rounded down."
-            "99 nsqrt . ==> 9" => fixed(1, |vm, a| from_big(vm, natural(vm, &a[0])?.sqrt().into()));
+            "99 nsqrt . ==> 9" => fixed(1, square_root);
         "Integer method: bitSize" "n -- k  How many bits its magnitude takes."
             "255 bitSize . ==> 8"
             => fixed(1, |vm, a| Ok(values::count((&*big(vm, &a[0])?).unsigned_abs().bit_len())));
         "Integer method: >stringOfBase" "base n -- s  The number written in a base from 2 to 36."
             "255 >stringOfBase( 16 ) . ==> FF"
-            => fixed(2, |vm, a| vm.heap().text(&format!("{:#}", big(vm, &a[1])?.in_radix(base(vm, &a[0])? as _))));
+            => fixed(2, |vm, a| vm.heap().text(&numbers::digits(vm, &*big(vm, &a[1])?, base(vm, &a[0])?)?));
     }
 
     fn gcd(vm: &mut Vm, args: &[Value]) -> Result<Value> {
         let (a, b) = (big(vm, &args[0])?, big(vm, &args[1])?);
-        from_big(vm, if a.is_zero() && b.is_zero() { IBig::ZERO } else { (&*a).gcd(&*b).into() })
+        let gcd = |[a, b]: [&IBig; 2]| if a.is_zero() { b.unsigned_abs() } else { a.gcd(b) };
+        from_big(vm, work_out(vm, [a.bit_len(), b.bit_len()], [&a, &b], gcd)?.into())
+    }
+
+    fn square_root(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+        let n = natural(vm, &args[0])?;
+        from_big(vm, work_out(vm, [n.bit_len(); 2], [], move |[]| n.sqrt())?.into())
     }
 }
 
@@ -122,8 +128,9 @@ fn power(vm: &mut Vm, args: &[Value]) -> Result<Value> {
         _ if bits <= 1 => 2 - usize::from(exponent.bit(0)),
         exponent => exponent.unwrap_or(usize::MAX),
     };
-    numbers::check_bits(vm, bits.saturating_sub(1).saturating_mul(exponent))?;
-    from_big(vm, base.pow(exponent))
+    let bits = bits.saturating_sub(1).saturating_mul(exponent);
+    numbers::check_bits(vm, bits)?;
+    from_big(vm, work_out(vm, [bits; 2], [&base], move |[base]| base.pow(exponent))?)
 }
 
 fn random(vm: &mut Vm, args: &[Value]) -> Result<Value> {

@@ -45,6 +45,7 @@ mod strings;
 mod tasks;
 mod texts;
 
+pub use files::unclosed::Unclosed;
 pub use packages::file_source;
 
 use crate::code::{Body, Native};

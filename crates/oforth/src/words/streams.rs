@@ -5,7 +5,6 @@ use crate::runtime::values::{self, is_null};
 use crate::runtime::{buffers, format, mutability, numbers};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
-use dashu_int::ops::UnsignedAbs;
 
 const JUSTIFY_LEFT: i64 = 1;
 
@@ -17,8 +16,11 @@ words! {
 
 fn plain(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     mutability::check_live(&args[0])?;
-    match args[0].as_integer() {
-        Some(n) => vm.heap().text(itoa::Buffer::new().format(n)),
+    if let Some(n) = args[0].as_integer() {
+        return vm.heap().text(itoa::Buffer::new().format(n));
+    }
+    match numbers::as_big(&args[0]) {
+        Some(n) => vm.heap().text(&numbers::digits(vm, &n, 10)?),
         None => vm.heap().text(&format::plain(vm, &args[0])),
     }
 }
@@ -47,6 +49,7 @@ fn digits(vm: &mut Vm, args: &[Value]) -> Result<Value> {
         return vm.heap().text(&format::float(numbers::float(vm, &args[0])?, precision));
     };
     vm.heap().check_text(precision)?;
-    let (sign, digits) = (if *n < 0.into() { "-" } else { "" }, (&*n).unsigned_abs().to_string());
-    vm.heap().text(&[sign, &"0".repeat(precision.saturating_sub(digits.len())), &digits].concat())
+    let text = numbers::digits(vm, &n, 10)?;
+    let (sign, digits) = text.split_at(usize::from(text.starts_with('-')));
+    vm.heap().text(&[sign, &"0".repeat(precision.saturating_sub(digits.len())), digits].concat())
 }

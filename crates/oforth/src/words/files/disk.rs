@@ -38,11 +38,13 @@ words! {
 }
 
 fn blank_file(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let file = File {
+    let file = Arc::new(File {
         identity: Mutex::new((String::new(), UTF8)),
         stream: Stream::Disk(Mutex::new(Access::Closed)),
-    };
-    let file = values::share(vm, values::any_word(vm, &args[0])?, Arc::new(file));
+        unclosed: vm.system().files.clone(),
+    });
+    file.unclosed.watch(&file);
+    let file = values::share(vm, values::any_word(vm, &args[0])?, file);
     Ok(mutability::with_flags(file, mutability::MUTABLE))
 }
 
