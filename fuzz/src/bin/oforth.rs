@@ -1,0 +1,3 @@
+#![no_main]
+
+angort_fuzz::target!(Oforth);
