@@ -94,7 +94,7 @@ fn the_debugger_stops_steps_and_looks_at_a_failed_call() {
     let place = Workplace::new(&[]);
     let mut terminal = Terminal::start(oforth(&place, &[]));
     terminal.expect("> ");
-    terminal.ask(": f( n ) brk n 0 / ;", "\n> ");
+    terminal.ask(": f( n ) brk n 0 / ;", "> ");
     terminal.ask("40 2 + f", "debug> ");
     assert_mentions(&terminal.ask("locals", "debug> "), &["n = 42"]);
     terminal.ask("stepi", "debug> ");
