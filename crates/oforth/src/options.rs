@@ -18,6 +18,8 @@ pub struct Options {
     pub max_memory: Option<usize>,
     /// The most threads that run tasks.
     pub workers: usize,
+    /// The calls and loop repeats after which a task is pre-empted.
+    pub steps_per_turn: u64,
     /// Keeps tasks off the main thread, so that they go on while the user types.
     pub has_prompt: bool,
     pub checks_assertions: bool,
@@ -37,6 +39,7 @@ impl Default for Options {
             is_sandboxed: false,
             max_memory: None,
             workers: 1,
+            steps_per_turn: 100_000,
             has_prompt: false,
             checks_assertions: false,
             runs_tests: false,

@@ -53,6 +53,17 @@ fn the_status_tells_how_it_ended() {
 }
 
 #[test]
+fn limits_hold_in_tasks_on_other_workers() {
+    for tier in ["--no-jit", "--jit-always"] {
+        let tasks = |task| format!("--P3 #[ #[ {task} ] & ] times  100000 sleep");
+        let endless = tasks("begin try: e [ begin again ] when: [ ] again");
+        run(&[tier, "--W3", "--timeout", "0.3", &endless]).fails(1, "time limit of 0.3 s");
+        let greedy = tasks("Array new begin try: e [ dup add( 1 ) ] when: [ ] again");
+        run(&[tier, "--W3", "--max-memory", "4", &greedy]).fails(1, "memory limit is 4 MB");
+    }
+}
+
+#[test]
 fn a_piped_program_may_break_its_lines_anywhere() {
     let program = ": f( a\n b )\n| i\n| a loop:\ni\n[ i b * . ] true ifTrue: [\n]\nelse:\n[ ] ;\n[\n2 ] first 5 f";
     assert_eq!(pipe(program).ok(), "5 10 ");

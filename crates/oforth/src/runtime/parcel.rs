@@ -7,6 +7,7 @@ use angort_engine::heap::List;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 use dashu_int::IBig;
+use dashu_int::ops::BitTest;
 use foldhash::HashMap;
 use std::any::Any;
 use std::sync::Arc;
@@ -63,6 +64,18 @@ impl Parcel {
             objects.push((object.tag(), content(&object, parts)?));
         }
         Ok(Parcel { root: part(&places, value).expect("it has just been packed"), objects })
+    }
+
+    /// Roughly what it takes, which no heap knows of.
+    pub fn bytes(&self) -> usize {
+        let contents = self.objects.iter().map(|(_, content)| match content {
+            Content::Items(parts) | Content::Entries(parts) => size_of_val(&**parts),
+            Content::Text(text) => text.len(),
+            Content::Bytes(bytes) => bytes.len(),
+            Content::Big(n) => n.bit_len() / 8,
+            Content::Channel(_) | Content::Shared(_) => 0,
+        });
+        size_of::<Parcel>() + size_of_val(&*self.objects) + contents.sum::<usize>()
     }
 
     /// Drops all but the channels that it holds.

@@ -29,6 +29,8 @@ pub(super) struct Notices {
     /// One for each worker that has been started.
     pub desks: Vec<Desk>,
     pub unstarted: VecDeque<Parcel>,
+    /// They count against the memory limit of any worker that adds to them.
+    pub unstarted_bytes: usize,
     /// The exit status, once the program is to end.
     pub ending: Option<i32>,
     pub has_failed_task: bool,
@@ -94,6 +96,7 @@ impl Board {
                 .push(thread.map_err(|error| fail(format!("cannot start a worker: {error}")))?);
             notices.desks.push(Desk::default());
         }
+        notices.unstarted_bytes += runnable.bytes();
         notices.unstarted.push_back(runnable);
         let sleepers = notices.desks.iter().zip(&board.bells).filter(|(desk, _)| desk.is_asleep);
         sleepers.for_each(|(_, bell)| bell.notify_one());

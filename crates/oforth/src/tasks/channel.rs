@@ -29,6 +29,8 @@ struct State {
     queue: VecDeque<Option<Parcel>>,
     /// The number of the first message in the queue.
     head: u64,
+    /// What the copies in the queue take.
+    bytes: usize,
     is_closed: bool,
     senders: Waiters,
     receivers: Waiters,
@@ -156,8 +158,9 @@ pub fn send(vm: &mut Vm, channel: &Value, item: &Value, would_wait: bool) -> Res
         would_wait.then(|| state.senders.add(super::waker(vm)));
         return Ok(Outcome::NotYet);
     }
-    vm.heap().check_room(state.queue.len() * MESSAGE_BYTES)?;
+    vm.heap().check_room(state.queue.len() * MESSAGE_BYTES + state.bytes)?;
     let parcel = is_parallel.then(|| Parcel::pack(item)).transpose()?;
+    state.bytes += parcel.as_ref().map_or(0, Parcel::bytes);
     end.sent.borrow_mut().push_back((state.head + state.queue.len() as u64, item.clone()));
     state.queue.push_back(parcel);
     state.receivers.wake_one(vm);
@@ -177,6 +180,7 @@ pub fn receive(vm: &mut Vm, channel: &Value, would_wait: bool) -> Result<Outcome
     };
     let number = state.head;
     state.head += 1;
+    state.bytes -= parcel.as_ref().map_or(0, Parcel::bytes);
     state.senders.wake_one(vm);
     drop(state);
     end.forget_before(number);

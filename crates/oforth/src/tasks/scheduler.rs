@@ -12,8 +12,6 @@ use angort_engine::{Error, Result, Value, report};
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
-/// Calls and loop repeats in one turn.
-const TURN: u64 = 100_000;
 /// A signal handler cannot wake the main worker, so it looks this often.
 const LONGEST_SLEEP: Duration = Duration::from_millis(50);
 const MAIN: usize = 0;
@@ -45,7 +43,10 @@ pub fn spawn(vm: &mut Vm, runnable: &Value) -> Result<()> {
         return Ok(());
     }
     vm.console.flush()?;
-    Board::offer(vm.system(), Parcel::pack(&runnable)?)
+    let parcel = Parcel::pack(&runnable)?;
+    let waiting = vm.system().board.notices().unstarted_bytes;
+    vm.heap().check_room(waiting + parcel.bytes())?;
+    Board::offer(vm.system(), parcel)
 }
 
 fn adopt(vm: &mut Vm, runnable: Value) {
@@ -75,9 +76,17 @@ pub(super) fn work(system: &Arc<System>, number: usize) {
     system.board.notices().desks[number].alarm = Some(vm.alarm().clone());
     let ending = run(&mut vm, Until::AllAreDone);
     _ = vm.console.flush();
-    if let Err(Cause::Exit(status)) = ending.map_err(|error| error.cause.clone()) {
-        system.board.end(status);
+    let Err(error) = ending else { return };
+    match error.cause {
+        Cause::Exit(status) => system.board.end(status),
+        Cause::Interrupted => {}
+        // An error cannot cross threads, so the main worker learns only the status.
+        _ => _ = report_error(&mut vm, &error),
     }
+}
+
+fn report_error(vm: &mut Vm, error: &Error) -> Result<()> {
+    vm.console.write_error(report::render(error, angort_repl::wants_colour()).as_bytes())
 }
 
 pub fn stop_for_debugger(vm: &mut Vm) -> Result<()> {
@@ -155,8 +164,8 @@ fn take_turn(vm: &mut Vm, single_instruction: bool) -> Result<Progress> {
         vm.stack.push(runnable);
         vm.start(performer)?;
     }
-    let progress =
-        vm.resume(&mut Budget { steps: Some(TURN), single_instruction, ..Budget::default() });
+    let steps = Some(vm.system().options.steps_per_turn);
+    let progress = vm.resume(&mut Budget { steps, single_instruction, ..Budget::default() });
     vm.take_pause();
     progress
 }
@@ -171,10 +180,13 @@ fn retire(vm: &mut Vm, board: &Board, slot: usize, error: Option<Error>) -> Resu
     }
     tasks.free_slots.push(slot);
     tasks.slots[slot].take().inspect(|task| _ = task.waker().claim());
+    // A runaway task must not cost the user at a prompt their definitions.
+    let is_runaway = |error: &Error| !matches!(error.cause, Cause::Exit(_) | Cause::Interrupted);
+    let has_prompt = vm.system().options.has_prompt;
     match error {
-        Some(error) if error.is_catchable() => {
+        Some(error) if error.is_catchable() || (has_prompt && is_runaway(&error)) => {
             board.notices().has_failed_task = true;
-            vm.console.write_error(report::render(&error, angort_repl::wants_colour()).as_bytes())
+            report_error(vm, &error)
         }
         other => other.map_or(Ok(()), Err),
     }
@@ -215,6 +227,7 @@ fn next_task(vm: &mut Vm, board: &Board) -> Result<Option<usize>> {
             && let Some(parcel) = notices.unstarted.pop_front()
         {
             notices.desks[me].load += 1;
+            notices.unstarted_bytes -= parcel.bytes();
             drop(notices);
             let runnable = parcel.unpack(vm)?;
             adopt(vm, runnable);

@@ -2,7 +2,7 @@
 
 use crate::runner::{run, words};
 use angort_engine::error::Cause;
-use angort_oforth::{Interpreter, Options};
+use angort_oforth::{Capture, Interpreter, Options};
 
 #[test]
 fn a_sandbox_lacks_whatever_reaches_outside() {
@@ -39,6 +39,28 @@ fn every_way_of_growing_meets_the_memory_limit() {
         let output = run(program, Options { max_memory: Some(2 << 20), ..Options::default() });
         assert!(output.contains("out of memory"), "{program}: {output}");
     }
+}
+
+#[test]
+fn the_memory_limit_holds_between_workers_and_says_so() {
+    let large = "20000 0 Array newWith dup freeze const: Large";
+    for program in [
+        "4 #[ #[ Array new begin dup add( 1 ) again ] & ] times  begin again",
+        "1000000 Channel newSize begin dup send( Large ) drop again",
+        ": f( x ) begin #[ x drop begin again ] & again ;  Large f",
+    ] {
+        let options = Options { max_memory: Some(2 << 20), workers: 2, ..Options::default() };
+        let output = run(&format!("{large} {program}"), options);
+        assert!(output.contains("out of memory"), "{program}: {output}");
+    }
+    let options = Options { max_memory: Some(2 << 20), has_prompt: true, ..Options::default() };
+    let greedy = "#[ 1000000 0 Array newWith ] &";
+    let capture = Capture::default();
+    let mut oforth = Interpreter::new(Options { capture: Some(capture.clone()), ..options });
+    assert!(oforth.run("test", greedy).and_then(|()| oforth.finish()).is_err());
+    oforth.run("test", "6 7 * print").unwrap();
+    let output = capture.take();
+    assert!(output.contains("out of memory") && output.ends_with("42"), "{output}");
 }
 
 #[test]
