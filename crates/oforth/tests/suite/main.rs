@@ -1,3 +1,6 @@
+mod generated;
+#[path = "../../../../tests/support/grammar.rs"]
+mod grammar;
 mod limits;
 mod manual;
 mod reference;
