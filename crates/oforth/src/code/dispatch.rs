@@ -4,6 +4,7 @@
 //! methods and `perform` are ordinary sends, which machine code guards and inlines.
 
 use super::{Body, Definition, Instr, lower};
+use crate::dictionary::{COLLECTION_RANK, STRING_RANK};
 use crate::dictionary::{Dictionary, Id, Kind, Origin, RoutineId, Side, known};
 use crate::runtime::{HasWorker, numbers, values};
 use angort_engine::code::{self, Builtin, Method, Op, Primitive, Role, Selector};
@@ -131,9 +132,9 @@ fn conversion(
     found: Option<RoutineId>,
     tags: [Tag; 2],
 ) -> Option<Definition> {
-    let is_operator =
-        matches!(&*dictionary[method].name, "+" | "-" | "*" | "/" | "==" | "<=" | "mod");
-    if !is_operator || tags[0] == Tag::GAP {
+    const OPERATORS: [&str; 11] = ["+", "-", "*", "/", "mod", "==", "<>", "<=", "<", ">=", ">"];
+    let operator = &*dictionary[method].name;
+    if !OPERATORS.contains(&operator) || tags[0] == Tag::GAP {
         return None;
     }
     let classes = tags.map(|tag| dictionary.class_of(tag));
@@ -148,9 +149,15 @@ fn conversion(
             let name = format!("as{}", dictionary[target].name);
             dictionary.find(&name, dictionary[target].package)?
         }
-        _ if method != known::ADD || is_programs => return None,
-        1024 => known::AS_STRING,
-        2048 => known::AS_ITEM,
+        _ if is_programs => return None,
+        // Programs build a string or an array by adding pieces to null.
+        STRING_RANK | COLLECTION_RANK if operator == "+" && classes[0] == known::NULL => {
+            return Some(Definition::of([Instr::Swap, Instr::Drop]));
+        }
+        STRING_RANK if operator == "+" => known::AS_STRING,
+        COLLECTION_RANK if operator == "+" || (operator == "-" && ranks[1] < STRING_RANK) => {
+            known::AS_ITEM
+        }
         _ => return None,
     };
     dictionary.implementation(tags[lower], converter)?;

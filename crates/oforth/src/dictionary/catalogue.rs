@@ -1,8 +1,8 @@
 //! Enters the built-in words in a new dictionary. Only their headers are read here: a body in
 //! Oforth is compiled when it is first needed, which keeps start-up short.
 
-use super::known;
 use super::{Attribute, Class, Constant, Dictionary, Id, Kind, Origin, Routine, Shape, Side, Word};
+use super::{COLLECTION_RANK, STRING_RANK, known};
 use crate::code::{Body, Instr};
 use crate::words::{PACKAGES, Part};
 
@@ -133,9 +133,9 @@ impl Catalogue {
         let parent = self.dictionary.built_in(parent).filter(|_| name != "Object");
         let mut class = parent.map_or_else(Class::default, |parent| self.dictionary.derive(parent));
         (class.shape, class.priority) = match self.id(name) {
-            known::COLLECTION => (Shape::Attributes, 2048),
+            known::COLLECTION => (Shape::Attributes, COLLECTION_RANK),
             known::ARRAY => (Shape::Items, class.priority),
-            known::BUFFER => (Shape::Bytes, 1024),
+            known::BUFFER => (Shape::Bytes, STRING_RANK),
             known::STRING => (Shape::Characters, class.priority),
             known::INTEGER => (Shape::Opaque, 2),
             known::FLOAT => (Shape::Opaque, 40),

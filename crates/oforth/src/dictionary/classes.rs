@@ -5,6 +5,10 @@ use crate::runtime::{fail, values};
 use angort_engine::{Result, Tag};
 use std::sync::Arc;
 
+/// Values of [`Class::priority`].
+pub const STRING_RANK: i64 = 1024;
+pub const COLLECTION_RANK: i64 = 2048;
+
 /// Whether a method is for a class's instances or for the class itself.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Side {

@@ -19,7 +19,7 @@ known! {
     METHOD = "Method", CLASS = "Class", PROPERTY = "Property", CONSTANT = "Constant",
     VARIABLE = "Variable", ALIAS = "Alias", PACKAGE = "Package", DATE = "Date",
 
-    PERFORM = "perform", INITIALIZE = "initialize", ADD = "+", EQUALS = "==",
+    PERFORM = "perform", INITIALIZE = "initialize", EQUALS = "==",
     NOT_UNDERSTOOD = "doesNotUnderstand", FOR_EACH_NEXT = "forEachNext",
     START = "_start", NEXT = "_next", STEP = "_step", ASK_NEXT = "_askNext",
     ASK_PREVIOUS = "_askPrevious", AS_ITEM = "_asItem", AS_STRING = "asString", ASSERT = "assert",

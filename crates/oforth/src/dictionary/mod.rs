@@ -7,7 +7,7 @@ pub mod catalogue;
 mod classes;
 pub mod known;
 
-pub use classes::{Attribute, Class, Shape, Side};
+pub use classes::{Attribute, COLLECTION_RANK, Class, STRING_RANK, Shape, Side};
 
 use crate::code::Body;
 use crate::runtime::fail;
@@ -132,7 +132,8 @@ impl Dictionary {
     }
 
     pub fn define(&mut self, name: &str, package: Id, kind: Kind) -> Result<Id> {
-        if self.own_word(package, name).is_some() {
+        let replaced = if let Kind::Method { fallback, .. } = kind { fallback } else { None };
+        if self.own_word(package, name).is_some_and(|word| Some(word) != replaced) {
             let help = format!("choose another name, or put 'forget: {name}' before this");
             return Err(fail(format!("'{name}' is already defined")).with_help(help));
         }

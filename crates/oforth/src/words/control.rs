@@ -57,6 +57,11 @@ pub mod old {
     use super::*;
 
     words! {
+        "immediate: ifNotZero:" "x --  Performs the block unless x is the integer 0."
+            ": f ifNotZero: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], true));
+        "immediate: ifNotEq:" "x y --  Performs the block if x and y have different values."
+            ": f ifNotEq: [ 1 . ] ; 2 2 f 2 3 f ==> 1"
+            => reading(|c| condition(c, &[Instr::Call(known::EQUALS)], false));
         "immediate: assert:" "--  With `--a`, performs the block, which must leave true; otherwise skips it."
             "assert: [ 1 2 < ] 1 . ==> 1"
             => reading(|c| optional(c, c.vm.system().options.checks_assertions, Some(known::ASSERT)));

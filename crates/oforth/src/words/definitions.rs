@@ -8,6 +8,9 @@ use crate::runtime::{HasWorker, fail, literals, values, wanted};
 use angort_engine::{Result, Value};
 use std::sync::Arc;
 
+/// Functions of the core that were once methods, which older programs implement for their classes.
+const FORMER_METHODS: [&str; 8] = ["not", "and", "or", "xor", "1+", "1-", "print", "seq"];
+
 words! {
     "immediate: :" "\"name\" --  Begins a function. In a JSON object, separates a key from its value."
         ": twice 2 * ; 4 twice . ==> 8" => reading(colon);
@@ -125,7 +128,10 @@ pub fn method_word(c: &mut Compiler, name: &str) -> Result<Id> {
     let found = dictionary.find_exactly(name, c.reader.package);
     let target = found.map(|id| dictionary.unalias(id));
     // An old spelling gives way to a program's own method, and stays for the other classes.
-    let gives_way = found.is_some_and(|id| dictionary[id].origin == Origin::Optional);
+    let gives_way = found.is_some_and(|id| match dictionary[id].origin {
+        Origin::Core => FORMER_METHODS.contains(&name),
+        origin => origin == Origin::Optional,
+    });
     let fallback = match target.map(|id| &dictionary[id].kind) {
         Some(Kind::Method { .. }) if found == target || !gives_way => {
             return Ok(target.unwrap_or_default());

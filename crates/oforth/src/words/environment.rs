@@ -72,7 +72,7 @@ pub mod process {
         ": getEnv" "s -- s  An environment variable, or null."
             "System getEnv( \"NO SUCH NAME\" ) . ==> null" => fixed(1, variable);
         "String method: cmd" "s --  Runs a shell command, and has this worker wait for it."
-            "\"true\" System cmd 1 . ==> 1" => action(1, shell);
+            "System cmd( \"true\" ) \"true\" cmd 1 . ==> 1" => action(1, shell);
     }
 
     fn variable(vm: &mut Vm, args: &[Value]) -> Result<Value> {

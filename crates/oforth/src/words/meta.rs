@@ -69,7 +69,17 @@ pub mod old {
         ": =>" "r \"name\" --  Defines a function that performs a runnable."
             "2 #+ curry => 2+  5 2+ . ==> 7" => reading(name_runnable);
         "immediate: System" "--  Does nothing: it was once the receiver of words such as `sleep`."
-            "System sleep( 1 ) .depth . ==> 0" => reading(|_| Ok(()));
+            "System sleep( 1 ) .depth . ==> 0" => reading(without_receiver);
+    }
+
+    /// Has a method that follows take all its arguments from its parentheses.
+    fn without_receiver(c: &mut Compiler) -> Result<()> {
+        let next = c.peek().and_then(|name| c.find(name.text()));
+        let method =
+            next.filter(|word| matches!(c.vm.dictionary()[*word].kind, Kind::Method { .. }));
+        let Some(method) = method else { return Ok(()) };
+        c.reader.last_name = c.next_token();
+        c.call(Instr::Call(method), false)
     }
 
     fn ranked_class(c: &mut Compiler, name: &str) -> Result<()> {

@@ -163,6 +163,7 @@ pub const PACKAGES: &[Package] = &[
         name: "compat",
         summary: "Spellings from earlier versions, and words that programs commonly expect.",
         parts: &[
+            source!("spellings.of"),
             source!("compat.of"),
             Part::Unsandboxed(&source!("compat_files.of")),
             control::old::WORDS,
