@@ -105,7 +105,10 @@ impl Vm {
     }
 
     fn name_subject(&self, error: &mut Error) {
-        let Some(frame) = self.frames.last().filter(|_| error.lacks_subject) else { return };
+        // A built-in word whose name starts so is another's helper, which no script has named.
+        let is_helper = |role: &Role| matches!(role, Role::Builtin(name) if name.starts_with('_'));
+        let named = self.frames.iter().rfind(|frame| !is_helper(&frame.function.code().role));
+        let Some(frame) = named.filter(|_| error.lacks_subject) else { return };
         match (frame.span(), &frame.function.code().role) {
             (Some(span), _) => error.name_subject(span.text()),
             (_, Role::Word(name) | Role::Builtin(name)) => error.name_subject(name),
