@@ -4,7 +4,7 @@ use crate::Interpreter;
 use crate::code::{Definition, Instr, lower};
 use crate::dictionary::known;
 use crate::reader::{self, Medium, Source, source};
-use crate::runtime::{HasWorker, buffers, values};
+use crate::runtime::{HasWorker, buffers, lock, values};
 use crate::tasks::Until;
 use angort_engine::code::Role;
 use angort_engine::vm::{Budget, Progress, Vm};
@@ -17,8 +17,10 @@ impl Interpreter {
     pub fn converse(&mut self, settings: &Settings) -> Result<()> {
         let source = Source::new("<stdin>", Medium::Prompt, "");
         reader::with_compiler(&mut self.vm, |c| c.push_source(source).map(drop))?;
-        let outcome =
-            angort_repl::run(&mut Conversation { oforth: self, has_lines: false }, settings);
+        let outcome = angort_repl::run(
+            &mut Conversation { oforth: self, has_lines: false, has_new_command: false },
+            settings,
+        );
         reader::abandon_beyond(&mut self.vm, 0);
         outcome
     }
@@ -35,6 +37,8 @@ impl Interpreter {
 struct Conversation<'a> {
     oforth: &'a mut Interpreter,
     has_lines: bool,
+    /// One has run since the last prompt, and has not failed.
+    has_new_command: bool,
 }
 
 impl Interactive for Conversation<'_> {
@@ -44,6 +48,10 @@ impl Interactive for Conversation<'_> {
 
     fn feed(&mut self, lines: Option<&str>) {
         let is_first = !std::mem::replace(&mut self.has_lines, true);
+        self.has_new_command = true;
+        if self.vm().system().options.has_prompt {
+            lock(&self.vm().system().keyboard).add_command(lines.unwrap_or_default());
+        }
         reader::with_compiler(self.vm(), |c| {
             let Some(source) = c.reader.sources.first_mut().map(|nested| &mut nested.source) else {
                 return;
@@ -66,20 +74,18 @@ impl Interactive for Conversation<'_> {
     }
 
     fn cancel(&mut self) {
+        self.has_new_command = false;
         self.vm().abandon();
         reader::abandon_beyond(self.vm(), 1);
         reader::with_compiler(self.vm(), |c| c.rewind());
     }
 
     fn prompt(&mut self) -> Result<String> {
-        let is_unfinished = reader::with_compiler(self.vm(), |c| {
-            !c.reader.drafts.is_empty() || !c.reader.controls.is_empty() || c.peek().is_some()
-        });
-        if is_unfinished {
+        lock(&self.vm().system().keyboard).leave_key_mode();
+        if reader::with_compiler(self.vm(), |c| c.is_unfinished()) {
             return Ok("-> ".into());
         }
-        // The console package, if it is there, shows the stack and prints `ok`.
-        if self.has_lines {
+        if std::mem::take(&mut self.has_new_command) {
             self.oforth.perform("_afterCommand")?;
         }
         Ok("> ".into())

@@ -3,6 +3,7 @@
 //! **This crate is internal.** Its interface changes with any release; hosts use `angort`.
 
 mod debugger;
+pub mod modes;
 mod terminal;
 
 use angort_engine::error::Cause;

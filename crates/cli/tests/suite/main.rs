@@ -8,6 +8,7 @@ mod generated;
 mod limits;
 mod listack;
 mod oforth;
+mod oforth_packages;
 mod packaging;
 mod plugins;
 mod prompt;

@@ -3,31 +3,13 @@
 use crate::runtime::HasRuntime;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Fault, Result};
-use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
+use angort_repl::modes::{self, Restorer};
 use std::io::{self, BufRead};
-
-/// Puts the terminal's settings back when it is dropped.
-pub struct Restorer(Termios);
-
-impl Drop for Restorer {
-    fn drop(&mut self) {
-        _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
-    }
-}
 
 /// Does nothing unless input is from a terminal.
 pub fn adjust(vm: &Vm, echoes: bool, waits_for_line: bool) -> Option<Restorer> {
     let may_adjust = vm.console.is_interactive() && !vm.runtime().is_sandboxed;
-    let before = may_adjust.then(|| termios::tcgetattr(io::stdin()))?.ok()?;
-    let mut wanted = before.clone();
-    wanted.local_modes.set(LocalModes::ECHO, echoes);
-    wanted.local_modes.set(LocalModes::ICANON, waits_for_line);
-    if !waits_for_line {
-        wanted.special_codes[SpecialCodeIndex::VMIN] = 1;
-        wanted.special_codes[SpecialCodeIndex::VTIME] = 0;
-    }
-    termios::tcsetattr(io::stdin(), OptionalActions::Now, &wanted).ok()?;
-    Some(Restorer(before))
+    may_adjust.then(|| modes::adjust(echoes, waits_for_line))?
 }
 
 /// Takes the next byte if it is wanted.

@@ -18,6 +18,8 @@ known! {
     FILE = "File", CHANNEL = "Channel", JSON = "Json", WORD = "Word", FUNCTION = "Function",
     METHOD = "Method", CLASS = "Class", PROPERTY = "Property", CONSTANT = "Constant",
     VARIABLE = "Variable", ALIAS = "Alias", PACKAGE = "Package", DATE = "Date",
+    CONSOLE = "Console", STANDARD_INPUT = "System.In", DYNAMIC_LIBRARY = "DynLib",
+    DYNAMIC_PROCEDURE = "DynProc",
 
     PERFORM = "perform", INITIALIZE = "initialize", EQUALS = "==",
     NOT_UNDERSTOOD = "doesNotUnderstand", FOR_EACH_NEXT = "forEachNext",

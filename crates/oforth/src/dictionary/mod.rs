@@ -191,6 +191,7 @@ impl Dictionary {
             let shared = self.public_built_in(name).filter(is_method);
             self.own_word(package, name)
                 .or(shared.filter(|_| self[package].origin != Origin::Program))
+                .or_else(|| self.find_package(name).filter(|_| package == known::OFORTH))
         };
         searched.find_map(|id| self.own_word(id, name)).or_else(not_imported).or_else(qualified)
     }

@@ -157,6 +157,17 @@ impl Compiler<'_> {
         self.push_source(source)
     }
 
+    /// Has the innermost source, which awaits lines, interpreted further before the word returns.
+    pub fn resume_source(&mut self) -> Option<&mut Source> {
+        self.reader.starts_source = true;
+        self.reader.sources.last_mut().map(|nested| &mut nested.source)
+    }
+
+    /// Whether the lines so far have begun something that needs more.
+    pub fn is_unfinished(&mut self) -> bool {
+        !self.reader.drafts.is_empty() || !self.reader.controls.is_empty() || self.peek().is_some()
+    }
+
     /// Undoes what the innermost source has begun and not finished.
     pub fn rewind(&mut self) {
         let Some(nested) = self.reader.sources.last_mut() else { return };

@@ -179,3 +179,7 @@ pub fn release(value: &Value) {
         _ = (buffer.bytes.take(), buffer.room.0.take(), buffer.room.1.take());
     }
 }
+
+pub fn without_line_end(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line)
+}

@@ -3,6 +3,8 @@
 pub mod buffers;
 pub mod exceptions;
 pub mod format;
+pub mod keyboard;
+mod keys;
 mod language;
 pub mod literals;
 pub mod mutability;
@@ -34,6 +36,7 @@ pub struct System {
     pub board: Board,
     pub files: Arc<crate::words::Unclosed>,
     pub started: Instant,
+    pub keyboard: Mutex<keyboard::Keyboard>,
 }
 
 impl System {
@@ -47,6 +50,7 @@ impl System {
             board,
             files: Arc::default(),
             started: Instant::now(),
+            keyboard: Mutex::default(),
         })
     }
 }

@@ -70,6 +70,10 @@ impl Board {
         self.notices().has_failed_task
     }
 
+    pub fn note_failed_task(&self) {
+        self.notices().has_failed_task = true;
+    }
+
     pub(super) fn notices(&self) -> MutexGuard<'_, Notices> {
         lock(&self.notices)
     }

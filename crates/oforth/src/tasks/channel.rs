@@ -4,6 +4,7 @@
 //! With several workers, the queue carries a copy for the others.
 
 use super::Waker;
+use super::poller::Direction;
 use crate::dictionary::known;
 use crate::runtime::parcel::Parcel;
 use crate::runtime::{HasWorker, lock, mutability, values, wanted};
@@ -34,6 +35,8 @@ struct State {
     is_closed: bool,
     senders: Waiters,
     receivers: Waiters,
+    /// Tasks that only want to know of a change, and so must not take a receiver's turn.
+    watchers: Waiters,
 }
 
 impl Drop for Channel {
@@ -64,6 +67,12 @@ impl Waiters {
 
     fn wake_one(&mut self, vm: &mut Vm) {
         while self.0.pop_front().is_some_and(|waker| !waker.wake(vm)) {}
+    }
+
+    fn wake_all(&mut self, vm: &mut Vm) {
+        while let Some(waker) = self.0.pop_front() {
+            waker.wake(vm);
+        }
     }
 }
 
@@ -164,6 +173,7 @@ pub fn send(vm: &mut Vm, channel: &Value, item: &Value, would_wait: bool) -> Res
     end.sent.borrow_mut().push_back((state.head + state.queue.len() as u64, item.clone()));
     state.queue.push_back(parcel);
     state.receivers.wake_one(vm);
+    state.watchers.wake_all(vm);
     end.forget_before(state.head);
     Ok(Outcome::Done(()))
 }
@@ -182,6 +192,7 @@ pub fn receive(vm: &mut Vm, channel: &Value, would_wait: bool) -> Result<Outcome
     state.head += 1;
     state.bytes -= parcel.as_ref().map_or(0, Parcel::bytes);
     state.senders.wake_one(vm);
+    state.watchers.wake_all(vm);
     drop(state);
     end.forget_before(number);
     let own = end.sent.borrow_mut().pop_front_if(|(sent, _)| *sent == number);
@@ -197,13 +208,19 @@ pub fn close(vm: &mut Vm, channel: &Value) -> Result<()> {
     }
     let state = &mut *lock(&end(vm, channel)?.channel.state);
     state.is_closed = true;
-    state
-        .senders
-        .0
-        .drain(..)
-        .chain(state.receivers.0.drain(..))
-        .for_each(|waker| _ = waker.wake(vm));
+    state.senders.wake_all(vm);
+    state.receivers.wake_all(vm);
+    state.watchers.wake_all(vm);
     Ok(())
+}
+
+pub fn is_ready(vm: &mut Vm, channel: &Value, to: Direction, would_wait: bool) -> Result<bool> {
+    let channel = &end(vm, channel)?.channel;
+    let mut state = lock(&channel.state);
+    let blocking_size = if to == Direction::Read { 0 } else { channel.capacity };
+    let is_ready = state.is_closed || state.queue.len() != blocking_size;
+    (would_wait && !is_ready).then(|| state.watchers.add(super::waker(vm)));
+    Ok(is_ready)
 }
 
 /// Whether it is open, and how many objects it holds.

@@ -9,6 +9,7 @@
 
 mod board;
 pub mod channel;
+pub mod poller;
 mod scheduler;
 
 pub use board::Board;
@@ -67,7 +68,6 @@ impl Waker {
 #[derive(Clone)]
 pub struct OutsideWaker(Waker, Weak<System>);
 
-#[allow(dead_code, reason = "for the console and sockets")]
 impl OutsideWaker {
     /// False if that wait was already over.
     pub fn wake(&self) -> bool {
@@ -189,7 +189,6 @@ pub fn waker(vm: &mut Vm) -> Waker {
 }
 
 /// For a wait that something outside the program will end, and which is therefore no deadlock.
-#[allow(dead_code, reason = "for the console and sockets")]
 pub fn outside_waker(vm: &mut Vm) -> OutsideWaker {
     vm.worker_mut().tasks.current.awaits = Awaits::Outside;
     OutsideWaker(waker(vm), Arc::downgrade(vm.system()))

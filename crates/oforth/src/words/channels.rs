@@ -1,13 +1,12 @@
 //! The words of channels.
 
+use super::resource::{finish, may_wait, refuse};
 use super::{action, fixed, waiting};
-use crate::runtime::values::{self, NULL, boolean, is_null};
+use crate::runtime::values::{self, NULL, boolean};
 use crate::runtime::{mutability, wanted};
 use crate::tasks::channel::{self, Outcome};
-use crate::tasks::has_timed_out;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
-use std::time::Duration;
 
 words! {
     "Channel classMethod: newSize" "n Channel -- ch  A channel that holds up to n objects."
@@ -38,24 +37,6 @@ fn new(vm: &mut Vm, args: &[Value], flags: u8) -> Result<Value> {
         .ok_or_else(|| wanted(vm, "a size of 1 or more", &args[0]))?;
     let tag = values::instance_tag(angort_engine::Tag::FOREIGN, values::any_word(vm, &args[1])?);
     Ok(mutability::with_flags(channel::new(vm, capacity as usize).retagged(tag), flags))
-}
-
-/// Replaces the arguments by the results.
-fn finish<const N: usize>(vm: &mut Vm, inputs: usize, results: [Value; N]) -> Result<bool> {
-    vm.stack.truncate(vm.stack.len() - inputs);
-    results.into_iter().for_each(|result| vm.stack.push(result));
-    Ok(true)
-}
-
-fn refuse(vm: &mut Vm, inputs: usize, why: &str) -> Result<bool> {
-    let why = values::symbol(vm, why)?;
-    finish(vm, inputs, [why, boolean(false)])
-}
-
-/// Whether the time limit under the receiver allows more waiting.
-fn may_wait(vm: &mut Vm) -> Result<bool> {
-    let limit = vm.stack.peek(1)?;
-    Ok(is_null(limit) || !has_timed_out(vm, Duration::from_micros(values::size(vm, limit)? as u64)))
 }
 
 fn send(vm: &mut Vm) -> Result<bool> {

@@ -20,11 +20,13 @@ macro_rules! words {
 
 mod arrays;
 mod channels;
+mod console;
 mod control;
 mod date;
 mod definitions;
 mod environment;
 mod extension;
+mod ffi;
 mod files;
 mod input;
 mod integers;
@@ -39,10 +41,12 @@ mod objects;
 mod packages;
 mod primitives;
 mod reflect;
+mod resource;
 mod stack;
 mod streams;
 mod strings;
 mod tasks;
+mod tcp;
 mod texts;
 
 pub use files::unclosed::Unclosed;
@@ -146,8 +150,8 @@ pub const PACKAGES: &[Package] = &[
     },
     Package {
         name: "resource",
-        summary: "Channels.",
-        parts: &[source!("channels.of"), channels::WORDS],
+        summary: "Channels, services, and waiting for several resources.",
+        parts: &[source!("channels.of"), channels::WORDS, source!("resource.of"), resource::WORDS],
     },
     Package {
         name: "json",
@@ -158,6 +162,46 @@ pub const PACKAGES: &[Package] = &[
         name: "date",
         summary: "Dates and times.",
         parts: &[source!("date.of"), date::WORDS],
+    },
+    Package {
+        name: "emitter",
+        summary: "Events, handled in a task of their own.",
+        parts: &[source!("emitter.of")],
+    },
+    Package {
+        name: "logger",
+        summary: "Logs that many tasks can write.",
+        parts: &[Part::Unsandboxed(&source!("logger.of"))],
+    },
+    Package {
+        name: "console",
+        summary: "The keyboard, the screen and the prompt.",
+        parts: &[
+            console::WORDS,
+            source!("console/prompt.of"),
+            Part::Unsandboxed(&source!("console/console.of")),
+            Part::Unsandboxed(&console::terminal::WORDS),
+            Part::Unsandboxed(&source!("console/screen.of")),
+        ],
+    },
+    Package {
+        name: "tcp",
+        summary: "Sockets and servers. Here `why` is a symbol, such as `$closed` or `$timeout`.",
+        parts: &[
+            Part::Unsandboxed(&tcp::WORDS),
+            Part::Unsandboxed(&source!("tcp/sockets.of")),
+            Part::Unsandboxed(&source!("tcp/server.of")),
+        ],
+    },
+    Package {
+        name: "ffi",
+        summary: "Calling C functions.",
+        parts: &[Part::Unsandboxed(&source!("ffi/ffi.of")), Part::Unsandboxed(&ffi::WORDS)],
+    },
+    Package {
+        name: "libc",
+        summary: "The system's own C libraries.",
+        parts: &[Part::Unsandboxed(&ffi::standard::WORDS)],
     },
     Package {
         name: "compat",

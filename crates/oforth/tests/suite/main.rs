@@ -3,6 +3,7 @@ mod generated;
 mod grammar;
 mod limits;
 mod manual;
+mod packages;
 mod reference;
 mod runner;
 mod scripts;

@@ -20,7 +20,14 @@ const FUNCTIONS: &str = r#"
     dup drop swap over rot pick = .depth bye mem sleep yield sched System.lastError System.tick
     System.time System.localTime tuck nip -rot cells not and or xor 2drop 2dup 1+ 1- under clr
     subclassResponsability & cr print printcr . .cr .s seq seqFrom arrayWith zipAll
-    File.BINARY File.TEXT File.UTF8 File.READ File.WRITE File.APPEND File.BEGIN File.CURRENT File.END"#;
+    File.BINARY File.TEXT File.UTF8 File.READ File.WRITE File.APPEND File.BEGIN File.CURRENT File.END
+    extlib: extwlib: extern: LIBC TCPSocket.IPV4 TCPSocket.IPV6 TCPSocket.IPALL TCPConnection
+    TCPRequest TCPServer { }
+    System.Console K-CHAR-MASK K-CTRL-MASK K-ALT-MASK K-PRIOR K-NEXT K-END K-HOME K-LEFT K-UP K-RIGHT
+    K-DOWN K-ESCAPE K-INSERT K-DELETE K-F1 K-F2 K-F3 K-F4 K-F5 K-F6 K-F7 K-F8 K-F9 K-F10 K-F11 K-F12
+    PROMPT SHOWSTACK .l .show defaultPrompt repl
+    chars collect console date emitter ffi json libc logger mapping math quicksort reflect resource
+    tcp"#;
 
 /// An object, and what it must respond to.
 const METHODS: &[(&str, &str)] = &[
@@ -86,6 +93,27 @@ const METHODS: &[(&str, &str)] = &[
          addSymbol addIntegerFormat addFloatFormat addBufferFormat name created modified read
          readCharsWith readChars readLine add exists",
     ),
+    ("DynLib", "new"),
+    ("LIBC", "<<"),
+    ("DynProc", "new"),
+    ("LIBC 1 Integer \"abs\" DynProc new", "perform compile interpret <<"),
+    ("TCPSocket new", "initialize select close port"),
+    ("TCPSocketServer", "new newBacklog"),
+    ("\"localhost\" 0 TCPSocketServer newAt", "initialize _acceptTimeout acceptTimeout accept <<"),
+    (
+        "\"\" 0 TCPSocketClient new",
+        "initialize remotePort host connectMode connect receiveWithTimeout receiveWith
+         receiveTimeout receive sendTimeout snd <<",
+    ),
+    ("1 ConsoleHistory new", "cmd next prev"),
+    ("Console", "new"),
+    (
+        "System.In",
+        "select receiveTimeout cmd history addChar addIntegerFormat addFloatFormat addBufferFormat
+         ekey key ekey? flush accept fill cursorLeft cursorRight readCmd",
+    ),
+    ("{ }", "<< <<json >string"),
+    ("Object new", "<<json"),
 ];
 
 fn quoted(names: &str) -> String {
