@@ -87,6 +87,18 @@ fn failures_of_sockets_say_why() {
 }
 
 #[test]
+fn connecting_to_a_server_whose_queue_is_full_times_out() {
+    let (listener, port) = listener();
+    let listener = Socket::from(listener);
+    listener.listen(0).unwrap();
+    let program = format!(
+        r#"begin "127.0.0.1" {port} TCPSocketClient new dup connectMode( TCPSocket.IPV4, 20000 ) not
+        until . open? . clr"#
+    );
+    assert_eq!(output(&program, 1), "timeout 0");
+}
+
+#[test]
 fn an_endless_line_meets_the_memory_limit() {
     let (listener, port) = listener();
     std::thread::spawn(move || {
@@ -132,6 +144,8 @@ fn a_log_has_every_entry_of_every_task_whole_and_in_order() {
         let own = texts.iter().filter_map(|text| text.strip_prefix(&format!(" INFO [{task}, ")));
         assert!(own.map(String::from).eq((1..=600).map(|number| format!("{number}]"))));
     }
+    let file = output("\"unused\" File new Logger new", 1);
+    assert!(file.contains("wanted a file's name"), "{file}");
     let absent = folder.path().join("absent/log");
     assert!(output(&format!("{absent:?} Logger new"), 1).starts_with("error: cannot open"));
 }

@@ -105,7 +105,10 @@ fn find(vm: &Vm, args: &[Value]) -> Result<Value> {
 fn perform(vm: &mut Vm) -> Result<()> {
     let receiver = vm.stack.pop()?;
     let procedure = procedure(vm, &receiver)?;
-    procedure.signature.call(vm, &procedure.function)
+    procedure.signature.call(vm, &procedure.function).map_err(|mut error| {
+        error.name_subject(&procedure.name);
+        error
+    })
 }
 
 fn compile(c: &mut Compiler, procedure: &Value) -> Result<()> {
