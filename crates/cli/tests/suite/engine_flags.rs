@@ -88,7 +88,7 @@ fn a_limit_must_be_a_positive_number() {
 
 #[test]
 fn the_profile_names_the_busy_word() {
-    for language in &LANGUAGES[..2] {
+    for language in &LANGUAGES {
         language.run(&["--profile"], language.busy).fails(0, "  spin");
     }
 }
@@ -96,7 +96,7 @@ fn the_profile_names_the_busy_word() {
 #[cfg(feature = "native")]
 #[test]
 fn the_log_says_what_is_compiled_and_why_it_falls_back() {
-    for language in &LANGUAGES[..2] {
+    for language in &LANGUAGES {
         language.run(&["--jit-log", "--jit-always"], language.busy).fails(0, "compiled spin");
     }
     let reflective = ":f brk; 60000 each {f}";

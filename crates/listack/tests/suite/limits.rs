@@ -6,7 +6,7 @@ use angort_engine::vm::{Budget, Progress};
 use angort_listack::Options;
 
 fn every_mode() -> impl Iterator<Item = Mode> {
-    ALL.iter().copied().filter(|mode| !matches!(mode, Mode::Stressed)).chain([Mode::Queue])
+    ALL.iter().copied().filter(|mode| !mode.is_stressed()).chain([Mode::Queue])
 }
 
 fn within(bytes: usize, mode: Mode, source: &str) -> Result<Vec<String>, String> {

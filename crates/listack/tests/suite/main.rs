@@ -1,3 +1,6 @@
+#[path = "../../../../tests/support/grammar.rs"]
+mod grammar;
+mod hot_loops;
 mod limits;
 mod random;
 mod reference;

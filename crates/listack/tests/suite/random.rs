@@ -1,7 +1,8 @@
 //! Compiled code against the plain queue evaluator, on programs made from seeds.
 //!
-//! `LISTACK_SEEDS=100000` runs more of them.
+//! `SEEDS=0..100000` runs more of them.
 
+use crate::grammar::{Random, seeds};
 use crate::runner::{self, ALL, INTERPRETED, Mode};
 use angort_engine::vm::{Budget, Progress};
 use angort_listack::Options;
@@ -29,15 +30,11 @@ const TEMPLATES: &str = "T if B B; if: (T) then B else B; T iff B; {T} if B B; V
     L @>b b append V @>b b; V init 'total'; 'total' free; {V} + {V}; def: 'W' [Any Any] B; \
     def: 'inc' [Int] B; def: 'if' [Int Any Any] B; def_immediate: 'W' [] B; 'W' free; def_sugar: 'w4'";
 
-struct Generator(u64);
+struct Generator(Random);
 
 impl Generator {
-    /// By SplitMix64, so that a seed means the same program everywhere.
     fn below(&mut self, limit: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (mixed ^ mixed >> 31) as usize % limit
+        self.0.below(limit)
     }
 
     fn pick(&mut self, choices: &'static str, separator: char) -> &'static str {
@@ -99,18 +96,17 @@ fn is_modest(program: &str) -> bool {
     matches!(progress, Ok(Progress::Finished)) && listack.stack().is_ok()
 }
 
-fn compare(modes: &[Mode], seeds: u64) {
-    let seeds = std::env::var("LISTACK_SEEDS").map_or(seeds, |seeds| seeds.parse().unwrap());
-    let mut compared = 0;
-    for seed in 0..seeds {
-        let program = Generator(seed).program();
+fn compare(modes: &[Mode], usual: u64) {
+    let (count, mut compared) = (seeds(usual).count(), 0);
+    for seed in seeds(usual) {
+        let program = Generator(Random(seed)).program();
         if is_modest(&program) {
             runner::run_in(modes, "random", &program)
                 .unwrap_or_else(|fault| panic!("seed {seed}:\n{fault}"));
             compared += 1;
         }
     }
-    assert!(compared > seeds / 2, "only {compared} of {seeds} programs finished");
+    assert!(compared >= count / 2, "only {compared} of {count} programs finished");
 }
 
 #[test]

@@ -32,6 +32,8 @@ pub enum Mode {
     /// Suspended at every call and loop repeat, with a search for cycles at every allocation.
     Stressed,
     Native(Policy),
+    /// As `Stressed`, in machine code.
+    StressedNative(Policy),
 }
 
 pub const INTERPRETED: &[Mode] = &[Mode::Compiled, Mode::Stressed];
@@ -42,6 +44,8 @@ pub const ALL: &[Mode] = &[
     Mode::Native(Policy::ALWAYS),
     #[cfg(feature = "native")]
     Mode::Native(Policy::HASTY),
+    #[cfg(feature = "native")]
+    Mode::StressedNative(Policy::HASTY),
 ];
 
 #[derive(Clone, Default)]
@@ -64,8 +68,15 @@ impl Write for Captured {
 }
 
 impl Mode {
+    pub fn is_stressed(self) -> bool {
+        matches!(self, Mode::Stressed | Mode::StressedNative(_))
+    }
+
     pub fn options(self) -> Options {
-        let jit = if let Mode::Native(policy) = self { Some(policy) } else { None };
+        let jit = match self {
+            Mode::Native(policy) | Mode::StressedNative(policy) => Some(policy),
+            _ => None,
+        };
         Options { jit, is_queue_only: matches!(self, Mode::Queue), ..Options::default() }
     }
 }
@@ -88,6 +99,8 @@ pub struct Outcome {
     pub stack: Vec<String>,
     /// The message of an error that ended the program.
     pub failure: Option<String>,
+    /// What the stack, the variables and the definitions keep alive.
+    pub live_objects: usize,
 }
 
 impl Outcome {
@@ -111,7 +124,7 @@ impl Outcome {
 
 pub fn run(name: &str, source: &str, mode: Mode) -> Outcome {
     let (mut listack, output, errors) = interpreter(&mode.options());
-    let steps = matches!(mode, Mode::Stressed).then_some(1);
+    let steps = mode.is_stressed().then_some(1);
     steps.inspect(|_| listack.vm().heap().set_collection_interval(Some(1)));
     let result = listack.start(name, source).and_then(|()| {
         while listack.resume(&mut Budget { steps, ..Budget::default() })? == Progress::Suspended {}
@@ -122,9 +135,14 @@ pub fn run(name: &str, source: &str, mode: Mode) -> Outcome {
         .filter(|error| error.cause != Cause::Exit(0))
         .map(|error| error.message.clone());
     let (stack, heap) = (listack.stack().unwrap(), Rc::downgrade(listack.vm().heap()));
+    let (output, errors) = (output.text(), errors.text());
+    // Compiled code holds its literals, and a definition discards it.
+    listack.run("last", "debug_off 'last_word' [] {} .def").unwrap();
+    listack.vm().heap().collect();
+    let live_objects = listack.vm().heap().tracked_objects();
     drop(listack);
     assert_eq!(heap.strong_count(), 0, "{source}\nleaks in {mode:?}");
-    Outcome { output: output.text(), errors: errors.text(), stack, failure }
+    Outcome { output, errors, stack, failure, live_objects }
 }
 
 /// The queue evaluator's outcome, or how another mode differs from it.
