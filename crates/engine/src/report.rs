@@ -3,11 +3,15 @@
 use crate::error::{Cause, Error};
 use crate::source::Location;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use std::borrow::Cow;
 use std::fmt::Write;
+
+/// A message can quote a name of any length. This many bytes are kept at each end.
+const KEPT_BYTES: usize = 2000;
 
 /// The message, the source line underlined, any help, and the call trace. Ends with a newline.
 pub fn render(error: &Error, colour: bool) -> String {
-    let mut title = Level::ERROR.primary_title(error.message.as_str());
+    let mut title = Level::ERROR.primary_title(abridged(&error.message));
     if let Cause::Exception(name) = &error.cause {
         title = title.id(name.as_ref());
     }
@@ -16,7 +20,7 @@ pub fn render(error: &Error, colour: bool) -> String {
         group = group.element(snippet(&call.location));
     }
     if let Some(help) = &error.help {
-        group = group.element(Level::HELP.message(help.as_str()));
+        group = group.element(Level::HELP.message(abridged(help)));
     }
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
     let mut report = renderer.render(&[group]) + "\n";
@@ -31,6 +35,14 @@ pub fn render(error: &Error, colour: bool) -> String {
         }
     }
     report
+}
+
+fn abridged(text: &str) -> Cow<'_, str> {
+    if text.len() <= 2 * KEPT_BYTES {
+        return text.into();
+    }
+    let [head, tail] = [KEPT_BYTES, text.len() - KEPT_BYTES].map(|at| text.floor_char_boundary(at));
+    format!("{} ... {}", &text[..head], &text[tail..]).into()
 }
 
 fn snippet(location: &Location) -> Snippet<'_, annotate_snippets::Annotation<'_>> {

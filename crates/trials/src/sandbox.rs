@@ -76,11 +76,11 @@ impl Sandbox {
         }
     }
 
-    /// Runs a program whose result is of no interest, though its error must be fit to report.
-    pub fn attempt(&mut self, source: &str, time_limit: Duration) {
-        if let Err(error) = self.run(source, time_limit) {
-            assert!(report::render(&error, false).starts_with("error"));
-        }
+    /// Tells whether a program ran to its end. If not, its error must be fit to report.
+    pub fn attempt(&mut self, source: &str, time_limit: Duration) -> bool {
+        let Err(error) = self.run(source, time_limit) else { return true };
+        assert!(report::render(&error, false).starts_with("error"));
+        false
     }
 
     /// Panics if any object outlives the interpreter.

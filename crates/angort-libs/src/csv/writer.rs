@@ -38,6 +38,7 @@ impl Style {
         // Rows from `read` have symbols for keys, but `cols` gives strings.
         let mut symbols = Vec::new();
         for column in &columns {
+            cx.check_interrupt()?;
             symbols.push(column.as_str().map(|name| cx.symbol(name)));
         }
         let missing = if self.is_for_display { cx.value("??")? } else { Value::NONE };
@@ -105,9 +106,10 @@ impl Style {
     }
 }
 
-fn every_key(cx: &Context, rows: &List) -> Result<Vec<Value>> {
+fn every_key(cx: &mut Context, rows: &List) -> Result<Vec<Value>> {
     let keys = cx.hash();
     for row in rows.iter().filter_map(|row| row.as_hash()) {
+        cx.check_interrupt()?;
         row.iter().try_for_each(|(key, _)| keys.set(&key, Value::NONE))?;
     }
     Ok(keys.iter().map(|(key, _)| key).collect())

@@ -25,6 +25,7 @@ fn the_time_limit_holds_inside_one_long_word() {
         (OFORTH, "1 print 200000000 1 bitLeft 1- print".into()),
         (OFORTH, "1 print 200000000 1 bitLeft 1- nsqrt".into()),
         (LISTACK, format!("{long_list} sort")),
+        (LISTACK, "1 print true while {1 range 30000000 drop}".into()),
         (LISTACK, "1 print [1] 60 times {dup 2 enlist} dup .==".into()),
     ];
     std::thread::scope(|scope| {
@@ -66,6 +67,12 @@ fn endless_recursion_gets_a_short_trace() {
             assert!(ran.errors.lines().count() < 50, "{}", ran.errors);
         }
     }
+}
+
+#[test]
+fn a_huge_name_gets_a_short_message() {
+    let ran = Workplace::new(&[]).run(&["-e", "[] 'é' 100000 * eval"]).fails(1, "éé ... éé");
+    assert!(ran.errors.len() < 5000);
 }
 
 #[test]

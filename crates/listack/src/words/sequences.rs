@@ -102,7 +102,12 @@ fn range<const LAST: u64>(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     vm.heap().check_room(length.saturating_mul(size_of::<Value>()))?;
     let numbers = (0..length).map(|offset| from + step * offset as i64);
     if args[0].is_a(INT) {
-        return vm.heap().list_of(numbers.map(Value::long));
+        let list = vm.heap().list();
+        list.reserve(length)?;
+        for number in numbers {
+            vm.check_interrupt().and_then(|()| list.push(Value::long(number)))?;
+        }
+        return Ok(list.into());
     }
     vm.heap().list_of(numbers.filter_map(|code| char::from_u32(code as u32)).map(character))
 }

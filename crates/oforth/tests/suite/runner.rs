@@ -30,7 +30,11 @@ pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 /// What a program prints, then any error, then any count of objects left on the stack.
 pub fn run(source: &str, options: Options) -> String {
     let capture = Capture::default();
+    let is_stressed = options.steps_per_turn == 1;
     let mut oforth = Interpreter::new(Options { capture: Some(capture.clone()), ..options });
+    if is_stressed {
+        oforth.vm().heap().set_collection_interval(Some(1));
+    }
     let ending = match oforth.run("test", source).and_then(|()| oforth.finish()) {
         Err(error) if error.cause == Cause::Exit(0) => String::new(),
         Err(error) => format!("\nerror: {}", error.message),

@@ -47,6 +47,11 @@ fn scripts_print_the_same_on_several_workers() {
 }
 
 #[test]
+fn scripts_print_the_same_when_suspended_and_collected_at_every_chance() {
+    check(&scripts(), &Options { policy: None, steps_per_turn: 1, ..Options::default() });
+}
+
+#[test]
 fn the_documentation_is_true() {
     let pages =
         files("docs/oforth", "md").into_iter().map(|path| std::fs::read_to_string(path).unwrap());

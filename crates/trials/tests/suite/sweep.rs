@@ -38,7 +38,7 @@ fn spoilt_examples(word: &Word, values: &[&str], rng: &mut Rng) -> Vec<String> {
 
 fn sweep(language: Language) {
     let (values, mut trials) = (language.awkward_values(), Trials::new());
-    let words = language.words();
+    let (words, mut accepted) = (language.words(), 0);
     assert!(words.len() > 300, "the words were not found");
     for (seed, word) in (0..).zip(words) {
         let rng = &mut Rng::with_seed(seed);
@@ -50,13 +50,16 @@ fn sweep(language: Language) {
         let mut sandbox = open();
         for program in [calls(&word, &values, rng), spoilt_examples(&word, &values, rng)].concat() {
             sandbox.vm().stack.truncate(0);
-            if !trials.run(&program, || sandbox.attempt(&program, MOMENT)) {
+            if !trials.run(&program, || accepted += usize::from(sandbox.attempt(&program, MOMENT)))
+            {
                 std::mem::forget(std::mem::replace(&mut sandbox, open()));
             }
         }
         trials.run(&format!("the end, after {}", word.call), || sandbox.close());
     }
     trials.finish();
+    println!("{accepted} ran to their end");
+    assert!(accepted > 300, "the words are not being reached");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Runs many programs, and names those that panic or hang.
 
+use angort_trials::{Language, Sandbox, Tier};
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
@@ -55,4 +56,11 @@ impl Trials {
         println!("{} trials", self.count);
         assert!(self.count > 0 && self.failures.is_empty(), "these panic: {:#?}", self.failures);
     }
+}
+
+#[test]
+fn a_leak_is_noticed() {
+    let mut sandbox = Sandbox::new(Language::Angort, Tier::Interpreter);
+    let _outsider = sandbox.vm().heap().list();
+    assert!(!Trials::new().run("a planted leak", || sandbox.close()));
 }
