@@ -30,6 +30,8 @@ impl Room {
 pub struct TextBuffer {
     text: RefCell<String>,
     chars: Cell<usize>,
+    /// The character last looked for, and its first byte: the next is usually near it.
+    cursor: Cell<(usize, usize)>,
     room: Room,
 }
 
@@ -55,10 +57,30 @@ impl TextBuffer {
     pub fn replace(&self, vm: &Vm, range: Range<usize>, with: &str) -> Result<()> {
         self.room.make(vm, self.text.borrow().len() + with.len())?;
         let mut text = self.text.borrow_mut();
+        if let (char, byte) = self.cursor.get()
+            && byte > range.start
+        {
+            self.cursor.set((char - text[range.start..byte].chars().count(), range.start));
+        }
         self.chars
             .set(self.chars.get() + with.chars().count() - text[range.clone()].chars().count());
         text.replace_range(range, with);
         Ok(())
+    }
+
+    /// The first byte of a character, or the length for the place after the last.
+    fn offset(&self, wanted: usize) -> usize {
+        let text = self.text.borrow();
+        let known = [(0, 0), self.cursor.get(), (self.chars.get(), text.len())];
+        let nearest = known.into_iter().min_by_key(|(char, _)| char.abs_diff(wanted));
+        let (char, byte) = nearest.unwrap_or_default();
+        let width = char::len_utf8;
+        let offset = match wanted.checked_sub(char) {
+            Some(ahead) => byte + text[byte..].chars().take(ahead).map(width).sum::<usize>(),
+            None => byte - text[..byte].chars().rev().take(char - wanted).map(width).sum::<usize>(),
+        };
+        self.cursor.set((wanted, offset));
+        offset
     }
 }
 
@@ -131,7 +153,7 @@ pub fn byte_range(value: &Value, text: &str, chars: Range<usize>) -> Range<usize
     }
     let offset = |char: usize| match value.as_text() {
         Some(text) => text.slice(0..char).len(),
-        None => text.char_indices().nth(char).map_or(text.len(), |(at, _)| at),
+        None => values::foreign::<TextBuffer>(value).map_or(0, |buffer| buffer.offset(char)),
     };
     offset(chars.start)..offset(chars.end)
 }
@@ -175,6 +197,7 @@ pub fn append(vm: &Vm, target: &Value, bytes: &[u8]) -> Result<()> {
 pub fn release(value: &Value) {
     if let Some(buffer) = values::foreign::<TextBuffer>(value) {
         _ = (buffer.text.take(), buffer.chars.take(), buffer.room.0.take(), buffer.room.1.take());
+        buffer.cursor.take();
     } else if let Some(buffer) = values::foreign::<ByteBuffer>(value) {
         _ = (buffer.bytes.take(), buffer.room.0.take(), buffer.room.1.take());
     }
