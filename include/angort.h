@@ -229,6 +229,9 @@ struct angort_api {
     /* Ends the code that is running, or the next to run. It may be called at any time from any
      * thread, but not from a signal handler. */
     bool (*interrupt)(angort *a);
+    /* Limits each later run, run_file, resume or call, which then fails with ex$timeout. Scripts
+     * cannot catch that. 0 lifts the limit. */
+    bool (*set_timeout)(angort *a, uint64_t microseconds);
 };
 
 /* What a plugin exports, as angort_plugin_entry. ANGORT_PLUGIN defines it. */

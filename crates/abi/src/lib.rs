@@ -215,4 +215,5 @@ structure! {
     cancel: extern "C" fn(State) -> bool,
     prompt: extern "C" fn(State, CText) -> bool,
     interrupt: extern "C" fn(State) -> bool,
+    set_timeout: extern "C" fn(State, u64) -> bool,
 }

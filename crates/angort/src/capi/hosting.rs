@@ -74,6 +74,13 @@ fn host(a: State, work: impl FnOnce(&mut Interpreter) -> Result<()>) -> bool {
     attempt(a, |bridge| bridge.with_interpreter(work).map(|()| true))
 }
 
+pub extern "C" fn set_timeout(a: State, microseconds: u64) -> bool {
+    host(a, |angort| {
+        angort.timeout = (microseconds > 0).then(|| Duration::from_micros(microseconds));
+        Ok(())
+    })
+}
+
 pub extern "C" fn add_search_folder(a: State, folder: CText) -> bool {
     host(a, |angort| path(folder).map(|folder| angort.add_search_folder(folder)))
 }

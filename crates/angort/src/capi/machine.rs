@@ -17,13 +17,13 @@ impl Bridge {
         }
     }
 
-    /// For work that may print: a host expects the output by the time that it returns.
+    /// For work that may run code or print: a host expects its time limit to hold, and the output
+    /// by the time that it returns.
     fn flushing<T>(&self, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-        self.with_context(|cx| {
-            let result = work(cx);
-            let flushed = if self.caller() == Caller::Host { cx.flush() } else { Ok(()) };
-            result.and_then(|result| flushed.map(|()| result))
-        })
+        if self.caller() != Caller::Host {
+            return self.with_context(work);
+        }
+        self.with_interpreter(|angort| angort.with(&mut ()).lent(|vm, _| work(&mut Context { vm })))
     }
 }
 

@@ -91,4 +91,5 @@ static API: Api = Api {
     cancel: hosting::cancel,
     prompt: hosting::prompt,
     interrupt: hosting::interrupt,
+    set_timeout: hosting::set_timeout,
 };
