@@ -135,10 +135,5 @@ const PROGRAM: &str = "1 @>A
 
 #[test]
 fn every_tier_agrees_with_the_queue() {
-    for seed in seeds(8) {
-        let program = Random(seed).expand(RULES, PROGRAM, 3);
-        let outcome = runner::run_in(ALL, "hot", &program);
-        let outcome = outcome.unwrap_or_else(|fault| panic!("seed {seed}:\n{fault}"));
-        assert_eq!(outcome.failure, None, "seed {seed}:\n{program}");
-    }
+    runner::compare_generated(ALL, seeds(8), 2_000, |seed| Random(seed).expand(RULES, PROGRAM, 3));
 }

@@ -4,8 +4,6 @@
 
 use crate::grammar::{Random, seeds};
 use crate::runner::{self, ALL, INTERPRETED, Mode};
-use angort_engine::vm::{Budget, Progress};
-use angort_listack::Options;
 
 const VALUES: &str = "0 1 2 3 -1 7 2 1 1.5 0.0 9223372036854775807 true false nil none 'ab' `c [] [1,2,3] \
     [4,[5]] a b c A @<A @?A @*B @?a total \\+ \\.* \\inc \\dup \\(1,2) \\break (1.0e308*9) (2,>bad) \
@@ -87,26 +85,8 @@ impl Generator {
     }
 }
 
-/// Whether the queue evaluator finishes the program soon, and in little room.
-fn is_modest(program: &str) -> bool {
-    let (mut listack, ..) =
-        runner::interpreter(&Options { max_memory: Some(1 << 20), ..Mode::Queue.options() });
-    listack.start("random", program).unwrap_or_else(|error| panic!("{error}\n{program}"));
-    let progress = listack.resume(&mut Budget { steps: Some(60), ..Budget::default() });
-    matches!(progress, Ok(Progress::Finished)) && listack.stack().is_ok()
-}
-
 fn compare(modes: &[Mode], usual: u64) {
-    let (count, mut compared) = (seeds(usual).count(), 0);
-    for seed in seeds(usual) {
-        let program = Generator(Random(seed)).program();
-        if is_modest(&program) {
-            runner::run_in(modes, "random", &program)
-                .unwrap_or_else(|fault| panic!("seed {seed}:\n{fault}"));
-            compared += 1;
-        }
-    }
-    assert!(compared >= count / 2, "only {compared} of {count} programs finished");
+    runner::compare_generated(modes, seeds(usual), 60, |seed| Generator(Random(seed)).program());
 }
 
 #[test]

@@ -6,6 +6,7 @@ use angort_engine::vm::{Budget, Progress};
 use angort_listack::{Interpreter, Options};
 use std::cell::RefCell;
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -157,6 +158,29 @@ pub fn run_in(modes: &[Mode], name: &str, source: &str) -> Result<Outcome, Strin
         }
     }
     Ok(judged)
+}
+
+/// Whether the queue evaluator finishes the program in so many steps, and in little room.
+fn is_modest(program: &str, steps: u64) -> bool {
+    let (mut listack, ..) =
+        interpreter(&Options { max_memory: Some(1 << 20), ..Mode::Queue.options() });
+    listack.start("random", program).unwrap_or_else(|error| panic!("{error}\n{program}"));
+    let progress = listack.resume(&mut Budget { steps: Some(steps), ..Budget::default() });
+    matches!(progress, Ok(Progress::Finished)) && listack.stack().is_ok()
+}
+
+/// Compares the modes on each seed's program, unless it runs away.
+pub fn compare_generated(modes: &[Mode], seeds: Range<u64>, steps: u64, make: fn(u64) -> String) {
+    let (count, mut compared) = (seeds.clone().count(), 0);
+    for seed in seeds {
+        let program = make(seed);
+        if is_modest(&program, steps) {
+            run_in(modes, "random", &program)
+                .unwrap_or_else(|fault| panic!("seed {seed}:\n{fault}"));
+            compared += 1;
+        }
+    }
+    assert!(compared >= count / 2, "only {compared} of {count} programs finished");
 }
 
 /// Also runs the code inside a definition, where all of it is compiled.
