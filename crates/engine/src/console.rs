@@ -140,7 +140,7 @@ impl Console {
         // Whoever feeds us may be waiting for our answer to the last line.
         self.output.flush().map_err(failure)?;
         let mut bytes = std::mem::take(&mut self.partial_line);
-        let is_whole = self.with_input(|input| read_to_newline(input, &mut bytes, alarm, heap));
+        let is_whole = self.with_input(|input| read_to_line_end(input, &mut bytes, alarm, heap));
         if !is_whole? {
             self.partial_line = bytes;
             return Ok(None);
@@ -149,7 +149,7 @@ impl Console {
             return Ok(None);
         }
         let first = !std::mem::replace(&mut self.has_read, true);
-        if first && crate::source::detect_encoding(&bytes).0 != encoding_rs::UTF_8 {
+        if first && starts_utf16(&bytes) {
             // A UTF-16 line does not end at the byte of its LF, so recode all that is left.
             self.with_input(|input| input.read_to_end(&mut bytes)).map_err(read_failure)?;
             let text = crate::source::decode(&bytes).into_owned();
@@ -164,8 +164,14 @@ impl Console {
     }
 }
 
-/// Unlike `read_until`, gives up when a signal for the program breaks the wait.
-fn read_to_newline(
+/// A first line of one character is too short for `detect_encoding`.
+fn starts_utf16(line: &[u8]) -> bool {
+    matches!(line, [1..=255, 0, b'\r' | b'\n'])
+        || crate::source::detect_encoding(line).0 != encoding_rs::UTF_8
+}
+
+/// Reads through LF, CRLF or CR. Gives up when a signal for the program breaks the wait.
+fn read_to_line_end(
     input: &mut dyn BufRead,
     line: &mut Vec<u8>,
     alarm: &Alarm,
@@ -177,11 +183,18 @@ fn read_to_newline(
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             other => other.map_err(read_failure)?,
         };
-        let end = available.iter().position(|byte| *byte == b'\n').map(|at| at + 1);
-        let taken = end.unwrap_or(available.len());
+        // Only the next byte tells a CR from a CRLF.
+        let follows_cr = line.ends_with(b"\r");
+        let taken = match follows_cr {
+            true => usize::from(available.starts_with(b"\n")),
+            false => {
+                let end = available.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+                end.map_or(available.len(), |at| at + 1)
+            }
+        };
         line.extend(&available[..taken]);
         input.consume(taken);
-        if end.is_some() || taken == 0 {
+        if follows_cr || taken == 0 || line.ends_with(b"\n") {
             return Ok(true);
         }
     }

@@ -1,34 +1,9 @@
 //! Conversions between Rust data and script values. The interpreter does the checks, and words
 //! the errors.
 
+use crate::convert_traits::{FromValue, IntoValue, Symbol, reading, writing};
 use crate::link::api;
 use crate::{Context, Error, Hash, List, Result, Value};
-
-/// Rust data that can be read from a script value.
-pub trait FromValue: Sized {
-    /// Fails with `ex$badparam` for the wrong type; see [`Context::wanted`].
-    fn from_value(value: &Value, cx: &mut Context) -> Result<Self>;
-}
-
-/// Rust data that can become a script value.
-pub trait IntoValue {
-    /// Fails for lack of memory, or for a number that no long can hold.
-    fn into_value(self, cx: &mut Context) -> Result<Value>;
-}
-
-/// The name of a symbol, where a plain `String` would be a string.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Symbol(pub String);
-
-macro_rules! reading {
-    ($($($type:ty),+: |$value:pat_param, $cx:pat_param| $body:expr;)*) => {$($(
-        impl FromValue for $type {
-            fn from_value($value: &Value, $cx: &mut Context) -> Result<$type> {
-                $body
-            }
-        }
-    )+)*};
-}
 
 fn integer(value: &Value, cx: &Context, low: i128, high: i128) -> Result<i128> {
     let (value, high) = (cx.link.lend(value)?, high.min(i64::MAX.into()));
@@ -50,29 +25,6 @@ reading! {
     String: |value, cx| cx.link.lend(value).and_then(|lent| cx.link.string(lent.handle));
 }
 
-impl<T: FromValue> FromValue for Option<T> {
-    fn from_value(value: &Value, cx: &mut Context) -> Result<Option<T>> {
-        if value.is_none() { Ok(None) } else { cx.get(value).map(Some) }
-    }
-}
-
-impl<T: FromValue> FromValue for Vec<T> {
-    fn from_value(value: &Value, cx: &mut Context) -> Result<Vec<T>> {
-        cx.get::<List>(value)?.iter().map(|item| cx.get(&item)).collect()
-    }
-}
-
-macro_rules! writing {
-    ($($($type:ty),+: |$data:pat_param, $cx:pat_param| $body:expr;)*) => {$($(
-        impl IntoValue for $type {
-            fn into_value(self, $cx: &mut Context) -> Result<Value> {
-                let $data = self;
-                $body
-            }
-        }
-    )+)*};
-}
-
 fn narrowest(n: i128) -> Result<Value> {
     let fitted = i32::try_from(n).map(Value::from).or_else(|_| i64::try_from(n).map(Value::from));
     fitted.map_err(|_| Error::new("ex$outofrange", format!("{n} does not fit in a long")))
@@ -85,12 +37,6 @@ writing! {
     Symbol: |symbol, cx| Ok(cx.symbol(&symbol.0));
     Value: |value, _| Ok(value);
     &Value: |value, _| Ok(value.clone());
-}
-
-impl<T: IntoValue> IntoValue for Option<T> {
-    fn into_value(self, cx: &mut Context) -> Result<Value> {
-        self.map_or(Ok(Value::NONE), |data| cx.value(data))
-    }
 }
 
 impl<T: IntoValue> IntoValue for Vec<T> {

@@ -92,3 +92,11 @@ fn a_label_stays_text() {
     let trip = drive(Some("1 delay '<b>R&D' 7 chr + mark quit"), "");
     assert!(trip.picture.contains(">&lt;b&gt;R&amp;D <"), "{}", trip.picture);
 }
+
+#[test]
+fn the_commands_in_the_docs_bring_it_home() {
+    let lines = include_str!("../../../docs/rover.md").lines();
+    let typed: Vec<_> = lines.filter_map(|line| line.strip_prefix("rover> ")).collect();
+    let trip = drive(None, &typed.join("\n"));
+    assert!(trip.status == Some(0) && trip.picture.contains(">home"), "{}", trip.errors);
+}

@@ -1,18 +1,25 @@
+use crate::captured::Captured;
 use crate::{exception, interpreter};
 use angort::{Interpreter, Options};
 use rustix::pty::{self, OpenptFlags};
 use std::fs::File;
 use std::io::{Read, Write};
 
-/// An interpreter with a pseudo-terminal open, and the device's end of it.
-fn connected() -> (Interpreter, File) {
+/// A pseudo-terminal's path, and the device's end of it.
+fn port() -> (String, File) {
     let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
     let device = pty::openpt(flags).unwrap();
     pty::grantpt(&device).and_then(|()| pty::unlockpt(&device)).unwrap();
     let path = pty::ptsname(&device, Vec::new()).unwrap().into_string().unwrap();
+    (path, device.into())
+}
+
+/// An interpreter with a port open, and the device's end of it.
+fn connected() -> (Interpreter, File) {
+    let (path, device) = port();
     let mut angort = interpreter(Options::new());
     assert_eq!(angort.call::<i32>("serial$init", (115_200, path)).unwrap(), 1);
-    (angort, device.into())
+    (angort, device)
 }
 
 #[test]
@@ -47,4 +54,18 @@ fn a_device_that_stalls_or_goes_is_an_error() {
     drop(device);
     assert_eq!(exception(&mut angort, "none serial$timeout serial$read"), "ex$failed");
     assert_eq!(exception(&mut angort, "serial$close 'x' serial$write"), "ex$notready");
+}
+
+#[test]
+fn the_example_in_the_docs_asks_for_a_status() {
+    let page = include_str!("../../../../docs/system-libraries.md");
+    let example = page.split("```").find_map(|block| block.strip_prefix("text\n`serial")).unwrap();
+    let (path, mut device) = port();
+    let script = format!("`serial{example}").replace("/dev/ttyUSB0", &path);
+    let (mut angort, output) = (interpreter(Options::new()), Captured::default());
+    angort.set_output(output.clone());
+    angort.run(&script).unwrap();
+    let mut asked = [0; 7];
+    device.read_exact(&mut asked).unwrap();
+    assert_eq!((&asked, &*output.text()), (b"status\n", "NONE\n"));
 }

@@ -88,19 +88,12 @@ impl Context<'_> {
     /// words that need that state fail with `ex$notready`.
     #[inline]
     pub fn call<T: FromValue>(&mut self, function: &Value, args: impl Output) -> Result<T> {
-        self.check_ownership(function)?;
+        function.check_owner(self.vm.heap())?;
         self.vm.stack.raise_floor();
         let result = args.push(self).and_then(|()| Ok(self.vm.call(&function.0)?));
         let result = result.map(|()| Value(self.vm.stack.pop().unwrap_or_default()));
         self.vm.stack.lower_floor();
         self.get(&result?)
-    }
-
-    pub(crate) fn check_ownership(&self, value: &Value) -> Result<()> {
-        if self.vm.heap().owns(&value.0) {
-            return Ok(());
-        }
-        Err(Error::new("ex$badparam", "this value belongs to another interpreter"))
     }
 
     /// A global, constant or word by the name that a script would use, as `?name` gives it.

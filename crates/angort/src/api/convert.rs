@@ -1,41 +1,13 @@
 //! Conversions between Rust data and script values.
 
 use super::context::Context;
+pub use super::convert_traits::{FromValue, IntoValue, Symbol};
+use super::convert_traits::{reading, writing};
 use super::error::Result;
 use super::host_type::{HostType, Hosted};
 use super::value::{Hash, List, Value};
 use crate::runtime::{display, exceptions};
 use angort_engine::number::Number;
-
-/// Rust data that can be read from a script value.
-///
-/// | Rust | takes |
-/// |---|---|
-/// | integer types | any number that fits, without its fraction |
-/// | `f32`, `f64` | any number |
-/// | `bool` | anything, as `if` does |
-/// | `String` | a string or a symbol |
-/// | [`Symbol`], [`List`], [`Hash`](struct@Hash) | just that |
-/// | `Vec<T>` | a list of `T` |
-/// | `Option<T>` | none, or a `T` |
-/// | [`Value`], `()` | anything |
-pub trait FromValue: Sized {
-    /// Fails with `ex$badparam` for the wrong type; see [`Context::wanted`].
-    fn from_value(value: &Value, cx: &mut Context) -> Result<Self>;
-}
-
-/// Rust data that can become a script value.
-///
-/// `i64` is a long and `f64` a double. Other integer types are integers where the number fits, and
-/// else longs. `bool` is 0 or 1, `None` is none, a `Vec` is a list, and a [`HostType`] is itself.
-pub trait IntoValue {
-    /// Fails for lack of memory, or for a number that no long can hold.
-    fn into_value(self, cx: &mut Context) -> Result<Value>;
-}
-
-/// The name of a symbol, where a plain `String` would be a string.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Symbol(pub String);
 
 #[inline]
 fn number(value: &Value, cx: &Context) -> Result<Number> {
@@ -66,17 +38,6 @@ macro_rules! integers {
 
 integers!(i8, i16, i32, i64, u8, u16, u32, u64, usize);
 
-macro_rules! reading {
-    ($($type:ty: |$value:pat_param, $cx:pat_param| $body:expr;)*) => {$(
-        impl FromValue for $type {
-            #[inline]
-            fn from_value($value: &Value, $cx: &mut Context) -> Result<$type> {
-                $body
-            }
-        }
-    )*};
-}
-
 reading! {
     (): |_, _| Ok(());
     bool: |value, _| Ok(value.is_true());
@@ -92,30 +53,6 @@ reading! {
     };
 }
 
-impl<T: FromValue> FromValue for Option<T> {
-    fn from_value(value: &Value, cx: &mut Context) -> Result<Option<T>> {
-        if value.is_none() { Ok(None) } else { cx.get(value).map(Some) }
-    }
-}
-
-impl<T: FromValue> FromValue for Vec<T> {
-    fn from_value(value: &Value, cx: &mut Context) -> Result<Vec<T>> {
-        cx.get::<List>(value)?.iter().map(|item| cx.get(&item)).collect()
-    }
-}
-
-macro_rules! writing {
-    ($($($type:ty),+: |$data:pat_param, $cx:pat_param| $body:expr;)*) => {$($(
-        impl IntoValue for $type {
-            #[inline]
-            fn into_value(self, $cx: &mut Context) -> Result<Value> {
-                let $data = self;
-                $body
-            }
-        }
-    )+)*};
-}
-
 writing! {
     i32, i64, f32, f64, bool: |scalar, _| Ok(scalar.into());
     i8, i16, u8, u16, u32: |n, _| Ok(Value(angort_engine::Value::integer(n.into())));
@@ -125,16 +62,9 @@ writing! {
     };
     &str, String: |text, cx| Ok(Value(cx.vm.heap().text(text.as_ref())?));
     Symbol: |symbol, cx| Ok(cx.symbol(&symbol.0));
-    Value: |value, cx| cx.check_ownership(&value).map(|()| value);
+    Value: |value, cx| value.check_owner(cx.vm.heap()).map(|()| value);
     &Value: |value, cx| cx.value(value.clone());
     List, Hash: |collection, cx| cx.value(Value::from(collection));
-}
-
-impl<T: IntoValue> IntoValue for Option<T> {
-    #[inline]
-    fn into_value(self, cx: &mut Context) -> Result<Value> {
-        self.map_or(Ok(Value::NONE), |data| cx.value(data))
-    }
 }
 
 impl<T: IntoValue> IntoValue for Vec<T> {

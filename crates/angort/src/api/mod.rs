@@ -2,6 +2,7 @@
 
 pub mod context;
 pub mod convert;
+mod convert_traits;
 mod declare;
 pub mod error;
 mod host_trait;

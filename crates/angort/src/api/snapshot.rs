@@ -43,7 +43,7 @@ impl Snapshot {
         value: &Value,
         mut host_object: impl FnMut(&Value) -> Option<(List, Rebuild)>,
     ) -> Result<Snapshot> {
-        cx.check_ownership(value)?;
+        value.check_owner(cx.vm.heap())?;
         let mut adapt = |object: &angort_engine::Value| {
             let (contents, rebuild) = host_object(&Value(object.clone()))?;
             let rebuild: snapshot::Rebuilder = Box::new(move |vm, contents| {

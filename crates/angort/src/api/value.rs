@@ -1,16 +1,17 @@
 //! Script values, as a host holds them.
 
-use super::error::Result;
+use super::error::{Error, Result};
 use super::host_type::{HostType, Hosted};
 use crate::runtime::display;
-use angort_engine::heap::{self, Handle};
+use angort_engine::heap::{self, Handle, Heap};
 use std::borrow::Cow;
 use std::cell::{Ref, RefMut};
 use std::fmt;
 
 /// Any script value. A clone refers to the same list, hash or other object.
 ///
-/// A value belongs to the interpreter that made it; to pass data to another, convert it.
+/// A value belongs to the interpreter that made it; to pass data to another, convert it. Another
+/// interpreter refuses an object, but would take a symbol for a different one of its own.
 #[derive(Clone, Default)]
 pub struct Value(pub(crate) angort_engine::Value);
 
@@ -77,6 +78,14 @@ impl Value {
     pub fn borrow_mut<T: HostType>(&self) -> Option<RefMut<'_, T>> {
         Hosted::cell(&self.0)?.try_borrow_mut().ok()
     }
+
+    #[inline]
+    pub(crate) fn check_owner(&self, heap: &Heap) -> Result<()> {
+        if heap.owns(&self.0) {
+            return Ok(());
+        }
+        Err(Error::new("ex$badparam", "this value belongs to another interpreter"))
+    }
 }
 
 impl fmt::Debug for Value {
@@ -121,13 +130,15 @@ impl List {
         self.0.get(index).map(Value)
     }
 
-    /// Stores an item, filling any gap before it with none. Fails only for lack of memory.
+    /// Stores an item, filling any gap before it with none. Fails as [`List::push`] does.
     pub fn set(&self, index: usize, item: Value) -> Result<()> {
+        item.check_owner(self.0.heap())?;
         Ok(self.0.set(index, item.0)?)
     }
 
-    /// Adds an item at the end. Fails only for lack of memory.
+    /// Adds an item at the end. Fails for lack of memory, or for another interpreter's object.
     pub fn push(&self, item: Value) -> Result<()> {
+        item.check_owner(self.0.heap())?;
         Ok(self.0.push(item.0)?)
     }
 
@@ -157,8 +168,10 @@ impl Hash {
         self.0.get(&key.0).map(Value)
     }
 
-    /// Sets the value for a key. Fails only for lack of memory.
+    /// Sets the value for a key. Fails as [`List::push`] does.
     pub fn set(&self, key: &Value, value: Value) -> Result<()> {
+        key.check_owner(self.0.heap())?;
+        value.check_owner(self.0.heap())?;
         Ok(self.0.set(&key.0, value.0)?)
     }
 

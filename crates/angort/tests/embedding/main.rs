@@ -1,5 +1,7 @@
 //! The embedding API as a host uses it, in one binary so that it is linked once.
 
+#[path = "../../../../tests/support/captured.rs"]
+mod captured;
 mod host_types;
 mod limits;
 #[cfg(feature = "serde")]
@@ -8,9 +10,6 @@ mod suspension;
 mod words;
 
 use angort::{FromValue, Interpreter, Jit, Options, Result};
-use std::cell::RefCell;
-use std::io::Write;
-use std::rc::Rc;
 
 const TIERS: &[Jit] = &[
     Jit::Never,
@@ -50,23 +49,4 @@ fn assert_fails<T>(result: Result<T>, wanted: &str) {
 #[track_caller]
 fn value_of<T: FromValue>(angort: &mut Interpreter, source: &str) -> T {
     angort.eval(source).unwrap()
-}
-
-#[derive(Clone, Default)]
-struct Captured(Rc<RefCell<Vec<u8>>>);
-
-impl Captured {
-    fn take(&self) -> String {
-        String::from_utf8(self.0.take()).unwrap()
-    }
-}
-
-impl Write for Captured {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.borrow_mut().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
 }

@@ -1,6 +1,7 @@
 //! Words, host state, calls both ways, errors and streams.
 
-use crate::{Captured, assert_fails, failure, tiers, value_of};
+use crate::captured::Captured;
+use crate::{assert_fails, failure, tiers, value_of};
 use angort::{Context, Error, ErrorKind, Interpreter, Result, Symbol, Value};
 
 #[test]
@@ -35,7 +36,7 @@ fn words_have_namespaces_and_help() {
         arm.constant("joints", "", 6).unwrap();
         assert_fails(angort.run("reach"), "unknown word 'reach'");
         angort.run("arm$reach .\n`arm nspace import\njoints .\n??reach").unwrap();
-        assert_eq!(output.take(), "850\n6\nreach: (-- mm) how far it goes\n");
+        assert_eq!(output.text(), "850\n6\nreach: (-- mm) how far it goes\n");
         assert_fails(angort.run("7 !joints"), "ex$setconst");
     }
 }
@@ -119,6 +120,13 @@ fn a_value_stays_with_its_interpreter() {
     let function: Value = value_of(&mut first, "(1)");
     assert_fails(second.with(&mut ()).call_value::<()>(&function, ()), "another interpreter");
     assert_fails(second.context().set_global("F", &function), "another interpreter");
+    let (own_list, own_hash) = (second.context().list(), second.context().hash());
+    let text: Value = value_of(&mut first, "'key'");
+    assert_fails(own_list.push(function.clone()), "another interpreter");
+    assert_fails(own_list.set(0, function.clone()), "another interpreter");
+    assert_fails(own_hash.set(&1.into(), function), "another interpreter");
+    assert_fails(own_hash.set(&text, 1.into()), "another interpreter");
+    assert!(own_list.is_empty() && own_hash.is_empty());
     let list: angort::List = value_of(&mut first, "[1,2]");
     drop(first);
     assert_eq!(list.get(1).unwrap().as_i64(), Some(2));
@@ -174,7 +182,7 @@ fn the_host_supplies_the_streams() {
         angort.set_error_output(errors.clone());
         angort.set_input(&b"one\r\ntwo"[..]);
         assert_fails(angort.run("read p read errp read p 1 0 /"), "ex$divzero");
-        assert_eq!((output.take(), errors.take()), ("oneNONE".into(), "two".into()));
+        assert_eq!((output.text(), errors.text()), ("oneNONE".into(), "two".into()));
     }
 }
 
@@ -190,6 +198,15 @@ fn the_prompt_knows_the_hosts_words() {
         let mut session = angort.with(&mut steps);
         session.start("first", "go");
         angort::Prompt::new().banner("only for terminals").run(&mut session).unwrap();
-        assert_eq!((steps, output.take()), (3, "go: (--) one step\n".into()));
+        assert_eq!((steps, output.text()), (3, "go: (--) one step\n".into()));
     }
+}
+
+#[test]
+fn a_line_end_may_arrive_in_two_pieces() {
+    let mut angort = Interpreter::new();
+    angort.set_input(std::io::BufReader::with_capacity(1, &b"a\r\nb\rc\n\r\nd"[..]));
+    let lines: Vec<Option<String>> = value_of(&mut angort, "[] 6 each {read,}");
+    let wanted = [Some("a"), Some("b"), Some("c"), Some(""), Some("d"), None];
+    assert_eq!(lines.iter().map(Option::as_deref).collect::<Vec<_>>(), wanted);
 }

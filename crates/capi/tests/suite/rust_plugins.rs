@@ -121,3 +121,10 @@ fn a_panic_is_an_exception() {
         &[("3 panic", "ex$panic: the plugin panicked: 3 is too many"), ("-3 panic 1", "1")],
     );
 }
+
+#[test]
+fn the_plugin_in_the_docs_works() {
+    let source = include_str!("../fixtures/probe/src/documented.rs");
+    assert!(include_str!("../../../../docs/plugins.md").contains(source));
+    each_way("probe", probe::declare, |angort| expect(angort, &[("3 4 hypot toint", "5")]));
+}

@@ -21,6 +21,8 @@ fn a_body_runs_for_each_line() {
     let sum = ["-n", "0 !Sum", "toint ?Sum + dup !Sum . # a running total"];
     assert_eq!(place.feed(&sum, "1\n2\n3").ok(), "1\n3\n6\n");
     assert_eq!(place.feed(&sum, "\u{feff}1\r\n2\r\n").ok(), "1\n3\n");
+    assert_eq!(place.feed(&sum, "1\r2\r\r3\r").ok(), "1\n3\n3\n6\n");
+    assert_eq!(place.feed(&sum, [b'1', 0, b'\r', 0, b'\n', 0, b'2', 0]).ok(), "1\n3\n");
     assert_eq!(place.feed(&sum, "").ok(), "");
     assert_eq!(place.feed(&["-n", "", "len ."], "é\n\nab\n").ok(), "1\n0\n2\n");
     let failed = place.feed(&["-n", "", "toint 6 swap / ."], "2\n0\n3\n");

@@ -1,12 +1,10 @@
 //! The options that every command has.
 
-use crate::workplace::{Ran, Workplace, assert_mentions};
+use crate::workplace::{ANGORT, LISTACK, OFORTH, Ran, Workplace, assert_mentions};
 use std::process::Stdio;
 
 struct Language {
     command: &'static str,
-    /// The option that takes code.
-    inline: &'static str,
     /// Each prints `before`, and then tries to catch its way past a limit.
     endless: &'static str,
     greedy: &'static str,
@@ -16,22 +14,19 @@ struct Language {
 
 const LANGUAGES: [Language; 3] = [
     Language {
-        command: env!("CARGO_BIN_EXE_angort"),
-        inline: "-e",
+        command: ANGORT,
         endless: "'before' . {try {} catchall clear endtry}",
         greedy: "'before' . [] !L {try {[1] ?L push} catchall clear endtry}",
         busy: ":spin 0 300000 each {i +} drop; spin",
     },
     Language {
-        command: env!("CARGO_BIN_EXE_oforth"),
-        inline: "--P",
+        command: OFORTH,
         endless: ": f | e | while ( true ) [ try: e [ while ( true ) [ ] ] when: [ ] ] ; \"before\" . f",
         greedy: ": f | e a | Array new ->a while ( true ) [ try: e [ Array new a add ] when: [ ] ] ; \"before\" . f",
         busy: ": spin | i | 0 300000 loop: i [ i + ] drop ; spin",
     },
     Language {
-        command: env!("CARGO_BIN_EXE_listack"),
-        inline: "-e",
+        command: LISTACK,
         endless: "'before' print {true} {1 drop} .while",
         greedy: "'before' print [1] {true} {dup .concat} .while",
         busy: "def: 'spin' [] {0 {dup 300000 .<} {.inc} .while drop} spin",
@@ -40,7 +35,7 @@ const LANGUAGES: [Language; 3] = [
 
 impl Language {
     fn run(&self, options: &[&str], code: &str) -> Ran {
-        Ran::from(Workplace::new(&[]).command(self.command, options).args([self.inline, code]))
+        Ran::from(&mut Workplace::new(&[]).code(self.command, options, code))
     }
 }
 

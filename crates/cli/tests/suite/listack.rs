@@ -1,18 +1,11 @@
 //! The `listack` command: its streams and its exit status.
 
-use std::io::Write;
-use std::process::{Command, Stdio};
+use crate::workplace::{LISTACK, Ran, Workplace};
 
 /// The status, the output and the errors.
 fn listack(arguments: &[&str], input: &str) -> (i32, String, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_listack"));
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-    let result = child.wait_with_output().unwrap();
-    let [output, errors] =
-        [result.stdout, result.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    (result.status.code().unwrap(), output, errors)
+    let ran = Ran::fed(&mut Workplace::new(&[]).command(LISTACK, arguments), input);
+    (ran.status.unwrap(), ran.output, ran.errors)
 }
 
 #[test]

@@ -1,10 +1,9 @@
 //! Runs a program in each of the ways that must agree.
 
+use crate::captured::Captured;
 use angort::{Budget, ErrorKind, Interpreter, Jit, Options, Progress};
-use std::cell::RefCell;
-use std::io::{Cursor, Write};
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 use std::sync::{Mutex, PoisonError};
 
 pub fn repository() -> PathBuf {
@@ -66,25 +65,6 @@ pub struct Outcome {
     /// What is left on the stack, top first, unless the program quit.
     pub stack: Vec<String>,
     pub live_objects: i64,
-}
-
-#[derive(Clone, Default)]
-pub struct Captured(Rc<RefCell<Vec<u8>>>);
-
-impl Captured {
-    pub fn text(&self) -> String {
-        String::from_utf8_lossy(&self.0.borrow()).into()
-    }
-}
-
-impl Write for Captured {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.borrow_mut().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
 }
 
 pub fn interpreter(jit: Jit) -> Interpreter {

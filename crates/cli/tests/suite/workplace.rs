@@ -57,9 +57,7 @@ impl Workplace {
     }
 
     pub fn feed(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Ran {
-        let mut file = tempfile::tempfile().unwrap();
-        file.write_all(input.as_ref()).and_then(|()| file.rewind()).unwrap();
-        Ran::from(self.angort(arguments).stdin(file))
+        Ran::fed(&mut self.angort(arguments), input)
     }
 
     pub fn terminal(&self, arguments: &[&str]) -> Terminal {
@@ -75,6 +73,12 @@ impl From<&mut Command> for Ran {
 }
 
 impl Ran {
+    pub fn fed(command: &mut Command, input: impl AsRef<[u8]>) -> Ran {
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(input.as_ref()).and_then(|()| file.rewind()).unwrap();
+        Ran::from(command.stdin(file))
+    }
+
     /// The output of a run that must have gone well.
     #[track_caller]
     pub fn ok(self) -> String {

@@ -77,6 +77,11 @@ impl<T: Kind> Handle<T> {
     pub fn value(&self) -> &Value {
         &self.0
     }
+
+    /// The heap that the object is in.
+    pub fn heap(&self) -> &Heap {
+        &self.0.header().expect("a handle is to an object").heap
+    }
 }
 
 impl<T: Kind> Clone for Handle<T> {

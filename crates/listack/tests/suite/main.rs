@@ -1,3 +1,5 @@
+#[path = "../../../../tests/support/captured.rs"]
+mod captured;
 #[path = "../../../../tests/support/grammar.rs"]
 mod grammar;
 mod hot_loops;

@@ -1,11 +1,11 @@
 //! Runs a program in each of the ways that must agree.
 
+use crate::captured::Captured;
 use angort_engine::error::Cause;
 use angort_engine::vm::tiering::Policy;
 use angort_engine::vm::{Budget, Progress};
 use angort_listack::{Interpreter, Options};
-use std::cell::RefCell;
-use std::io::{self, Write};
+use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -48,25 +48,6 @@ pub const ALL: &[Mode] = &[
     #[cfg(feature = "native")]
     Mode::StressedNative(Policy::HASTY),
 ];
-
-#[derive(Clone, Default)]
-pub struct Captured(Rc<RefCell<Vec<u8>>>);
-
-impl Captured {
-    pub fn text(&self) -> String {
-        String::from_utf8_lossy(&self.0.borrow()).into()
-    }
-}
-
-impl Write for Captured {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.borrow_mut().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 impl Mode {
     pub fn is_stressed(self) -> bool {

@@ -1,0 +1,1 @@
+../../angort/src/api/convert_traits.rs
