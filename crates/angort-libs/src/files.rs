@@ -128,14 +128,31 @@ pub fn decode_file(bytes: Vec<u8>, path: &str) -> Result<String> {
     Ok(text)
 }
 
-/// Refuses text in another old code page, which shows as a run of different non-ASCII bytes.
+/// Cyrillic, Greek, Chinese and Korean code pages show as a run of different non-ASCII bytes.
+fn has_foreign_run(bytes: &[u8]) -> bool {
+    let is_varied =
+        |four: &[u8]| (0..4).all(|at| four[at] > 0xa0 && !four[..at].contains(&four[at]));
+    let is_foreign = |run: &[u8]| str::from_utf8(run).is_err() && run.windows(4).any(is_varied);
+    bytes.split(u8::is_ascii).any(is_foreign)
+}
+
+/// Shift JIS, DOS and old Mac text use bytes that Windows-1252 lacks. Kana are pairs that start
+/// with one of two signs that it has but rarely uses.
+fn has_foreign_bytes(bytes: &[u8]) -> bool {
+    let mut at = 0;
+    bytes.utf8_chunks().any(|chunk| {
+        let strays = at + chunk.valid().len();
+        at = strays + chunk.invalid().len();
+        matches!(
+            bytes[strays..],
+            [0x81 | 0x8d | 0x8f | 0x90 | 0x9d, ..] | [0x82 | 0x83, 0x40..=0xfc, 0x82 | 0x83, ..]
+        )
+    })
+}
+
+/// Refuses text that shows signs of another old code page.
 pub fn require_western(bytes: &[u8], path: &str) -> Result<()> {
-    let is_foreign = |run: &[u8]| {
-        let is_varied =
-            |four: &[u8]| (0..4).all(|at| four[at] > 0xa0 && !four[..at].contains(&four[at]));
-        str::from_utf8(run).is_err() && run.windows(4).any(is_varied)
-    };
-    if str::from_utf8(bytes).is_ok() || !bytes.split(u8::is_ascii).any(is_foreign) {
+    if str::from_utf8(bytes).is_ok() || !(has_foreign_run(bytes) || has_foreign_bytes(bytes)) {
         return Ok(());
     }
     let cause = "it is not in UTF-8, UTF-16 or Windows-1252";

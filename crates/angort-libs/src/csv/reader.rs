@@ -110,7 +110,7 @@ impl Reader {
             return Ok(None);
         }
         if width == 0 {
-            let has_header = !settings.has_no_header;
+            let has_header = settings.has_header.map_or_else(|| require_header(fields), Ok)?;
             self.name_columns(
                 cx,
                 fields.iter().map(|name| if has_header { name.trim() } else { "" }),
@@ -185,7 +185,7 @@ impl Reader {
     ) -> Result<(), Problem> {
         let (mut seen, mut named, mut all) = (HashSet::new(), 0, Vec::new());
         for (index, name) in names.enumerate() {
-            if !name.is_empty() || self.settings.has_no_header {
+            if !name.is_empty() || self.settings.has_header == Some(false) {
                 named = index + 1;
             }
             let name =
@@ -284,4 +284,15 @@ impl Reader {
             )
         })
     }
+}
+
+/// Taking a row of numbers for the header would lose it in silence.
+fn require_header(first_row: &Fields) -> Result<bool, Problem> {
+    if first_row.iter().all(|field| numbers::plain(field.trim()).is_some()) {
+        return Err(Problem::new(
+            "the first row has only numbers, so it may not be a header",
+            "give csv$make `nohead 1 or `columns if it is data, or `nohead 0 if it names the columns",
+        ));
+    }
+    Ok(true)
 }

@@ -13,7 +13,7 @@ pub struct Settings {
     pub decimal: Option<u8>,
     pub delimiter: Option<u8>,
     pub makes_lists: bool,
-    pub has_no_header: bool,
+    pub has_header: Option<bool>,
     pub partial: Option<bool>,
     pub quote: Option<u8>,
     pub skip: Option<usize>,
@@ -60,7 +60,7 @@ impl Settings {
                 self.types = letters.ok_or_else(|| wanted(cx, "letters from ilfds?"))?.into();
             }
             "list" => self.makes_lists = value.is_true(),
-            "nohead" => self.has_no_header = value.is_true(),
+            "nohead" => self.has_header = Some(!value.is_true()),
             "partial" => self.partial = Some(value.is_true()),
             "skip" => self.skip = Some(cx.get(value)?),
             "trim" => self.keeps_spaces = !value.is_true(),
