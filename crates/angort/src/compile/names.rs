@@ -115,7 +115,8 @@ impl Compiler {
     }
 
     fn unknown(&self, vm: &Vm, kind: &str, name: &str) -> Error {
-        syntax(format!("unknown {kind} '{name}'")).with_help(self.advice(vm, kind, name))
+        let help = name.chars().find_map(pasted_character).or_else(|| self.advice(vm, kind, name));
+        syntax(format!("unknown {kind} '{name}'")).with_help(help)
     }
 
     fn advice(&self, vm: &Vm, kind: &str, name: &str) -> Option<String> {
@@ -155,5 +156,19 @@ impl Compiler {
             .map(|qualified| format!("did you mean '{qualified}'?"))
             .or_else(|| suggest(name, known))
             .or_else(|| (kind == "variable").then(declare))
+    }
+}
+
+/// Advice on a character from a document or a web page, which the eye would miss.
+fn pasted_character(c: char) -> Option<String> {
+    let code = u32::from(c);
+    match c {
+        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+            Some(format!("it has the invisible character U+{code:04X}: type it afresh"))
+        }
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => {
+            Some(format!("{c} is the typographic dash U+{code:04X}: type - instead"))
+        }
+        _ => None,
     }
 }

@@ -1,6 +1,8 @@
 //! Names: where they are defined, and which of them a program can see.
 
+use crate::compile::KEYWORDS;
 use angort_engine::code::{Builder, Builtin, Global, Op, Role};
+use angort_engine::error::suggest;
 use angort_engine::heap::{Charge, Heap};
 use angort_engine::{Error, Result, Value};
 use indexmap::IndexMap;
@@ -299,10 +301,16 @@ impl Namespaces {
     /// What `??name` prints.
     pub fn help(&self, name: &str) -> String {
         let entry = self.space(SYNTAX).entries.get(name).or_else(|| self.resolve(name));
-        match entry.filter(|entry| !entry.help.is_empty()) {
-            Some(entry) => format!("{name}: {}\n", entry.help),
-            None => format!("{name}: no help found\n"),
-        }
+        let help = match entry {
+            Some(entry) if entry.help.is_empty() => "no help found".into(),
+            Some(entry) => entry.help.to_string(),
+            None if KEYWORDS.contains(&name) => "a keyword; see the language reference".into(),
+            None => match suggest(name, self.visible_names().iter().map(String::as_str)) {
+                Some(suggestion) => format!("no such word; {suggestion}"),
+                None => "no such word".into(),
+            },
+        };
+        format!("{name}: {help}\n")
     }
 }
 

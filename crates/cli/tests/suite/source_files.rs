@@ -46,3 +46,10 @@ fn curly_quotes_are_named() {
         }
     }
 }
+
+#[test]
+fn angort_names_other_characters_from_documents() {
+    let place = Workplace::new(&[]);
+    place.run(&["-e", "5 \u{2212}3 +"]).fails(1, "typographic dash U+2212");
+    place.run(&["-e", "1 dup\u{200b}"]).fails(1, "invisible character U+200B");
+}
