@@ -22,6 +22,8 @@ pub struct Options {
     pub steps_per_turn: u64,
     /// Keeps tasks off the main thread, so that they go on while the user types.
     pub has_prompt: bool,
+    /// An exception in redirected input ends only its line, as it does at a prompt.
+    pub survives_errors: bool,
     pub checks_assertions: bool,
     pub runs_tests: bool,
     /// Becomes `System.ARGS`.
@@ -41,6 +43,7 @@ impl Default for Options {
             workers: 1,
             steps_per_turn: 100_000,
             has_prompt: false,
+            survives_errors: false,
             checks_assertions: false,
             runs_tests: false,
             arguments: Vec::new(),

@@ -5,7 +5,7 @@ use crate::code::{Definition, Instr, lower};
 use crate::dictionary::known;
 use crate::reader::{self, Medium, Source, source};
 use crate::runtime::{HasWorker, buffers, lock, values};
-use crate::tasks::Until;
+use crate::tasks::{self, Until};
 use angort_engine::code::Role;
 use angort_engine::vm::{Budget, Progress, Vm};
 use angort_engine::{Result, Value};
@@ -13,14 +13,13 @@ use angort_repl::{Interactive, Settings};
 
 impl Interpreter {
     /// Interprets lines from standard input until it ends. At a terminal there is a prompt, and an
-    /// error is reported and survived; otherwise the first is returned.
+    /// error is reported and survived; otherwise the first is returned, unless
+    /// [`Options::survives_errors`](crate::Options::survives_errors) is set.
     pub fn converse(&mut self, settings: &Settings) -> Result<()> {
-        let source = Source::new("<stdin>", Medium::Prompt, "");
+        let source = Source::prompt("<stdin>");
         reader::with_compiler(&mut self.vm, |c| c.push_source(source).map(drop))?;
-        let outcome = angort_repl::run(
-            &mut Conversation { oforth: self, has_lines: false, has_new_command: false },
-            settings,
-        );
+        let outcome =
+            angort_repl::run(&mut Conversation { oforth: self, has_new_command: false }, settings);
         reader::abandon_beyond(&mut self.vm, 0);
         outcome
     }
@@ -36,7 +35,6 @@ impl Interpreter {
 
 struct Conversation<'a> {
     oforth: &'a mut Interpreter,
-    has_lines: bool,
     /// One has run since the last prompt, and has not failed.
     has_new_command: bool,
 }
@@ -47,7 +45,6 @@ impl Interactive for Conversation<'_> {
     }
 
     fn feed(&mut self, lines: Option<&str>) {
-        let is_first = !std::mem::replace(&mut self.has_lines, true);
         self.has_new_command = true;
         if self.vm().system().options.has_prompt {
             lock(&self.vm().system().keyboard).add_command(lines.unwrap_or_default());
@@ -57,7 +54,6 @@ impl Interactive for Conversation<'_> {
                 return;
             };
             match lines {
-                Some(lines) if is_first => *source = Source::new("<stdin>", Medium::Prompt, lines),
                 Some(lines) => source.add(lines),
                 None => source.medium = Medium::File,
             }
@@ -70,7 +66,17 @@ impl Interactive for Conversation<'_> {
             self.vm().start(function)?;
         }
         let until = if budget.single_instruction { Until::MainSteps } else { Until::MainReturns };
-        self.oforth.resume(until).inspect_err(|_| self.cancel())
+        let outcome = self.oforth.resume(until).inspect_err(|_| self.cancel());
+        let options = &self.oforth.vm.system().options;
+        match outcome {
+            Err(error)
+                if options.survives_errors && !options.has_prompt && error.is_catchable() =>
+            {
+                self.vm().stack.truncate(0);
+                tasks::report_failure(self.vm(), &error).map(|()| Progress::Finished)
+            }
+            outcome => outcome,
+        }
     }
 
     fn cancel(&mut self) {

@@ -16,7 +16,7 @@ Usage: oforth [options] [file [arguments]]
 Interprets the file, then each --P text, and ends when no task can run any more.
 With neither, or with --i, it then reads standard input, which at a terminal is a prompt.
 
-  --i           read standard input afterwards
+  --i           read standard input afterwards, and go on after an exception
   --P\"text\"     interpret this text
   --a           check assertions
   --t           run test: blocks
@@ -84,7 +84,7 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
             ("", _) => takes_options = false,
             ("help", _) => return Ok(Request::Help),
             ("version", _) => return Ok(Request::Version),
-            ("i", _) => run.reads_input = true,
+            ("i", _) => (run.reads_input, run.options.survives_errors) = (true, true),
             ("a", _) => run.options.checks_assertions = true,
             ("t", _) => run.options.runs_tests = true,
             ("C", _) => {}

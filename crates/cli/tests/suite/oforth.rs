@@ -53,6 +53,28 @@ fn the_status_tells_how_it_ended() {
 }
 
 #[test]
+fn the_interpreter_mode_outlives_an_exception_in_redirected_input() {
+    let place = Workplace::new(&[("input", "1 . 9 : f nowhere 2 .\n: f .depth . ;\nf\n")]);
+    let ran = Ran::from(oforth(&place, &["--i"]).stdin(File::open(place.path("input")).unwrap()));
+    assert_eq!(ran.fails(1, "<stdin>:1:11").output, "1 0 ");
+}
+
+#[test]
+fn a_log_keeps_its_entries_however_the_program_ends() {
+    for (workers, ending) in [("--W1", "bye"), ("--W1", "1 0 /"), ("--W3", "bye")] {
+        let place = Workplace::new(&[]);
+        let code = format!("--P\"log\" Logger new const: L  #[ L log ] 50 each  {ending}");
+        let ran = Ran::from(&mut oforth(&place, &[workers, &code]));
+        if ending == "bye" {
+            _ = ran.ok()
+        } else {
+            _ = ran.fails(1, "Division by zero")
+        }
+        assert_eq!(std::fs::read_to_string(place.path("log")).unwrap().lines().count(), 50);
+    }
+}
+
+#[test]
 fn limits_hold_in_tasks_on_other_workers() {
     for tier in ["--no-jit", "--jit-always"] {
         let tasks = |task| format!("--P3 #[ #[ {task} ] & ] times  100000 sleep");

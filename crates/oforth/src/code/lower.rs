@@ -190,7 +190,7 @@ impl Lowering<'_> {
                 drop(dictionary);
                 Op::Const(literals::constant(self.vm, word)?)
             }
-            Kind::Variable { pushes_itself: false } => {
+            Kind::Variable { .. } => {
                 drop(dictionary);
                 Op::GetGlobal(tasks::variable(self.vm, word))
             }

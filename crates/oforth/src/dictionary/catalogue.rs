@@ -99,7 +99,7 @@ impl Catalogue {
                 self.declare(name, Kind::Constant(Constant::Computed(compute)), None);
             }
             ("tvar:", name, _) => {
-                _ = self.declare(name, Kind::Variable { pushes_itself: false }, None)
+                _ = self.declare(name, Kind::Variable { is_assigned: false }, None)
             }
             (number, "const:", _) => {
                 _ = self.declare(third, Kind::Constant(Constant::Number(number)), None)

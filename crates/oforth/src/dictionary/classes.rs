@@ -9,6 +9,9 @@ use std::sync::Arc;
 pub const STRING_RANK: i64 = 1024;
 pub const COLLECTION_RANK: i64 = 2048;
 
+/// The built-in packages that add methods to the core's classes, and which the manual does not list.
+const ADDITIONS: &[&str] = &["compat", "math", "chars", "reflect"];
+
 /// Whether a method is for a class's instances or for the class itself.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Side {
@@ -112,7 +115,18 @@ impl Dictionary {
     }
 
     pub fn inherited(&self, class: Id, side: Side, method: Id) -> Option<RoutineId> {
-        self.lineage(class).find_map(|owner| self.methods.get(&(owner, side, method)).copied())
+        let implementation = |owner| self.methods.get(&(owner, side, method)).copied();
+        let mut found = self.lineage(class).filter_map(implementation);
+        let nearest = found.next()?;
+        let is_programs = |id: &RoutineId| self.routines[*id].origin == Origin::Program;
+        self.gives_way(nearest).then(|| found.find(is_programs)).flatten().or(Some(nearest))
+    }
+
+    /// A program cannot have meant one of our own additions to hide its method for a parent class.
+    fn gives_way(&self, routine: RoutineId) -> bool {
+        let Routine { word, origin, is_virtual, .. } = self.routines[routine];
+        let package = &*self[self[word].package].name;
+        origin == Origin::Optional && !is_virtual && ADDITIONS.contains(&package)
     }
 
     /// What a receiver with this tag runs. A class is also an instance of `Class`.
@@ -151,10 +165,13 @@ impl Dictionary {
     }
 
     pub fn add_property(&mut self, class: Id, property: Id) -> Result<()> {
-        let (Kind::Class(current), Kind::Property(wanted)) =
-            (&self[class].kind, &self[property].kind)
-        else {
-            return Err(fail("'is:' needs a class before it and a property after it"));
+        let (current, wanted) = match (&self[class].kind, &self[property].kind) {
+            (Kind::Class(current), Kind::Property(wanted)) => (current, wanted),
+            // Under its old name `Indexable`, it was a property.
+            (Kind::Class(current), Kind::Class(wanted)) if property == known::COLLECTION => {
+                (current, wanted)
+            }
+            _ => return Err(fail("'is:' needs a class before it and a property after it")),
         };
         if self.lineage(class).any(|id| id == property) {
             return Ok(());

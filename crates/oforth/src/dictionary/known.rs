@@ -25,5 +25,5 @@ known! {
     NOT_UNDERSTOOD = "doesNotUnderstand", FOR_EACH_NEXT = "forEachNext",
     START = "_start", NEXT = "_next", STEP = "_step", ASK_NEXT = "_askNext",
     ASK_PREVIOUS = "_askPrevious", AS_ITEM = "_asItem", AS_STRING = "asString", ASSERT = "assert",
-    CHECK_TEST = "_checkTest",
+    CHECK_TEST = "_checkTest", SHOW_STACK = "SHOWSTACK", NEW_HOLDER = "_newHolder",
 }

@@ -58,9 +58,9 @@ pub enum Kind {
     Class(Box<Class>),
     Property(Box<Class>),
     Constant(Constant),
-    /// In old programs, a variable's name stands for the variable and not its value.
     Variable {
-        pushes_itself: bool,
+        /// `to` has named it, so it is not used in the old way, with `at` and `put`.
+        is_assigned: bool,
     },
     Alias(Id),
     Package(Package),

@@ -1,11 +1,11 @@
 //! What each kind of name does, and the control stack.
 
-use super::{Place, Purpose, Reader, Slot};
+use super::{Place, Purpose, Reader, Slot, source};
 use crate::code::{Body, Instr, Label, Local, Native};
-use crate::dictionary::{Id, Kind};
-use crate::runtime::values::{self, is_null};
+use crate::dictionary::{Id, Kind, known};
+use crate::runtime::values;
 use crate::runtime::{HasWorker, fail, literals, numbers};
-use crate::tasks;
+use angort_engine::code::Primitive;
 use angort_engine::error::suggest;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
@@ -88,6 +88,12 @@ impl Compiler<'_> {
         self.emit([instr])
     }
 
+    /// As [`Self::push`], for a value that is written out in the source.
+    pub fn literal(&mut self, value: Value) -> Result<()> {
+        self.reader.literals_in_a_row += 1;
+        self.push(value)
+    }
+
     pub fn open(&mut self, control: Control) {
         self.reader.controls.push((control, self.reader.last_name.clone()));
     }
@@ -146,8 +152,24 @@ impl Compiler<'_> {
         if let Some(word) = self.find(name) {
             return self.interpret_word(word);
         }
-        let number = numbers::parse(self.vm, name)?.ok_or_else(|| self.unknown(name))?;
-        self.push(number)
+        if let Some(number) = numbers::parse(self.vm, name)? {
+            return self.literal(number);
+        }
+        let end = source::possible_ends(name).find(|end| self.has_meaning(&name[..*end]));
+        match (end, self.reader.sources.last_mut(), &mut self.reader.last_name) {
+            (Some(end), Some(nested), Some(place)) if place.text() == name => {
+                place.bytes.end = place.bytes.start + end;
+                nested.source.position.byte = place.bytes.end;
+                self.interpret(&name[..end])
+            }
+            _ => Err(self.unknown(name)),
+        }
+    }
+
+    fn has_meaning(&mut self, name: &str) -> bool {
+        self.reader.drafts.iter().any(|draft| draft.has_local(name))
+            || self.find(name).is_some()
+            || numbers::parse(self.vm, name).is_ok_and(|number| number.is_some())
     }
 
     pub fn interpret_word(&mut self, word: Id) -> Result<()> {
@@ -157,12 +179,12 @@ impl Compiler<'_> {
                 (is_immediate.then(|| dictionary.routines[routine].body.clone()), false)
             }
             Kind::Method { .. } => (None, true),
-            Kind::Constant(_) | Kind::Variable { .. } => {
-                let is_variable = matches!(dictionary[word].kind, Kind::Variable { .. });
+            Kind::Variable { is_assigned: false } => {
                 drop(dictionary);
-                if is_variable && !self.reader.is_compiling {
-                    self.notice_old_variable(word);
-                }
+                return self.unassigned_variable(word);
+            }
+            Kind::Constant(_) | Kind::Variable { .. } => {
+                drop(dictionary);
                 return self.act(Instr::Call(word));
             }
             _ => {
@@ -179,11 +201,22 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    /// `x V put` on a variable that is still null can only be meant in the old way.
-    fn notice_old_variable(&mut self, word: Id) {
-        if is_null(&tasks::variable(self.vm, word).get()) && self.is_next("put") {
-            self.vm.dictionary()[word].kind = Kind::Variable { pushes_itself: true };
+    /// `V at` or `x V put` on a variable that is still null can only be meant in the old way, in
+    /// which the name stood for the variable. It is given an object that answers those two.
+    fn unassigned_variable(&mut self, word: Id) -> Result<()> {
+        let is_old_use = self.peek().is_some_and(|next| match next.text() {
+            "at" => !next.line.text[next.bytes.end..].trim_start().starts_with('('),
+            other => other == "put",
+        });
+        if is_old_use {
+            let (value, is_set) = (Instr::Call(word), self.label());
+            let is_null = Instr::Apply(Primitive::Is(values::NULL_TAG));
+            let test = [value, is_null, Instr::Branch { when: false, to: is_set }];
+            let set =
+                [Instr::Call(known::NEW_HOLDER), Instr::SetVariable(word), Instr::Label(is_set)];
+            test.into_iter().chain(set).try_for_each(|instr| self.act(instr))?;
         }
+        self.act(Instr::Call(word))
     }
 
     /// Makes a call now, or after its arguments if parentheses follow.

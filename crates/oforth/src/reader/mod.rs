@@ -50,6 +50,8 @@ pub struct Reader {
     pub last_method: Option<(Id, Id)>,
     /// The condition of the jump that `>mark` or `<resolve` is to make.
     pub next_branch: Option<bool>,
+    /// How many of the latest names were literals.
+    pub literals_in_a_row: usize,
     /// To be performed before the next name is read.
     pending: Definition,
     starts_source: bool,
@@ -195,7 +197,11 @@ impl Compiler<'_> {
             }
             let (start, name) = (nested.source.position, nested.source.name(true));
             self.reader.last_name = Some(name.clone());
+            let literals = self.reader.literals_in_a_row;
             let outcome = self.interpret(name.text()).and_then(|()| self.end_top_level_structure());
+            if self.reader.literals_in_a_row == literals {
+                self.reader.literals_in_a_row = 0;
+            }
             if std::mem::take(&mut self.reader.is_starved) {
                 self.source()?.position = start;
                 return Ok(None);

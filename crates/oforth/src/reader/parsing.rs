@@ -54,10 +54,6 @@ impl Compiler<'_> {
         token
     }
 
-    pub fn is_next(&mut self, name: &str) -> bool {
-        self.peek().is_some_and(|next| next.text() == name)
-    }
-
     /// The next name whole, even if it starts like `#` or `->`.
     pub fn name(&mut self) -> Result<Place> {
         let source = self.source()?;

@@ -12,6 +12,15 @@ const DELIMITERS: &[char] = &['(', ')', '[', ']', '{', '}', ',', ';', '|', '"'];
 const PREFIXES: &[&str] =
     &["#[", "#!", "#", "@", "$", "'", "\\", "//", "->", ":=", ":", "=>", "0x", "0b", "??"];
 
+/// Those that need no space before them either, where the whole would mean nothing.
+const INFIXES: &[&str] = &["#", "@", "$", "'", "\\", "//", "->", ":="];
+
+/// The lengths at which a name could end, because a word that needs no space starts there.
+pub fn possible_ends(name: &str) -> impl Iterator<Item = usize> {
+    let starts = name.char_indices().skip(1).map(|(at, _)| at);
+    starts.filter(|at| INFIXES.iter().any(|infix| name[*at..].starts_with(infix)))
+}
+
 pub fn is_name_char(c: char) -> bool {
     !c.is_whitespace() && !DELIMITERS.contains(&c)
 }
@@ -75,10 +84,17 @@ impl Source {
         source
     }
 
+    /// One whose lines are yet to be typed. Until then it stands on an empty line 0.
+    pub fn prompt(name: &str) -> Source {
+        let lines = vec![Arc::new(SourceLine { file: name.into(), number: 0, text: "".into() })];
+        Source { lines, ..Source::new(name, Medium::Prompt, "") }
+    }
+
     pub fn add(&mut self, mut text: &str) {
         loop {
             let (line, rest) = split_line(text);
-            let (file, number) = (self.name.clone(), self.lines.len() as u32 + 1);
+            let (file, number) =
+                (self.name.clone(), self.lines.last().map_or(1, |last| last.number + 1));
             self.lines.push(Arc::new(SourceLine { file, number, text: line.into() }));
             text = rest;
             if text.is_empty() {

@@ -89,6 +89,14 @@ pub fn float(vm: &Vm, value: &Value) -> Result<f64> {
     as_float(value).ok_or_else(|| wanted(vm, "a number", value))
 }
 
+/// A float and an even power of 2 to multiply it by, for an integer may be too large for a float.
+pub fn scaled(vm: &Vm, value: &Value) -> Result<(f64, usize)> {
+    let x = float(vm, value)?;
+    let Some(huge) = x.is_infinite().then(|| as_big(value)).flatten() else { return Ok((x, 0)) };
+    let doublings = (huge.bit_len() - 1000) & !1;
+    Ok(((&*huge >> doublings).to_f64().value(), doublings))
+}
+
 /// Drops the fraction.
 pub fn truncate(vm: &Vm, x: f64) -> Result<Value> {
     if x.abs() < i64::MAX as f64 {
@@ -127,7 +135,10 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
             from_big(vm, result)
         }
         (Primitive::Convert(Tag::DOUBLE), [a]) => Ok(Value::double(float(vm, a)?)),
-        (Primitive::SquareRoot, [a]) => Ok(Value::double(float(vm, a)?.sqrt())),
+        (Primitive::SquareRoot, [a]) => {
+            let (x, doublings) = scaled(vm, a)?;
+            Ok(Value::double(x.sqrt() * ((doublings / 2) as f64).exp2()))
+        }
         _ => Err(wanted(vm, "a number", args.last().unwrap_or(&values::NULL))),
     }
 }

@@ -13,11 +13,11 @@ pub mod poller;
 mod scheduler;
 
 pub use board::Board;
-pub use scheduler::{Until, run, spawn, stop_for_debugger};
+pub use scheduler::{Until, report_failure, run, spawn, stop_for_debugger};
 
-use crate::dictionary::Id;
+use crate::dictionary::{Id, known};
 use crate::reader::Reader;
-use crate::runtime::{HasWorker, System, fail};
+use crate::runtime::{HasWorker, System, fail, values};
 use angort_engine::code::Global;
 use angort_engine::vm::{Fiber, Vm};
 use angort_engine::{Result, Value};
@@ -171,13 +171,17 @@ impl Tasks {
     }
 }
 
+fn first_value(variable: Id) -> Value {
+    if variable == known::SHOW_STACK { values::boolean(false) } else { values::NULL }
+}
+
 /// The cell of a task variable.
 pub fn variable(vm: &mut Vm, word: Id) -> Rc<Global> {
     let variables = &mut vm.worker_mut().tasks.variables;
     let known = variables.iter().find(|(id, _)| *id == word).map(|(_, cell)| cell.clone());
     known.unwrap_or_else(|| {
         let cell = Global::new("tvar".into());
-        cell.set(crate::runtime::values::NULL);
+        cell.set(first_value(word));
         variables.push((word, cell.clone()));
         cell
     })

@@ -1,9 +1,9 @@
 //! The loop in which a worker gives each of its tasks a turn.
 
-use super::{Awaits, Board, Task};
+use super::{Awaits, Board, Task, first_value};
 use crate::code::dispatch;
 use crate::runtime::parcel::Parcel;
-use crate::runtime::values::{self, NULL};
+use crate::runtime::values;
 use crate::runtime::{HasWorker, System, mutability, new_machine};
 use angort_engine::error::Cause;
 use angort_engine::heap::List;
@@ -89,6 +89,12 @@ fn report_error(vm: &mut Vm, error: &Error) -> Result<()> {
     vm.console.write_error(report::render(error, angort_repl::wants_colour()).as_bytes())
 }
 
+/// For an error that the program outlives, but which makes its final status 1.
+pub fn report_failure(vm: &mut Vm, error: &Error) -> Result<()> {
+    vm.system().board.note_failed_task();
+    report_error(vm, error)
+}
+
 pub fn stop_for_debugger(vm: &mut Vm) -> Result<()> {
     let can_suspend = vm.can_suspend();
     let tasks = &mut vm.worker_mut().tasks;
@@ -153,7 +159,7 @@ fn take_turns(vm: &mut Vm, board: &Board, until: Until) -> Result<Progress> {
                 }
             }
             _ if slot == MAIN => return progress,
-            _ => retire(vm, board, slot, progress.err())?,
+            _ => retire(vm, slot, progress.err())?,
         }
     }
 }
@@ -171,7 +177,7 @@ fn take_turn(vm: &mut Vm, single_instruction: bool) -> Result<Progress> {
 }
 
 /// Removes the current task, and reports the error that ended it.
-fn retire(vm: &mut Vm, board: &Board, slot: usize, error: Option<Error>) -> Result<()> {
+fn retire(vm: &mut Vm, slot: usize, error: Option<Error>) -> Result<()> {
     vm.worker_mut().tasks.unpark(slot);
     switch_to(vm, MAIN);
     let tasks = &mut vm.worker_mut().tasks;
@@ -185,8 +191,7 @@ fn retire(vm: &mut Vm, board: &Board, slot: usize, error: Option<Error>) -> Resu
     let has_prompt = vm.system().options.has_prompt;
     match error {
         Some(error) if error.is_catchable() || (has_prompt && is_runaway(&error)) => {
-            board.notices().has_failed_task = true;
-            report_error(vm, &error)
+            report_failure(vm, &error)
         }
         other => other.map_or(Ok(()), Err),
     }
@@ -198,7 +203,7 @@ fn switch_to(vm: &mut Vm, slot: usize) {
     vm.swap_fiber(&mut fiber);
     let tasks = &mut vm.worker_mut().tasks;
     let mut values = std::mem::take(&mut task.variables);
-    values.resize(tasks.variables.len(), NULL);
+    values.extend(tasks.variables[values.len()..].iter().map(|(word, _)| first_value(*word)));
     for ((_, cell), value) in tasks.variables.iter().zip(&mut values) {
         cell.set(std::mem::replace(value, cell.get()));
     }

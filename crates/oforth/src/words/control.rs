@@ -127,6 +127,7 @@ fn attempt(c: &mut Compiler) -> Result<()> {
 
 fn end_bracket(c: &mut Compiler) -> Result<()> {
     use Control::*;
+    literals::check_item(c)?;
     let control = c.close(|control| match control {
         Bracketed(_) | Loop(..) | Try { .. } | Array { .. } | Block | Directive(_) => Ok(control),
         other => Err(other),

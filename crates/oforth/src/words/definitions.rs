@@ -9,7 +9,8 @@ use angort_engine::{Result, Value};
 use std::sync::Arc;
 
 /// Functions of the core that were once methods, which older programs implement for their classes.
-const FORMER_METHODS: [&str; 8] = ["not", "and", "or", "xor", "1+", "1-", "print", "seq"];
+const FORMER_METHODS: &[&str] =
+    &["not", "and", "or", "xor", "1+", "1-", "print", "cr", "seq", "seqFrom", "sleep"];
 
 words! {
     "immediate: :" "\"name\" --  Begins a function. In a JSON object, separates a key from its value."
@@ -184,7 +185,7 @@ pub fn constant(c: &mut Compiler, name: &str) -> Result<()> {
 }
 
 pub fn variable(c: &mut Compiler, name: &str) -> Result<()> {
-    c.define(name, Kind::Variable { pushes_itself: false }).map(drop)
+    c.define(name, Kind::Variable { is_assigned: false }).map(drop)
 }
 
 pub fn alias(c: &mut Compiler, name: &str) -> Result<()> {

@@ -29,7 +29,7 @@ words! {
         => reading(|c| about_source(c, |c, source| c.vm.heap().text(&source.name)));
     ": SOURCE-LINE" "-- n  The number of the line being read."
         "SOURCE-LINE . ==> 1"
-        => reading(|c| about_source(c, |_, source| Ok(values::count(source.position.line + 1))));
+        => reading(|c| about_source(c, |_, source| Ok(Value::long(source.line().number.into()))));
     ": SOURCE-INDEX" "-- n  How many bytes of the line have been read."
         "SOURCE-INDEX . ==> 12"
         => reading(|c| about_source(c, |_, source| Ok(values::count(source.position.byte))));

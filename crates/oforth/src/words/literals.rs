@@ -13,12 +13,12 @@ use std::sync::Arc;
 words! {
     "immediate: \"" "-- s  A constant string, with the escapes `\\n \\r \\t \\b \\\" \\' \\\\ \\uXXXX`."
         "\"caf\\u00e9\" . ==> café"
-        => reading(|c| c.quoted('"').and_then(|text| c.vm.heap().text(&text)).and_then(|text| c.push(text)));
+        => reading(|c| c.quoted('"').and_then(|text| c.vm.heap().text(&text)).and_then(|text| c.literal(text)));
     "immediate: '" "-- c  A character, which is the integer of its Unicode code."
         "'a' . '\\n' . ==> 97 10" => reading(character);
     "immediate: $" "\"name\" -- sym  A symbol: there is only one with each name."
         "$a $a = . ==> 1"
-        => reading(|c| c.name().and_then(|name| values::symbol(c.vm, name.text())).and_then(|symbol| c.push(symbol)));
+        => reading(|c| c.name().and_then(|name| values::symbol(c.vm, name.text())).and_then(|symbol| c.literal(symbol)));
     "immediate: #" "\"name\" -- w  The word itself. Outside a definition, null if there is none."
         "#dup . #nowhere . ==> #dup null" => reading(word);
     "immediate: 0x" "\"digits\" -- n  A hexadecimal integer." "0xFF . ==> 255" => reading(|c| in_base(c, 16));
@@ -34,7 +34,7 @@ fn character(c: &mut Compiler) -> Result<()> {
     let text = c.quoted('\'')?;
     let character: char =
         text.parse().map_err(|_| fail("single quotes hold exactly one character"))?;
-    c.push(Value::long(u32::from(character).into()))
+    c.literal(Value::long(u32::from(character).into()))
 }
 
 fn word(c: &mut Compiler) -> Result<()> {
@@ -43,13 +43,13 @@ fn word(c: &mut Compiler) -> Result<()> {
     if word.is_none() && c.reader.is_compiling {
         return Err(c.unknown(name.text()).at(&name.span()));
     }
-    c.push(values::or_null(word.map(values::word)))
+    c.literal(values::or_null(word.map(values::word)))
 }
 
 fn in_base(c: &mut Compiler, base: u32) -> Result<()> {
     let digits = c.name()?;
     let number = numbers::parse_integer(c.vm, digits.text(), base)?;
-    c.push(
+    c.literal(
         number
             .ok_or_else(|| fail(format!("'{}' is not a number in base {base}", digits.text())))?,
     )
@@ -69,7 +69,18 @@ fn array(c: &mut Compiler) -> Result<()> {
     Ok(())
 }
 
+/// An item that ends with two literals would leave one of them on the stack, or in the array.
+pub fn check_item(c: &mut Compiler) -> Result<()> {
+    let is_in_array = matches!(c.open_controls().last(), Some((Control::Array { .. }, _)));
+    if is_in_array && c.reader.literals_in_a_row > 1 {
+        let help = "write [ 1, 2, 3 ]".to_owned();
+        return Err(fail("the items of an array need commas between them").with_help(help));
+    }
+    Ok(())
+}
+
 fn comma(c: &mut Compiler) -> Result<()> {
+    check_item(c)?;
     let lacks_item = c.peek().is_some_and(|next| matches!(next.text(), "," | "]" | "}"));
     match c.open_controls().last_mut() {
         _ if lacks_item => return Err(fail("must be followed by an item").about_word()),

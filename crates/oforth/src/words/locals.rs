@@ -71,7 +71,9 @@ fn assign(c: &mut Compiler) -> Result<()> {
 
 fn to(c: &mut Compiler) -> Result<()> {
     let word = c.word()?;
-    c.act(Instr::SetVariable(values::word_of_class(c.vm, &values::word(word), known::VARIABLE)?))
+    let variable = values::word_of_class(c.vm, &values::word(word), known::VARIABLE)?;
+    c.vm.dictionary()[variable].kind = Kind::Variable { is_assigned: true };
+    c.act(Instr::SetVariable(variable))
 }
 
 fn send_above(c: &mut Compiler) -> Result<()> {

@@ -60,6 +60,8 @@ pub mod old {
     words! {
         "Constant classMethod: new:" "x Constant \"name\" --  The same as `const:`."
             "5 Constant new: N  N . ==> 5" => reading(|c| named(c, definitions::constant));
+        "Variable classMethod: new:" "Variable \"name\" --  The same as `tvar:`."
+            "Variable new: v  v . ==> null" => reading(|c| named(c, definitions::variable));
         "Method classMethod: new:" "Method \"name\" --  The same as `message:`."
             "Method new: later  #later . ==> #later"
             => reading(|c| named(c, |c, name| definitions::method_word(c, name).map(drop)));

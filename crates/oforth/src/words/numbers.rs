@@ -6,7 +6,8 @@ use crate::runtime::numbers;
 use angort_engine::code::Primitive::{self, Checked, CompareAsLong};
 use angort_engine::number::Arithmetic::*;
 use angort_engine::number::Comparison::*;
-use angort_engine::{Tag, Value};
+use angort_engine::vm::Vm;
+use angort_engine::{Result, Tag, Value};
 use std::f64::consts;
 
 macro_rules! real {
@@ -51,8 +52,8 @@ words! {
     "_Numeric virtual: powf" "x y -- f  x to the power y, as a float."
         "9 0.5 powf . ==> 3"
         => fixed(2, |vm, a| Ok(Value::double(numbers::float(vm, &a[0])?.powf(numbers::float(vm, &a[1])?))));
-    "_Numeric virtual: ln" "x -- f  The natural logarithm." "E ln . ==> 1" => real!(f64::ln);
-    "_Numeric virtual: log" "x -- f  The logarithm to base 10." "1000 log . ==> 3" => real!(f64::log10);
+    "_Numeric virtual: ln" "x -- f  The natural logarithm." "E ln . ==> 1" => fixed(1, |vm, a| logarithm(vm, &a[0], f64::ln));
+    "_Numeric virtual: log" "x -- f  The logarithm to base 10." "1000 log . ==> 3" => fixed(1, |vm, a| logarithm(vm, &a[0], f64::log10));
     "_Numeric virtual: exp" "x -- f  `E` to the power x." "0 exp . ==> 1" => real!(f64::exp);
     "_Numeric virtual: cos" "x -- f  The cosine of an angle in radians." "PI cos . ==> -1" => real!(f64::cos);
     "_Numeric virtual: sin" "x -- f  The sine." "PI 2 / sin . ==> 1" => real!(f64::sin);
@@ -75,6 +76,11 @@ words! {
         "LN2 . ==> 0.693147180559945" => Body::Constant(|_| Ok(Value::double(consts::LN_2)));
     "const: LN10" "-- f  The natural logarithm of 10."
         "LN10 . ==> 2.30258509299405" => Body::Constant(|_| Ok(Value::double(consts::LN_10)));
+}
+
+fn logarithm(vm: &Vm, value: &Value, log: fn(f64) -> f64) -> Result<Value> {
+    let (x, doublings) = numbers::scaled(vm, value)?;
+    Ok(Value::double(log(x) + doublings as f64 * log(2.0)))
 }
 
 pub mod math {

@@ -46,8 +46,8 @@ words! {
         "??nip ==> nip ( x y -- y ) Discards the second object. 1 2 nip . \\ prints 2" => reading(help);
     ": brk" "--  At a prompt, stops the main task in the debugger; elsewhere does nothing."
         "brk 1 . ==> 1" => Body::Native(Native::Reflective(crate::tasks::stop_for_debugger));
-    ": see" "\"name\" --  Prints the help on a built-in word, or the source lines of a program's own."
-        ": f 1 ;\nsee f ==> : f 1 ;" => reading(help);
+    ": see" "\"name\" --  Prints the help on a built-in word, or the source lines of a program's own. At the end of a line it takes the word from the stack."
+        ": f 1 ;\nsee f\n#f see ==> : f 1 ; : f 1 ;" => reading(see);
 }
 
 /// Every word that a program can name.
@@ -83,7 +83,18 @@ fn responds(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 }
 
 fn help(c: &mut Compiler) -> Result<()> {
-    let word = c.word()?;
+    c.word().and_then(|word| print_help(c, word))
+}
+
+fn see(c: &mut Compiler) -> Result<()> {
+    if c.vm.stack.is_empty() || !c.source()?.rest().trim().is_empty() {
+        return help(c);
+    }
+    let value = c.vm.stack.pop()?;
+    print_help(c, values::any_word(c.vm, &value)?)
+}
+
+fn print_help(c: &mut Compiler, word: Id) -> Result<()> {
     let text = reference::help(&c.vm.dictionary(), word);
     c.vm.console.print(&text)
 }

@@ -157,7 +157,7 @@ fn a_sandbox_has_only_the_packages_that_stay_inside() {
     };
     assert_eq!(
         sandboxed("[ tcp, ffi, libc, logger ] map( #words ) .  console words ."),
-        "[[], [], [], []] [#System.Console, #PROMPT, #SHOWSTACK, #.show, #.l, #defaultPrompt]"
+        "[[], [], [], []] [#SHOWSTACK, #System.Console, #PROMPT, #.show, #.l, #defaultPrompt]"
     );
     let program = "System.Console .  0 Date new .  \"[1]\" Json parse .  Emitter new close";
     assert_eq!(sandboxed(program), "null 1970-01-01 00:00:00,000 [1]");

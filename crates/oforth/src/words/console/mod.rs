@@ -55,7 +55,7 @@ pub mod terminal {
         ": _commandCount" => fixed(0, |vm, _| Ok(values::count(lock(&vm.system().keyboard).commands.len())));
         ": _commandAt" => fixed(1, command_at);
         ": _addCommand" => action(1, |vm, a| buffers::text(vm, &a[0]).map(|line| lock(&vm.system().keyboard).add_command(&line)));
-        ": _beginCommands" => reading(|c| c.push_source(Source::new("<console>", Medium::Prompt, "")).map(drop));
+        ": _beginCommands" => reading(|c| c.push_source(Source::prompt("<console>")).map(drop));
         ": _interpretCommand" => reading(interpret_command);
         ": _discardCommand" => reading(|c| { c.rewind(); Ok(()) });
         ": _commandUnfinished?" => reading(|c| { let is_unfinished = c.is_unfinished(); c.vm.push_checked(boolean(is_unfinished)) });
