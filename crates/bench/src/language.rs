@@ -24,3 +24,7 @@ pub const LANGUAGES: &[Language] = &[
     Language { binary: "listack", package: "angort-cli", extension: "ls", idle: &["-e", "1"] },
     Language { binary: "oforth", package: "angort-cli", extension: "of", idle: &["--P1"] },
 ];
+
+pub fn named(binary: &str) -> &'static Language {
+    LANGUAGES.iter().find(|language| language.binary == binary).expect("it has a row")
+}

@@ -6,18 +6,21 @@ mod language;
 mod machine;
 mod measure;
 mod options;
+mod pauses;
 mod process;
 mod report;
+mod scaling;
 mod stats;
 mod suite;
+mod tasks;
 mod wait;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use language::{LANGUAGES, Language};
 use measure::Contenders;
-use options::Options;
+use options::{Options, Study};
 use suite::Program;
 
 /// Every failure ends the command, so an error is just the message to print.
@@ -41,7 +44,17 @@ fn run() -> Result<()> {
     }
     let programs = suite::select(suite::load(&workspace().join("bench"))?, &options.names)?;
     let luas = machine::lua_versions()?;
-    for language in LANGUAGES {
+    for study in &options.studies {
+        let binary = |name| executable(language::named(name), &options);
+        let report = match study {
+            Study::Pauses => pauses::table(&binary("angort")?),
+            Study::Scaling => scaling::table(&binary("angort")?, options.runs),
+            Study::Tasks => tasks::summary(&binary("oforth")?, options.runs),
+        };
+        println!("{}", report?);
+    }
+    let times_programs = options.studies.is_empty() || !options.names.is_empty();
+    for language in LANGUAGES.iter().filter(|_| times_programs) {
         let own: Vec<_> = programs.iter().filter(|program| program.language == language).collect();
         if !own.is_empty() {
             benchmark(language, &own, &options)?;
@@ -53,11 +66,7 @@ fn run() -> Result<()> {
 
 /// Measures the programs of one language and prints its part of the report.
 fn benchmark(language: &Language, programs: &[&Program], options: &Options) -> Result<()> {
-    let binary = match options.binaries.get(language.binary) {
-        Some(path) => path.clone(),
-        None => build::release(language)?,
-    };
-    let contenders = Contenders { language, binary };
+    let contenders = Contenders { language, binary: executable(language, options)? };
     let mut rows = Vec::new();
     for (index, program) in programs.iter().enumerate() {
         eprintln!("[{}/{}] {}", index + 1, programs.len(), program.source.display());
@@ -66,6 +75,10 @@ fn benchmark(language: &Language, programs: &[&Program], options: &Options) -> R
     println!("{}", report::table(language, &rows, options.runs));
     println!("{}\n", report::startup(language, &contenders.startup()?));
     Ok(())
+}
+
+fn executable(language: &Language, options: &Options) -> Result<PathBuf> {
+    options.binaries.get(language.binary).cloned().map_or_else(|| build::release(language), Ok)
 }
 
 /// The root of the workspace that this command was built from.

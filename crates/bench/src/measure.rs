@@ -59,6 +59,10 @@ impl Contenders<'_> {
     }
 }
 
+pub fn best_of(command: &mut Command, runs: NonZeroUsize, expected: &str) -> Result<Cost> {
+    interleave([command], runs.get(), expected).map(|[costs]| summarise(&costs))
+}
+
 /// Runs each command once a round, and returns the costs of each.
 fn interleave<const N: usize>(
     mut commands: [&mut Command; N],

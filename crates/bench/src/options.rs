@@ -9,6 +9,14 @@ use crate::language::LANGUAGES;
 
 const DEFAULT_RUNS: NonZeroUsize = NonZeroUsize::new(5).unwrap();
 
+/// A measurement other than the programs' times.
+#[derive(Debug)]
+pub enum Study {
+    Pauses,
+    Scaling,
+    Tasks,
+}
+
 #[derive(Debug)]
 pub struct Options {
     pub help: bool,
@@ -17,16 +25,20 @@ pub struct Options {
     pub binaries: HashMap<&'static str, PathBuf>,
     /// The programs to run; none means all.
     pub names: Vec<String>,
+    pub studies: Vec<Study>,
 }
 
 impl Options {
     pub fn parse(mut args: impl Iterator<Item = String>) -> Result<Self> {
-        let mut options =
-            Self { help: false, runs: DEFAULT_RUNS, binaries: HashMap::new(), names: Vec::new() };
+        let (help, binaries, names, studies) = Default::default();
+        let mut options = Self { help, runs: DEFAULT_RUNS, binaries, names, studies };
         while let Some(arg) = args.next() {
             let mut value = || args.next().ok_or_else(|| format!("{arg} needs a value"));
             match arg.as_str() {
                 "-h" | "--help" => options.help = true,
+                "--pauses" => options.studies.push(Study::Pauses),
+                "--scaling" => options.studies.push(Study::Scaling),
+                "--tasks" => options.studies.push(Study::Tasks),
                 "--runs" => {
                     let text = value()?;
                     options.runs = text
@@ -51,6 +63,9 @@ pub fn usage() -> String {
     let mut text = format!(
         "Usage: cargo run --release -p angort-bench -- [OPTION...] [NAME...]\n\n\
          Times the named programs in bench/, or all of them, beside their Lua twins.\n\n  \
+         --pauses         instead, time each tick of a control loop\n  \
+         --scaling        instead, time linear jobs at two sizes\n  \
+         --tasks          instead, measure Oforth's tasks\n  \
          --runs N         keep the best of N runs (default {DEFAULT_RUNS})"
     );
     for language in LANGUAGES {

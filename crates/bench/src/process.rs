@@ -13,18 +13,29 @@ pub struct Cost {
     pub peak_bytes: u64,
 }
 
-/// Runs `command`, which must succeed and print exactly `expected`. Its stderr is passed through.
+impl Cost {
+    pub fn mebibytes(&self) -> f64 {
+        self.peak_bytes as f64 / f64::from(1 << 20)
+    }
+}
+
+/// Runs `command`, which must succeed and print exactly `expected`.
 pub fn run(command: &mut Command, expected: &str) -> Result<Cost> {
+    let (output, cost) = output(command)?;
+    if output != expected {
+        return Err(format!("`{}` printed {output:?} instead of {expected:?}", line(command)));
+    }
+    Ok(cost)
+}
+
+/// Runs `command`, which must succeed. Its stderr is passed through.
+pub fn output(command: &mut Command) -> Result<(String, Cost)> {
     let (status, output, cost) =
         observe(command).map_err(|error| format!("cannot run `{}`: {error}", line(command)))?;
     if !status.success() {
         return Err(format!("`{}` failed ({status})", line(command)));
     }
-    if output != expected.as_bytes() {
-        let output = String::from_utf8_lossy(&output);
-        return Err(format!("`{}` printed {output:?} instead of {expected:?}", line(command)));
-    }
-    Ok(cost)
+    Ok((String::from_utf8_lossy(&output).into_owned(), cost))
 }
 
 fn observe(command: &mut Command) -> io::Result<(ExitStatus, Vec<u8>, Cost)> {

@@ -7,8 +7,6 @@ use crate::measure::{Row, STARTUP_RUNS, Startup};
 use crate::stats::geometric_mean;
 use crate::suite::CORE;
 
-const MEBIBYTE: f64 = 1024.0 * 1024.0;
-
 struct Column {
     heading: String,
     value: fn(&Row) -> f64,
@@ -45,8 +43,8 @@ fn columns(ours: &str) -> [Column; 8] {
         Column::ratio("`--no-jit`".into(), |row| row.no_jit.seconds / row.lua.seconds),
         Column::ratio("LuaJIT".into(), |row| row.luajit.seconds / row.lua.seconds),
         Column::ratio(format!("{ours} / LuaJIT"), |row| row.ours.seconds / row.luajit.seconds),
-        Column::amount(format!("{ours} (MiB)"), 1, |row| row.ours.peak_bytes as f64 / MEBIBYTE),
-        Column::amount("Lua 5.4 (MiB)".into(), 1, |row| row.lua.peak_bytes as f64 / MEBIBYTE),
+        Column::amount(format!("{ours} (MiB)"), 1, |row| row.ours.mebibytes()),
+        Column::amount("Lua 5.4 (MiB)".into(), 1, |row| row.lua.mebibytes()),
         Column::ratio("memory".into(), |row| {
             row.ours.peak_bytes as f64 / row.lua.peak_bytes as f64
         }),
@@ -91,7 +89,7 @@ pub fn startup(language: &Language, startup: &Startup) -> String {
 }
 
 /// The first line is the header. Labels are aligned left and figures right.
-fn markdown(lines: &[Vec<String>]) -> String {
+pub fn markdown(lines: &[Vec<String>]) -> String {
     let widths: Vec<_> = (0..lines[0].len())
         .map(|column| lines.iter().map(|line| line[column].len()).max().unwrap_or(0))
         .collect();

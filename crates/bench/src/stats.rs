@@ -12,6 +12,13 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
     sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
 }
 
+/// The least value that this share of the values do not exceed.
+pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut sorted: Vec<_> = values.collect();
+    sorted.sort_by(f64::total_cmp);
+    sorted[((sorted.len() as f64 * share).ceil() as usize).max(1) - 1]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -19,6 +26,12 @@ mod tests {
     #[test]
     fn opposite_ratios_cancel() {
         assert!((geometric_mean([0.25, 4.0, 8.0].into_iter()) - 2.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_quantile_leaves_out_only_its_share() {
+        let of = |share| quantile((1..=2000).rev().map(f64::from), share);
+        assert_eq!([of(0.999), of(1.0)], [1998.0, 2000.0]);
     }
 
     #[test]
