@@ -6,7 +6,7 @@ use super::{Compiler, Sequel};
 use crate::runtime::HasRuntime;
 use crate::runtime::exceptions::syntax;
 use crate::words::parameters;
-use angort_engine::code::{Builder, Global, Op, Role, Var};
+use angort_engine::code::{Builder, Global, Op, Primitive, Role, Var};
 use angort_engine::source::Span;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result};
@@ -19,6 +19,24 @@ pub struct Function {
     pub purpose: Purpose,
     pub variables: HashMap<Box<str>, Var>,
     pub controls: Vec<Control>,
+    /// The brackets that are open. They need not balance, so this only serves to guess sizes.
+    pub collections: Vec<Collection>,
+}
+
+pub struct Collection {
+    place: usize,
+    is_hash: bool,
+    items: u8,
+}
+
+impl Collection {
+    fn op(&self) -> Op {
+        Op::Apply(if self.is_hash {
+            Primitive::NewTable(self.items)
+        } else {
+            Primitive::NewList(self.items)
+        })
+    }
 }
 
 /// Each span is that of the opening token.
@@ -31,7 +49,22 @@ pub enum Purpose {
 
 impl Function {
     pub fn new(code: Builder, purpose: Purpose) -> Function {
-        Function { code, purpose, variables: HashMap::default(), controls: Vec::new() }
+        let (variables, controls, collections) = Default::default();
+        Function { code, purpose, variables, controls, collections }
+    }
+
+    pub fn open_collection(&mut self, is_hash: bool) {
+        let collection = Collection { place: self.code.reserve(), is_hash, items: 0 };
+        self.code.fill(collection.place, collection.op());
+        self.collections.push(collection);
+    }
+
+    pub fn append(&mut self) {
+        self.code.emit(Op::Append);
+        if let Some(collection) = self.collections.last_mut() {
+            collection.items = collection.items.saturating_add(1);
+            self.code.fill(collection.place, collection.op());
+        }
     }
 
     pub fn check_closed(&self) -> Result<()> {

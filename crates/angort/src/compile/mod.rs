@@ -191,14 +191,20 @@ impl Compiler {
             (Kind::Text(text), _) => Op::Const(vm.heap().text(text)?),
             (_, "[") => {
                 self.list_just_opened = true;
-                Op::Apply(if self.lexer().accept("%") {
-                    Primitive::NewTable
-                } else {
-                    Primitive::NewList
-                })
+                let is_hash = self.lexer().accept("%");
+                self.function(vm).open_collection(is_hash);
+                return Ok(());
             }
-            (_, "]") if follows_bracket => return Ok(()),
-            (_, "]" | ",") => Op::Append,
+            (_, mark @ ("]" | ",")) => {
+                let function = self.function(vm);
+                if mark == "," || !follows_bracket {
+                    function.append();
+                }
+                if mark == "]" {
+                    function.collections.pop();
+                }
+                return Ok(());
+            }
             (_, "`" | "?`" | "!`") => {
                 let (name, span) = self.name_after(vm, token)?;
                 let symbol = vm.symbol(name.text());

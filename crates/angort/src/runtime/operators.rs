@@ -34,6 +34,7 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
             let reals = reals.collect::<Result<Vec<_>>>()?;
             primitive::apply(vm, op, &reals)
         }
+        (Range, [start, end]) => Ok(vm.heap().unit_range(bound(vm, start)?, bound(vm, end)?)),
         (Length, [collection]) => length(vm, collection).map(|len| Value::integer(len as i64)),
         (Get, [key, collection]) => get(vm, key, collection),
         (Field(key), [collection]) => get(vm, &Value::symbol(key), collection),
@@ -47,6 +48,12 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
         (_, [.., last]) => Err(mismatch(vm, "ex$nolist", "a list", last)),
         (_, []) => unreachable!("the engine does every primitive without operands"),
     }
+}
+
+/// An end or the step of a range.
+pub fn bound(vm: &Vm, value: &Value) -> Result<i32> {
+    let bound = i32::try_from(coerce::integer(vm, value)?);
+    bound.map_err(|_| mismatch(vm, "ex$outofrange", "a number that fits in 32 bits", value))
 }
 
 pub fn length(vm: &Vm, collection: &Value) -> Result<usize> {

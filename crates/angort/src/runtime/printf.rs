@@ -24,11 +24,8 @@ struct Field {
 /// Copies text up to the next field, and returns that field.
 fn next_field(vm: &Vm, format: &mut &str, out: &mut String) -> Result<Option<Field>> {
     loop {
-        let Some((literal, rest)) = format.split_once('%') else {
-            out.push_str(format);
-            return Ok(None);
-        };
-        out.push_str(literal);
+        out.push_str(take(format, |c| c != b'%'));
+        let Some(rest) = format.strip_prefix('%') else { return Ok(None) };
         *format = rest;
         let field = parse_field(format)?;
         let size = field.width.max(field.precision.unwrap_or(0));
@@ -40,34 +37,42 @@ fn next_field(vm: &Vm, format: &mut &str, out: &mut String) -> Result<Option<Fie
     }
 }
 
+/// Splits off the bytes at the start that pass a test, which treats all non-ASCII bytes alike.
+fn take<'a>(text: &mut &'a str, accepts: impl Fn(u8) -> bool) -> &'a str {
+    let taken;
+    (taken, *text) = text.split_at(text.bytes().take_while(|c| accepts(*c)).count());
+    taken
+}
+
 fn parse_field(format: &mut &str) -> Result<Field> {
-    let mut take = |accepts: &dyn Fn(char) -> bool| {
-        let taken;
-        (taken, *format) = format.split_at(format.find(|c| !accepts(c)).unwrap_or(format.len()));
-        taken
+    let flags = take(format, |c| matches!(c, b'-' | b'0' | b'+' | b' ' | b'#')).as_bytes();
+    let count = |format: &mut &str| {
+        let digits = take(format, |c| c.is_ascii_digit()).bytes();
+        digits.fold(0, |n: usize, digit| n.saturating_mul(10).saturating_add((digit - b'0').into()))
     };
-    let count = |digits: &str| coerce::leading_integer(digits, 10) as usize;
-    let flags = take(&|c| "-0+ #".contains(c));
-    let width = count(take(&|c| c.is_ascii_digit()));
-    let has_precision = !take(&|c| c == '.').is_empty();
-    let precision = Some(count(take(&|c| c.is_ascii_digit()))).filter(|_| has_precision);
-    let long = !take(&|c| c == 'l' || c == 'z').is_empty();
+    let width = count(format);
+    let precision = (!take(format, |c| c == b'.').is_empty()).then(|| count(format));
+    let long = !take(format, |c| c == b'l' || c == b'z').is_empty();
     let mut rest = format.chars();
-    let conversion = rest.next().filter(|c| "%cdiuxXofFeEgGs".contains(*c)).ok_or_else(|| {
-        let found = format.chars().next().map_or("its end".into(), |c| format!("'{c}'"));
-        complaint(
-            "ex$badparam",
-            format!("wanted one of d u x f e g s c % after % in the format, but found {found}"),
-        )
-    })?;
+    let conversion = rest
+        .next()
+        .filter(|c| matches!(c, '%' | 'c'..='g' | 'E'..='G' | 'i' | 'o' | 's' | 'u' | 'x' | 'X'))
+        .ok_or_else(|| {
+            let found = format.chars().next().map_or("its end".into(), |c| format!("'{c}'"));
+            complaint(
+                "ex$badparam",
+                format!("wanted one of d u x f e g s c % after % in the format, but found {found}"),
+            )
+        })?;
     *format = rest.as_str();
-    let plus = ["+", " "].into_iter().find(|sign| flags.contains(sign)).unwrap_or("");
-    let [left, zeros, alternate] = ['-', '0', '#'].map(|flag| flags.contains(flag));
+    let has = |flag| !flags.is_empty() && flags.contains(&flag);
+    let plus = ["+", " "].into_iter().find(|sign| has(sign.as_bytes()[0])).unwrap_or("");
+    let [left, zeros, alternate] = [b'-', b'0', b'#'].map(has);
     Ok(Field { left, zeros, plus, alternate, width, precision, long, conversion })
 }
 
 pub fn format(vm: &mut Vm, mut format: &str, items: &[Value]) -> Result<String> {
-    let (mut out, mut remaining) = (String::new(), items.iter());
+    let (mut out, mut remaining) = (String::with_capacity(format.len() + 32), items.iter());
     while let Some(field) = next_field(vm, &mut format, &mut out)? {
         let Some(item) = remaining.next() else {
             let predicate =
@@ -114,6 +119,9 @@ pub fn unsigned(n: i64, is_long: bool) -> u64 {
 
 impl Field {
     fn pad(&self, out: &mut String, prefix: &str, body: &str, is_number: bool) {
+        if self.width == 0 {
+            return out.extend([prefix, body]);
+        }
         let gap = self.width.saturating_sub(prefix.len() + body.chars().count());
         let (before, between, after) = match (self.left, self.zeros && is_number) {
             (true, _) => (0, 0, gap),
@@ -136,7 +144,10 @@ impl Field {
             'x' => (marked("0x"), format!("{bits:x}")),
             'X' => (marked("0X"), format!("{bits:X}")),
             'o' => (marked("0"), format!("{bits:o}")),
-            _ => (if n < 0 { "-" } else { self.plus }, n.unsigned_abs().to_string()),
+            _ => {
+                let sign = if n < 0 { "-" } else { self.plus };
+                return self.pad(out, sign, itoa::Buffer::new().format(n.unsigned_abs()), true);
+            }
         };
         self.pad(out, prefix, &digits, true);
     }

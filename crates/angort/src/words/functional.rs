@@ -56,7 +56,7 @@ pub fn callback(code: &mut Builder) -> Callback {
 
 /// Pushes a new list. It is kept in a variable too, in case the function leaves things above it.
 fn new_result(code: &mut Builder) -> Var {
-    code.emit(Op::Apply(Primitive::NewList));
+    code.emit(Op::Apply(Primitive::NewList(0)));
     let list = code.stash();
     code.emit(Op::Get(list));
     list

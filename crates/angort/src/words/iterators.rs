@@ -3,8 +3,8 @@
 use super::arguments::AsReal;
 use super::step;
 use crate::api::host_type::Hosted;
-use crate::runtime::coerce;
 use crate::runtime::exceptions::{complaint, mismatch};
+use crate::runtime::operators::bound;
 use crate::{Context, HostType, Library};
 use angort_engine::code::{LoopPart, Op, Primitive};
 use angort_engine::vm::Vm;
@@ -35,11 +35,7 @@ pub fn collect(vm: &mut Vm, iterable: &Value) -> Result<Vec<Value>> {
 
 fn declare_ranges(lib: &mut Library) {
     let help = "(start end -- range) The integers from start, up or down, stopping short of end.";
-    lib.word("range", help, |cx: &mut Context, start: &Value, end: &Value| -> Result<Value> {
-        let (start, end) = (bound(cx.vm, start)?, bound(cx.vm, end)?);
-        Ok(cx.vm.heap().range(start, end, if end < start { -1 } else { 1 }))
-    })
-    .example("3 0 range each {i p} nl", "321");
+    lib.primitive("range", help, Primitive::Range).example("3 0 range each {i p} nl", "321");
     let help = "(start end step -- range) As range, with a step.";
     lib.word(
         "srange",
@@ -65,11 +61,6 @@ fn declare_ranges(lib: &mut Library) {
         float_range(cx, start.0 as f32, end.0 as f32 + step * 0.4, step)
     })
     .example("0 1 2 frangesteps each {i .}", "0.000000\n0.500000\n1.000000");
-}
-
-fn bound(vm: &Vm, value: &Value) -> Result<i32> {
-    let bound = i32::try_from(coerce::integer(vm, value)?);
-    bound.map_err(|_| mismatch(vm, "ex$outofrange", "a number that fits in 32 bits", value))
 }
 
 fn zero_step() -> angort_engine::Error {

@@ -8,7 +8,7 @@ use std::fmt::Write;
 
 const WORDS: usize = 4;
 
-/// `N` is a number, `L` a list, `B` statements and `C` a condition; `v` is a numeric variable,
+/// `N` is a number, `L` a list, `R` a record, `B` statements and `C` a condition; `v` is a numeric variable,
 /// and `w` a word defined earlier.
 const NUMBERS: &[&str] = &[
     "N N +",
@@ -72,6 +72,14 @@ const NUMBERS: &[&str] = &[
     "[N] \"1 +\" eval",
     "gccount",
     "?l rct",
+    "?p?`x",
+    "R?`y",
+    "R dup ?`x swap ?`y -",
+    "R ?`o len",
+    "R rct",
+    "[N,N] snd",
+    "[N,?s,?l] dup len swap third len +",
+    "0 N toint 5 % 3 range each {i +}",
 ];
 const CONDITIONS: &[&str] = &[
     "N N <",
@@ -104,7 +112,27 @@ const LISTS: &[&str] = &[
     "[] 3 each {N,}",
     "?h (tolong) map",
 ];
+/// Records, most of which machine code need never allocate.
+const RECORDS: &[&str] = &[
+    "?p",
+    "[% `x N, `y N, `o ?l]",
+    "[% `x ?p?`y, `y ?p?`x N +, `o ?s]",
+    "[% `y N, `x 1, `o [N]]",
+    "C if R else R then",
+    "R dup N swap!`x",
+    "R (|r:| [% `x ?r?`x inc, `y ?r?`y, `o ?r?`o])@",
+];
 const STATEMENTS: &[&str] = &[
+    "R !p",
+    "R !p",
+    "5 each {R !p N !v}",
+    "N ?p!`y",
+    "L ?p!`o",
+    "R ?h!`r",
+    "R R !p 2 swap!`x ?p?`x .",
+    "?p show .",
+    "1 4 range each {B}",
+    "2 N toint 4 % range dup each {i . B} each {i .}",
     "N !v",
     "N !v",
     "N !v",
@@ -198,6 +226,7 @@ impl Generator {
                 'N' => self.pick(NUMBERS, depth),
                 'C' => self.pick(if depth == 0 { &CONDITIONS[..4] } else { CONDITIONS }, depth),
                 'L' => self.pick(if depth == 0 { &LISTS[..3] } else { LISTS }, depth),
+                'R' => self.pick(if depth == 0 { &RECORDS[..4] } else { RECORDS }, depth),
                 'B' => (0..=self.below(2)).for_each(|_| {
                     self.pick(if depth == 0 { &STATEMENTS[..5] } else { STATEMENTS }, depth);
                     self.text.push(' ');
@@ -214,8 +243,9 @@ impl Generator {
 
     fn define(&mut self, word: usize) {
         self.defined = word - 1;
-        _ = writeln!(self.text, ":word{word} |a,b:c,l,h,s,f,g| ?word0 !Other");
+        _ = writeln!(self.text, ":word{word} |a,b:c,l,h,s,f,g,p| ?word0 !Other");
         self.text.push_str("1 !c [1,2.5,3l] !l [% `x 1, `y 2] !h 'abc' !s (1 +) !f (5) !g\n");
+        self.text.push_str("[% `x 1, `y 2, `o 'o'] !p\n");
         // Only the last word may call one with loops, which keeps the running time bounded.
         self.defined = if word == WORDS { word - 1 } else { 0 };
         self.expand("B\n try B catchall . drop endtry\n B N;\n", 3);

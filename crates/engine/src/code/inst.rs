@@ -82,8 +82,16 @@ pub enum Primitive {
     Retag(Tag),
     /// See [`Value::flags`].
     Flags,
-    NewList,
-    NewTable,
+    /// Keeps some of an object's flags, and adds others.
+    ChangeFlags {
+        keep: u8,
+        add: u8,
+    },
+    /// With the number of items that will be appended, or 0 if that is not known.
+    NewList(u8),
+    NewTable(u8),
+    /// `start end`: of two ints, going up or down.
+    Range,
     Length,
     /// `key collection`; none for a missing table key.
     Get,
@@ -104,11 +112,12 @@ impl Primitive {
     pub fn inputs(self) -> usize {
         use Primitive::*;
         match self {
-            NewList | NewTable => 0,
+            NewList(_) | NewTable(_) => 0,
             Not | Increment(_) | Negate | Magnitude | SquareRoot | Round(_) | Convert(_)
             | Is(_) => 1,
             Length | Field(_) | Nth(_) | Pop | Shift | Retag(_) | Flags => 1,
-            Arithmetic(_) | Compare(_) | Order | Bitwise(_) | And | Or => 2,
+            ChangeFlags { .. } => 1,
+            Arithmetic(_) | Compare(_) | Order | Bitwise(_) | And | Or | Range => 2,
             Get | SetField(_) | Push | Checked(_) | CompareAsLong(_) => 2,
             Set => 3,
             Primitive::Math(function) => function.inputs(),
@@ -116,7 +125,8 @@ impl Primitive {
     }
 
     pub fn has_output(self) -> bool {
-        !matches!(self, Primitive::Set | Primitive::SetField(_) | Primitive::Push)
+        use Primitive::*;
+        !matches!(self, Set | SetField(_) | Push | ChangeFlags { .. })
     }
 }
 

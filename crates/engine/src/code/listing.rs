@@ -122,6 +122,8 @@ fn primitive_name(vm: &Vm, op: Primitive) -> String {
     match op {
         Primitive::Field(key) => return format!("field({})", vm.symbol_name(key)),
         Primitive::SetField(key) => return format!("set-field({})", vm.symbol_name(key)),
+        Primitive::NewList(_) => "NewList".into(),
+        Primitive::NewTable(_) => "NewTable".into(),
         Primitive::Arithmetic(op) => format!("{op:?}"),
         Primitive::Compare(test) => format!("{test:?}"),
         other => format!("{other:?}"),

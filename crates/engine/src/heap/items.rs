@@ -1,20 +1,25 @@
 //! The growable array inside lists, tables and closures.
 //!
 //! Invariant: `first` points at `len` values and has room for `capacity`; `front` unused slots lie
-//! before it. The storage is the [`Inline`] that follows, until that is outgrown. Both tiers read these fields.
+//! before it. An array is the last field of its object, and uses `room` slots that follow it in
+//! the same allocation until it outgrows them. Both tiers read these fields.
 
 use super::{Heap, layout};
 use crate::error::{Error, Fault, Result};
 use crate::value::Value;
 use std::alloc::{self, GlobalAlloc, System};
-use std::cell::{Cell, UnsafeCell};
-use std::mem::{MaybeUninit, offset_of};
+use std::cell::Cell;
+use std::mem::offset_of;
+use std::ops::Range;
 
 /// Lengths must fit a script's integer.
 const MAX_SLOTS: usize = i32::MAX as usize;
 /// From this many bytes, storage comes from the system's allocator, which grows a block without
 /// copying it. Rerun `sieve` in the benchmark, for time and memory, after changing it.
 const LARGE: usize = 256 << 10;
+/// From this many slots, arrays start at different offsets in their blocks. Otherwise a column of
+/// a matrix would fall in a few cache sets, since blocks are aligned alike. Rerun `matrix`.
+const STAGGERED: usize = 128;
 
 #[repr(C)]
 pub struct Items {
@@ -22,44 +27,34 @@ pub struct Items {
     len: Cell<u32>,
     capacity: Cell<u32>,
     front: Cell<u32>,
-}
-
-/// Items with room for the first few, since most collections are small enough for one allocation.
-#[repr(C)]
-pub(super) struct Inline<const SLOTS: usize> {
-    items: Items,
-    storage: UnsafeCell<[MaybeUninit<Value>; SLOTS]>,
-}
-
-impl<const SLOTS: usize> Inline<SLOTS> {
-    /// Needs [`Inline::settle`] once it has reached its final address.
-    #[inline(always)]
-    pub(super) fn unsettled() -> Self {
-        let (first, capacity) = (Cell::new(std::ptr::null_mut()), Cell::new(SLOTS as u32));
-        let items = Items { first, len: Cell::new(0), capacity, front: Cell::new(0) };
-        Inline { items, storage: UnsafeCell::new([const { MaybeUninit::uninit() }; SLOTS]) }
-    }
-
-    #[inline(always)]
-    pub(super) fn settle(&self) {
-        self.items.first.set(self.storage.get().cast());
-    }
-}
-
-impl<const SLOTS: usize> std::ops::Deref for Inline<SLOTS> {
-    type Target = Items;
-
-    #[inline(always)]
-    fn deref(&self) -> &Items {
-        &self.items
-    }
+    room: u32,
 }
 
 impl Items {
+    /// The most slots that share their object's allocation.
+    pub const MOST_INLINE: usize = 32;
     pub const FIRST_OFFSET: i32 = offset_of!(Items, first) as i32;
     pub const LEN_OFFSET: i32 = offset_of!(Items, len) as i32;
     pub const CAPACITY_OFFSET: i32 = offset_of!(Items, capacity) as i32;
     pub const FRONT_OFFSET: i32 = offset_of!(Items, front) as i32;
+
+    /// Needs [`Items::settle`] once it has reached its final address.
+    #[inline(always)]
+    pub(super) fn unsettled(room: usize) -> Items {
+        let (first, room) = (Cell::new(std::ptr::null_mut()), room as u32);
+        Items { first, len: Cell::new(0), capacity: Cell::new(room), front: Cell::new(0), room }
+    }
+
+    #[inline(always)]
+    pub(super) fn settle(&self) {
+        self.first.set(self.inline_start());
+    }
+
+    #[inline(always)]
+    fn inline_start(&self) -> *mut Value {
+        // Through an integer, as values reach objects, since `&self` covers only the struct.
+        (&raw const *self as usize + size_of::<Items>()) as *mut Value
+    }
 
     #[inline(always)]
     pub fn len(&self) -> usize {
@@ -104,6 +99,11 @@ impl Items {
     #[inline(always)]
     pub(crate) fn has_room(&self) -> bool {
         self.len.get() < self.capacity.get()
+    }
+
+    #[inline(always)]
+    pub(super) fn has_room_for(&self, more: usize) -> bool {
+        more <= (self.capacity.get() - self.len.get()) as usize
     }
 
     /// # Safety
@@ -195,7 +195,7 @@ impl Items {
     }
 
     /// Exchanges a range of items with the same range of another array, touching no counts.
-    pub(crate) fn exchange(&self, other: &Items, range: std::ops::Range<usize>) {
+    pub(crate) fn exchange(&self, other: &Items, range: Range<usize>) {
         for (a, b) in range.map_while(|index| self.address(index).zip(other.address(index))) {
             // SAFETY: both are in bounds.
             unsafe { a.swap(b) }
@@ -210,11 +210,18 @@ impl Items {
 
     #[inline(always)]
     pub(super) fn reserve(&self, heap: &Heap, more: usize) -> Result<()> {
-        if more <= (self.capacity.get() - self.len.get()) as usize {
+        if self.has_room_for(more) {
             return Ok(());
         }
         let doubled = (self.len() * 2).clamp(4, MAX_SLOTS);
-        self.relocate(heap, 0, self.len().saturating_add(more).max(doubled))
+        let needed = self.len().saturating_add(more);
+        let capacity = needed.max(doubled);
+        let front = if (STAGGERED..LARGE / size_of::<Value>() / 2).contains(&capacity) {
+            heap.stagger(capacity)
+        } else {
+            0
+        };
+        self.relocate(heap, front, (capacity - front).max(needed))
     }
 
     /// The allocation and its size in bytes, unless the storage is inline.
@@ -222,7 +229,8 @@ impl Items {
     fn allocation(&self) -> Option<(*mut u8, usize)> {
         let start = self.first.get().wrapping_sub(self.front.get() as usize);
         let slots = (self.front.get() + self.capacity.get()) as usize;
-        (start.addr() != (&raw const *self).addr() + size_of::<Items>())
+        // With no room, another block could start just where the object ends.
+        (start != self.inline_start() || slots != self.room as usize)
             .then_some((start.cast(), slots * size_of::<Value>()))
     }
 
@@ -269,15 +277,18 @@ impl Items {
 
     /// `visit` must not change the array; the collector's never does.
     #[inline(always)]
-    pub(super) fn trace(&self, visit: impl FnMut(&Value)) {
+    pub(super) fn trace(&self, range: Range<usize>, visit: impl FnMut(&Value)) {
         // SAFETY: as required of `visit`.
-        unsafe { self.as_slice() }.iter().for_each(visit);
+        let part = unsafe { self.as_slice() }.get(range.start..range.end.min(self.len()));
+        part.unwrap_or_default().iter().for_each(visit);
     }
 
+    /// Returns the bytes that follow it in its object's allocation.
+    ///
     /// # Safety
     /// The array is unreachable and not used again.
     #[inline(always)]
-    pub(super) unsafe fn dispose(&self, heap: &Heap) {
+    pub(super) unsafe fn dispose(&self, heap: &Heap) -> usize {
         // SAFETY: each value is dropped once, and the block is released with its own layout.
         unsafe {
             for index in 0..self.len() {
@@ -288,6 +299,17 @@ impl Items {
                 release(start, size);
             }
         }
+        self.room as usize * size_of::<Value>()
+    }
+}
+
+impl Heap {
+    /// Whole cache lines, up to an eighth of the array or a page.
+    fn stagger(&self, capacity: usize) -> usize {
+        const LINE: usize = 64 / size_of::<Value>();
+        let turn = self.staggered.replace(self.staggered.get().wrapping_add(1));
+        // Arrays mostly grow in regular patterns, which a plain count would repeat.
+        (turn.wrapping_mul(0x9e37_79b9) >> 16) as usize % (capacity / 8 / LINE).min(64) * LINE
     }
 }
 

@@ -1,14 +1,16 @@
 //! Lists: arrays that grow and shrink at both ends in constant time.
 
-use super::{Handle, Header, Heap, Inline, Items, Kind};
+use super::{Handle, Header, Heap, Items, Kind};
 use crate::error::Result;
 use crate::value::{Tag, Value};
 use std::rc::Rc;
 
+const USUAL_ROOM: usize = 2;
+
 #[repr(C)]
 pub struct List {
     header: Header,
-    items: Inline<2>,
+    items: Items,
 }
 
 // SAFETY: it is `repr(C)`, starts with the header, and has private fields.
@@ -19,13 +21,24 @@ unsafe impl Kind for List {
 impl Heap {
     #[inline]
     pub fn list(self: &Rc<Self>) -> Handle<List> {
-        let list = self.allocate(0, |header| List { header, items: Inline::unsettled() });
+        self.list_for(0)
+    }
+
+    /// An empty list that expects so many items, or 0 for no idea.
+    #[inline(always)]
+    pub fn list_for(self: &Rc<Self>, items: usize) -> Handle<List> {
+        let room = if (1..=Items::MOST_INLINE).contains(&items) { items } else { USUAL_ROOM };
+        let list = self.allocate(room * size_of::<Value>(), |header| List {
+            header,
+            items: Items::unsettled(room),
+        });
         list.items.settle();
         self.track(list)
     }
 
     pub fn list_of(self: &Rc<Self>, values: impl IntoIterator<Item = Value>) -> Result<Value> {
-        let (list, values) = (self.list(), values.into_iter());
+        let values = values.into_iter();
+        let list = self.list_for(values.size_hint().0);
         list.reserve(values.size_hint().0)?;
         for value in values {
             list.push(value)?;
@@ -98,7 +111,6 @@ impl List {
     #[inline(always)]
     pub(super) unsafe fn dispose(list: *mut List, heap: &Heap) -> usize {
         // SAFETY: the caller is destroying the list.
-        unsafe { (*list).items.dispose(heap) };
-        size_of::<List>()
+        size_of::<List>() + unsafe { (*list).items.dispose(heap) }
     }
 }

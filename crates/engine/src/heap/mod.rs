@@ -13,11 +13,10 @@ mod spares;
 mod table;
 mod text;
 
-use items::Inline;
 pub use items::Items;
 pub use list::List;
 pub use objects::{FloatRange, Foreign, Function, Object, Range, Variable};
-pub use table::{Growth, Table};
+pub use table::{Growth, Shape, Table};
 pub use text::Text;
 
 use crate::alarm::Alarm;
@@ -142,10 +141,11 @@ pub struct Heap {
     limit: Cell<usize>,
     /// The limit, or a little above the size at which it was last broken.
     ceiling: Cell<usize>,
-    /// The size at which to ring the alarm: for a full collection, or at the limit.
+    /// The size at which to ring the alarm: for the collector, or at the limit.
     watermark: Cell<usize>,
     collector: collector::Collector,
     spares: spares::Spares,
+    staggered: Cell<u32>,
     nested_frees: Cell<u32>,
     waiting_frees: RefCell<Vec<*mut Header>>,
     shapes: RefCell<table::Shapes>,
@@ -162,6 +162,7 @@ impl Heap {
             watermark: Cell::new(0),
             collector: Default::default(),
             spares: Default::default(),
+            staggered: Cell::new(0),
             nested_frees: Cell::new(0),
             waiting_frees: Default::default(),
             shapes: Default::default(),
@@ -180,7 +181,7 @@ impl Heap {
     pub fn set_limit(&self, bytes: usize) {
         self.limit.set(bytes);
         self.ceiling.set(bytes);
-        self.schedule_full_collection();
+        self.schedule_round(self.bytes());
     }
 
     /// Fails unless this many more bytes are within the limit. Call it before anything large;
@@ -248,7 +249,7 @@ impl Heap {
                 heap: self.clone(),
                 tag: T::TAG.0 as u8,
                 flags: Cell::new(0),
-                generation: Cell::new(collector::Generation::UNTRACKED),
+                generation: Cell::new(collector::Generation::Untracked),
                 slot: Cell::new(0),
             }));
             Handle(Value::from_parts(T::TAG, object as u64), PhantomData)

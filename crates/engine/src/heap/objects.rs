@@ -1,6 +1,6 @@
 //! The smaller heap objects: functions, captured variables, ranges and foreign data.
 
-use super::{Handle, Header, Heap, Inline, Items, Kind};
+use super::{Handle, Header, Heap, Items, Kind};
 use crate::code::{Code, Place, VarRef};
 use crate::error::Result;
 use crate::value::{Tag, Value};
@@ -35,7 +35,7 @@ pub struct Function {
     /// From `Rc::into_raw`, so that machine code can compare and follow it.
     code: *const Code,
     /// One [`Variable`] for each capture, then a generator's saved locals.
-    pub(super) slots: Inline<2>,
+    slots: Items,
 }
 
 /// A local that closures share.
@@ -92,8 +92,12 @@ impl Heap {
     ) -> Result<Handle<Function>> {
         let (captures, slots) = (code.captures, code.captures + code.saved_locals());
         let code = Rc::into_raw(code);
-        let function =
-            self.allocate(0, |header| Function { header, code, slots: Inline::unsettled() });
+        let room = slots.min(Items::MOST_INLINE);
+        let function = self.allocate(room * size_of::<Value>(), |header| Function {
+            header,
+            code,
+            slots: Items::unsettled(room),
+        });
         function.slots.settle();
         for index in 0..slots {
             function
@@ -108,10 +112,19 @@ impl Heap {
         self.track(self.allocate(0, |header| Variable { header, value })).into()
     }
 
+    /// From one integer towards another, up or down.
+    pub fn unit_range(self: &Rc<Self>, start: i32, end: i32) -> Value {
+        self.range(start, end, if end < start { -1 } else { 1 })
+    }
+
     /// A step of zero gives an empty range.
     pub fn range(self: &Rc<Self>, start: i32, end: i32, step: i32) -> Value {
         let (start, end, step) = (i64::from(start), i64::from(end), i64::from(step));
-        let len = (end - start + step - step.signum()).checked_div(step).unwrap_or(0).max(0);
+        let len = match step {
+            1 => end - start,
+            _ => (end - start + step - step.signum()).checked_div(step).unwrap_or(0),
+        };
+        let len = len.max(0);
         self.track(self.allocate(0, |header| Range { header, start, end, step, len })).into()
     }
 
@@ -171,10 +184,10 @@ impl Function {
     pub(super) unsafe fn dispose(function: *mut Function, heap: &Heap) -> usize {
         // SAFETY: the caller is destroying the function, which owns its slots and one reference.
         unsafe {
-            (*function).slots.dispose(heap);
+            let inline = (*function).slots.dispose(heap);
             drop(Rc::from_raw((*function).code));
+            size_of::<Function>() + inline
         }
-        size_of::<Function>()
     }
 }
 
@@ -191,10 +204,6 @@ impl Variable {
     pub fn set(&self, value: Value) {
         // SAFETY: no reference to the content is live, and the old value is dropped afterwards.
         drop(unsafe { self.value.get().replace(value) });
-    }
-
-    pub(super) fn trace(&self, mut visit: impl FnMut(&Value)) {
-        visit(&self.get());
     }
 
     pub(super) unsafe fn dispose(variable: *mut Variable) -> usize {

@@ -8,18 +8,24 @@ use std::alloc;
 use std::cell::Cell;
 
 const STEP: usize = 16;
-const CLASSES: usize = 14;
+/// Enough for a table with every inline slot.
+const CLASSES: usize = 37;
 /// For each size, so that the memory held stays trifling.
-const MOST_SPARES: u32 = 1024;
+const MOST_SPARE_BYTES: usize = 64 << 10;
 
 #[derive(Default)]
 struct Class {
     first: Cell<*mut u8>,
-    len: Cell<u32>,
+    len: Cell<usize>,
 }
 
-#[derive(Default)]
 pub(super) struct Spares([Class; CLASSES]);
+
+impl Default for Spares {
+    fn default() -> Spares {
+        Spares(std::array::from_fn(|_| Class::default()))
+    }
+}
 
 impl Spares {
     /// A block of at least `size` bytes, which is not zero.
@@ -48,7 +54,11 @@ impl Spares {
         let steps = size.div_ceil(STEP);
         // SAFETY: as the caller promises.
         unsafe {
-            match self.0.get(steps).filter(|class| class.len.get() < MOST_SPARES) {
+            match self
+                .0
+                .get(steps)
+                .filter(|class| class.len.get() * steps < MOST_SPARE_BYTES / STEP)
+            {
                 Some(class) => {
                     block.cast::<*mut u8>().write(class.first.replace(block));
                     class.len.set(class.len.get() + 1);

@@ -5,31 +5,42 @@
 //! leaves a gap until an insertion finds the array full. Tables used as records also have a shape,
 //! a number for their sequence of symbol keys, so that one check places all their fields.
 
-use super::{Handle, Header, Heap, Inline, Items, Kind};
+use super::{Handle, Header, Heap, Items, Kind};
 use crate::error::Result;
 use crate::symbols::Symbol;
 use crate::value::{Tag, Value};
 use hashbrown::HashTable;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, UnsafeCell};
 use std::hash::BuildHasher;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 /// Up to this many entries, scanning beats hashing and no index is kept.
 const SCANNED: usize = 8;
 /// Larger tables, and tables after this many shapes, have none.
 const LARGEST_SHAPE: usize = 32;
-const SHAPE_BITS: u32 = 14;
+const MOST_SHAPES: usize = 1 << 14;
+const USUAL_ENTRIES: usize = 4;
 
-/// The shape that follows each shape and added key.
-pub(super) type Shapes = foldhash::HashMap<(u64, u32), u64>;
+/// Unique in the process, so that a table from another heap matches none of ours. Zero is none.
+pub type Shape = u32;
 
-/// How a record gains a field, for machine code to repeat. If the table has the shape `before` and
-/// room, append the entry, set the shape to `after`, and set both counts to the number of entries.
+/// Each step from a shape, by an added key, to another.
+#[derive(Default)]
+pub(super) struct Shapes {
+    forward: foldhash::HashMap<(Shape, u32), Shape>,
+    backward: foldhash::HashMap<Shape, (Shape, u32)>,
+}
+
+static LAST_SHAPE: AtomicU32 = AtomicU32::new(Table::EMPTY_SHAPE);
+
+/// How a record gains a field, for machine code to repeat. If the table has the shape `before`,
+/// room and no index, append the entry, set the shape to `after`, and count the insertion.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Growth {
-    pub before: u64,
+    pub before: Shape,
     pub key: Symbol,
-    pub after: u64,
+    pub after: Shape,
     /// Where the key goes.
     pub position: u32,
 }
@@ -37,13 +48,11 @@ pub struct Growth {
 #[repr(C)]
 pub struct Table {
     header: Header,
-    pub(super) entries: Inline<8>,
-    /// Zero for none.
-    shape: Cell<u64>,
-    live: Cell<u32>,
+    shape: Cell<Shape>,
     insertions: Cell<u32>,
-    /// Positions of live entries, once there have been more than [`SCANNED`].
-    index: RefCell<Option<Box<HashTable<u32>>>>,
+    /// Positions of live entries. A table with gaps has one, and a larger one once it is searched.
+    index: UnsafeCell<Option<Box<HashTable<u32>>>>,
+    entries: Items,
 }
 
 // SAFETY: it is `repr(C)`, starts with the header, and has private fields.
@@ -53,35 +62,56 @@ unsafe impl Kind for Table {
 
 impl Heap {
     pub fn table(self: &Rc<Self>) -> Handle<Table> {
-        let table = self.allocate(0, |header| Table {
+        self.table_for(0)
+    }
+
+    /// An empty table that expects so many entries, or 0 for no idea.
+    #[inline(always)]
+    pub fn table_for(self: &Rc<Self>, entries: usize) -> Handle<Table> {
+        let fits = (1..=Items::MOST_INLINE / 2).contains(&entries);
+        let room = 2 * if fits { entries.max(2) } else { USUAL_ENTRIES };
+        let table = self.allocate(room * size_of::<Value>(), |header| Table {
             header,
-            entries: Inline::unsettled(),
-            shape: Cell::new(self.empty_shape()),
-            live: Cell::new(0),
+            shape: Cell::new(Table::EMPTY_SHAPE),
             insertions: Cell::new(0),
-            index: RefCell::new(None),
+            index: UnsafeCell::new(None),
+            entries: Items::unsettled(room),
         });
         table.entries.settle();
         self.track(table)
     }
 
-    /// Includes the heap's address, so that a table from another heap matches none of ours.
-    fn empty_shape(&self) -> u64 {
-        (&raw const *self as u64) << SHAPE_BITS
+    /// The shape with one more key, if some table has taken that step.
+    pub fn shape_after(&self, before: Shape, key: Symbol) -> Option<Shape> {
+        self.known_shape(before, &Value::symbol(key))
+    }
+
+    /// In order.
+    pub fn keys_of(&self, mut shape: Shape) -> Vec<Symbol> {
+        let (shapes, mut keys) = (self.shapes.borrow(), Vec::new());
+        while let Some(&(before, key)) = shapes.backward.get(&shape) {
+            keys.insert(0, Symbol(key));
+            shape = before;
+        }
+        keys
     }
 
     /// Only for a step that some table has taken, which shows that the key is new.
     #[inline]
-    fn known_shape(&self, before: u64, key: &Value) -> Option<u64> {
+    fn known_shape(&self, before: Shape, key: &Value) -> Option<Shape> {
         let symbol = key.as_symbol().filter(|_| before != 0)?;
-        self.shapes.borrow().get(&(before, symbol.0)).copied()
+        self.shapes.borrow().forward.get(&(before, symbol.0)).copied()
     }
 
-    fn new_shape(&self, before: u64, key: &Value) -> Option<u64> {
-        let (symbol, mut shapes) =
-            (key.as_symbol().filter(|_| before != 0)?, self.shapes.borrow_mut());
-        let number = Some(shapes.len() as u64 + 1).filter(|number| *number < 1 << SHAPE_BITS)?;
-        Some(*shapes.entry((before, symbol.0)).or_insert(self.empty_shape() + number))
+    fn new_shape(&self, before: Shape, key: &Value) -> Option<Shape> {
+        let mut shapes = self.shapes.borrow_mut();
+        let symbol =
+            key.as_symbol().filter(|_| before != 0 && shapes.forward.len() < MOST_SHAPES)?;
+        let next = |last: Shape| last.checked_add(1);
+        let shape = LAST_SHAPE.fetch_update(Ordering::Relaxed, Ordering::Relaxed, next).ok()? + 1;
+        shapes.forward.insert((before, symbol.0), shape);
+        shapes.backward.insert(shape, (before, symbol.0));
+        Some(shape)
     }
 }
 
@@ -108,25 +138,47 @@ impl Value {
 impl Table {
     pub const ENTRIES_OFFSET: i32 = std::mem::offset_of!(Table, entries) as i32;
     pub const SHAPE_OFFSET: i32 = std::mem::offset_of!(Table, shape) as i32;
-    /// Of the number of entries, and of [`Table::insertions`].
-    pub const COUNT_OFFSETS: [i32; 2] =
-        [std::mem::offset_of!(Table, live) as i32, std::mem::offset_of!(Table, insertions) as i32];
+    pub const INSERTIONS_OFFSET: i32 = std::mem::offset_of!(Table, insertions) as i32;
+    /// Of a pointer that is null while there is no index.
+    pub const INDEX_OFFSET: i32 = std::mem::offset_of!(Table, index) as i32;
+    pub const EMPTY_SHAPE: Shape = 1;
 
+    #[inline]
     pub(crate) fn growth(&self, key: Symbol) -> Option<Growth> {
-        let (before, position) = (self.shape.get(), self.entries.len());
+        let (before, position) = (self.shape.get(), self.entries.len() as u32);
         let after = self.header.heap.known_shape(before, &Value::symbol(key))?;
-        let is_simple = position < SCANNED * 2 && self.entries.has_room();
-        is_simple.then_some(Growth { before, key, after, position: position as u32 })
+        let is_simple = self.entries.has_room_for(2) && self.with_index(|index| index.is_none());
+        is_simple.then_some(Growth { before, key, after, position })
+    }
+
+    /// Adds an entry if that is a simple [`Growth`].
+    #[inline]
+    pub(crate) fn add_field(&self, key: &Value, value: &Value) -> bool {
+        let Some(growth) = key.as_symbol().and_then(|key| self.growth(key)) else { return false };
+        // SAFETY: there is room for both.
+        unsafe {
+            self.entries.push_unchecked(key.clone());
+            self.entries.push_unchecked(value.clone());
+        }
+        self.shape.set(growth.after);
+        self.insertions.set(self.insertions.get() + 1);
+        true
     }
 
     /// Tables with the same shape have the same keys in the same positions.
-    pub fn shape(&self) -> Option<u64> {
+    pub fn shape(&self) -> Option<Shape> {
         Some(self.shape.get()).filter(|shape| *shape != 0)
+    }
+
+    #[inline(always)]
+    fn with_index<T>(&self, visit: impl FnOnce(&mut Option<Box<HashTable<u32>>>) -> T) -> T {
+        // SAFETY: each `visit` in this file only hashes and compares keys, which reaches no table.
+        visit(unsafe { &mut *self.index.get() })
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.live.get() as usize
+        self.with_index(|index| index.as_ref().map_or(self.entries.len() / 2, |index| index.len()))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -162,7 +214,11 @@ impl Table {
     pub fn position(&self, key: &Value) -> Option<usize> {
         match key.tag() {
             Tag::SYMBOL | Tag::INT | Tag::LONG => self.search(key, |other| other.is(key)),
-            _ => self.search(key, |other| other.same_key(key)),
+            _ => self.search(
+                key,
+                #[inline(always)]
+                |other| other.same_key(key),
+            ),
         }
     }
 
@@ -170,12 +226,25 @@ impl Table {
     fn search(&self, key: &Value, matches: impl Fn(&Value) -> bool) -> Option<usize> {
         // SAFETY: hashing and comparing keys change no table.
         let entries = unsafe { self.entries.as_slice() };
-        match &*self.index.borrow() {
-            Some(index) => index
-                .find(self.hash(key), |at| matches(&entries[*at as usize]))
-                .map(|at| *at as usize),
-            None => entries.chunks_exact(2).position(|entry| matches(&entry[0])).map(|n| n * 2),
+        if entries.len() <= SCANNED * 2 {
+            return entries.chunks_exact(2).position(|entry| matches(&entry[0])).map(|n| n * 2);
         }
+        self.require_index();
+        let hash = self.hash(key);
+        let found = self.with_index(
+            #[inline(always)]
+            |index| {
+                index
+                    .as_ref()?
+                    .find(
+                        hash,
+                        #[inline(always)]
+                        |at| matches(&entries[*at as usize]),
+                    )
+                    .copied()
+            },
+        );
+        found.map(|at| at as usize)
     }
 
     #[inline]
@@ -204,32 +273,39 @@ impl Table {
         let new_shape =
             || (self.len() < LARGEST_SHAPE).then(|| heap.new_shape(self.shape.get(), key))?;
         self.shape.set(shape.or_else(new_shape).unwrap_or(0));
-        self.live.set(self.live.get() + 1);
         self.insertions.set(self.insertions.get().wrapping_add(1));
-        if self.index.borrow().is_some() {
+        if self.with_index(|index| index.is_some()) {
             self.add_to_index(position..position + 2);
-        } else if position >= SCANNED * 2 {
-            self.add_to_index(0..position + 2);
         }
         Ok(())
     }
 
+    #[inline(always)]
+    fn require_index(&self) {
+        if self.with_index(|index| index.is_none()) {
+            self.add_to_index(0..self.entries.len());
+        }
+    }
+
+    #[inline(never)]
     fn add_to_index(&self, positions: std::ops::Range<usize>) {
         // SAFETY: hashing changes no table.
         let entries = unsafe { self.entries.as_slice() };
-        let mut index = self.index.borrow_mut();
-        let index = index.get_or_insert_default();
-        self.header.heap.refund(index.allocation_size());
         let hash = |at: &u32| self.hash(&entries[*at as usize]);
-        for at in positions.step_by(2).filter(|at| entries[*at].tag() != Tag::GAP) {
-            index.insert_unique(hash(&(at as u32)), at as u32, hash);
-        }
-        self.header.heap.charge(index.allocation_size());
+        self.with_index(|index| {
+            let index = index.get_or_insert_default();
+            self.header.heap.refund(index.allocation_size());
+            index.reserve(positions.len() / 2, hash);
+            for at in positions.step_by(2) {
+                index.insert_unique(hash(&(at as u32)), at as u32, hash);
+            }
+            self.header.heap.charge(index.allocation_size());
+        });
     }
 
     #[inline]
     fn drop_index(&self, heap: &Heap) {
-        if let Some(index) = self.index.take() {
+        if let Some(index) = self.with_index(Option::take) {
             heap.refund(index.allocation_size());
         }
     }
@@ -249,13 +325,12 @@ impl Table {
 
     pub fn remove(&self, key: &Value) -> Option<Value> {
         let position = self.position(key)?;
-        if let Some(index) = &mut *self.index.borrow_mut()
-            && let Ok(entry) = index.find_entry(self.hash(key), |at| *at as usize == position)
-        {
-            entry.remove();
-        }
+        self.require_index();
+        self.with_index(|index| {
+            let entry = index.as_mut()?.find_entry(self.hash(key), |at| *at as usize == position);
+            entry.ok().map(|entry| entry.remove().0)
+        });
         self.shape.set(0);
-        self.live.set(self.live.get() - 1);
         let _key = self.entries.replace(position, Value::GAP);
         self.entries.replace(position + 1, Value::NONE).ok()
     }
@@ -264,9 +339,7 @@ impl Table {
     pub(super) fn clear(&self) {
         self.shape.set(0);
         self.drop_index(&self.header.heap);
-        while let (Some(_value), Some(key)) = (self.entries.pop(), self.entries.pop()) {
-            self.live.set(self.live.get() - u32::from(key.tag() != Tag::GAP));
-        }
+        while let (Some(_value), Some(_key)) = (self.entries.pop(), self.entries.pop()) {}
     }
 
     /// The first key at or after a position, with the position that follows its entry.
@@ -296,8 +369,7 @@ impl Table {
         // SAFETY: the caller is destroying the table.
         unsafe {
             (*table).drop_index(heap);
-            (*table).entries.dispose(heap);
+            size_of::<Table>() + (*table).entries.dispose(heap)
         }
-        size_of::<Table>()
     }
 }

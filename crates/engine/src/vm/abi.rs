@@ -10,12 +10,13 @@ use super::{Frame, Stack, Vm, iterate, jit_log, primitive};
 use crate::alarm::Alarm;
 use crate::code::{Body, Code, Inst, Primitive, Selector, Target};
 use crate::error::{Error, Result};
-use crate::heap::{Function, Handle, Header, List, Table, Text};
+use crate::heap::{Function, Handle, Header, Heap, List, Shape, Table, Text};
 use crate::value::{Tag, Value};
 use std::any::Any;
 use std::cell::Cell;
 use std::mem::{ManuallyDrop, offset_of};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// Takes the machine, the top of its stack, and the borrowed function. Returns the new top, or
@@ -26,8 +27,8 @@ pub type Entry = unsafe extern "C" fn(*mut Vm, *mut Value, *const Function) -> *
 pub const SPILL_SLOTS: usize = 512;
 /// The most values that machine code pushes after one check of [`STACK_LIMIT`].
 pub const STACK_HEADROOM: usize = SPILL_SLOTS;
-/// How much of the thread's stack machine frames may use.
-const MACHINE_STACK_BYTES: usize = 256 << 10;
+/// So many frames at an exit suggest that machine code could use more stack.
+const DEEP_RECURSION: usize = 500;
 /// Instructions observed after a guard fails.
 const OBSERVED_AFTER_FAILURE: u32 = 200;
 /// More than a wait for a callee to be compiled would explain.
@@ -79,6 +80,55 @@ pub struct Spilled {
     pub bits: Option<u64>,
     /// Otherwise it is borrowed, and needs a count of its own.
     pub owned: bool,
+    /// It is that one of the exit's unbuilt objects, and the slot is unused.
+    pub unbuilt: Option<usize>,
+}
+
+/// The kind of an object that machine code keeps as separate parts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    List,
+    /// Its parts are the values for the keys of this shape.
+    Record {
+        shape: Shape,
+    },
+    /// Its parts are the start and the end.
+    Range,
+}
+
+impl Form {
+    pub fn slots_per_part(self) -> usize {
+        if let Form::Record { .. } = self { 2 } else { 1 }
+    }
+}
+
+pub struct Unbuilt {
+    pub form: Form,
+    pub flags: u8,
+    pub parts: usize,
+}
+
+impl Unbuilt {
+    fn build(&self, heap: &Rc<Heap>, mut part: impl FnMut() -> Value) -> Value {
+        // The parts fit in the object's own allocation, so adding them cannot fail.
+        let object = match self.form {
+            Form::Range => heap.unit_range(part().bits() as i32, part().bits() as i32),
+            Form::List => {
+                let list = heap.list_for(self.parts);
+                (0..self.parts).for_each(|_| _ = list.push(part()));
+                list.into()
+            }
+            Form::Record { shape } => {
+                let table = heap.table_for(self.parts);
+                heap.keys_of(shape)
+                    .into_iter()
+                    .for_each(|key| _ = table.set(&Value::symbol(key), part()));
+                table.into()
+            }
+        };
+        object.set_flags(self.flags);
+        object
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -108,8 +158,10 @@ pub struct Exit {
     pub site: Option<u32>,
     /// Each frame's next instruction and number of locals, outermost first.
     pub frames: Box<[(u32, u32)]>,
-    /// For each frame its function and its locals, then values for the stack.
+    /// For each frame its function and its locals, then values for the stack, then the parts of
+    /// each unbuilt object.
     pub values: Box<[Spilled]>,
+    pub unbuilt: Box<[Unbuilt]>,
     /// How many of the last values are operands that the interpreter does not expect.
     pub surplus: usize,
     pub taken: Cell<u32>,
@@ -147,7 +199,7 @@ impl NativeState {
 impl Vm {
     /// Runs a function that has no frame.
     pub(super) fn run_machine_code(&mut self, entry: Entry, function: &Function) -> Result<()> {
-        self.native.machine_stack_limit = self.run.anchor.saturating_sub(MACHINE_STACK_BYTES);
+        self.native.machine_stack_limit = self.run.rust_stack.machine_limit();
         self.native.entries_in_progress += 1;
         // SAFETY: the entry is from a unit for this code, which its site or `retired` keeps alive.
         let top = unsafe { entry(self, self.stack.top, function) };
@@ -155,6 +207,9 @@ impl Vm {
         if !top.is_null() {
             self.stack.top = top;
             return Ok(());
+        }
+        if self.native.frames.len() > DEEP_RECURSION {
+            self.run.rust_stack.expect_deep_recursion();
         }
         self.rebuild_frames();
         self.write_jit_log();
@@ -235,11 +290,23 @@ pub unsafe extern "C" fn capture(vm: &mut Vm, exit: &Exit, top: *mut Value) {
     }
     let first = vm.native.values.len();
     let in_frames: usize = exit.frames.iter().map(|(_, locals)| *locals as usize + 1).sum();
-    for (index, spilled) in exit.values.iter().enumerate() {
+    let take = |vm: &Vm, index: usize| {
+        let spilled = &exit.values[index];
         let (tag, bits) = vm.native.spill[index].read(spilled);
         // SAFETY: it is a live value, whose reference is either ours or is copied.
         let value = ManuallyDrop::new(unsafe { Value::from_parts(tag, bits) });
-        let value = if spilled.owned { ManuallyDrop::into_inner(value) } else { (*value).clone() };
+        if spilled.owned { ManuallyDrop::into_inner(value) } else { (*value).clone() }
+    };
+    let held = exit.values.len() - exit.unbuilt.iter().map(|object| object.parts).sum::<usize>();
+    let (mut parts, mut built) = (held.., Vec::new());
+    for object in &exit.unbuilt {
+        built.push(object.build(&vm.heap, || take(vm, parts.next().unwrap_or_default())));
+    }
+    for (index, spilled) in exit.values[..held].iter().enumerate() {
+        let value = match spilled.unbuilt.zip(spilled.tag) {
+            Some((object, tag)) => built[object].clone().retagged(tag),
+            None => take(vm, index),
+        };
         if index < in_frames { vm.native.values.push(value) } else { vm.stack.push(value) }
     }
     vm.stack.truncate(vm.stack.len() - exit.surplus);
@@ -339,14 +406,17 @@ pub unsafe extern "C" fn method(vm: &mut Vm, top: *mut Value, selector: &Selecto
     found.unwrap_or(0)
 }
 
-/// Makes a list, which the caller owns.
-pub extern "C" fn new_list(vm: &Vm) -> u64 {
-    ManuallyDrop::new(Value::from(vm.heap.list())).bits()
+/// This and the next two make an object, which the caller owns.
+pub extern "C" fn new_list(vm: &Vm, items: usize) -> u64 {
+    ManuallyDrop::new(Value::from(vm.heap.list_for(items))).bits()
 }
 
-/// Makes a table, which the caller owns.
-pub extern "C" fn new_table(vm: &Vm) -> u64 {
-    ManuallyDrop::new(Value::from(vm.heap.table())).bits()
+pub extern "C" fn new_table(vm: &Vm, entries: usize) -> u64 {
+    ManuallyDrop::new(Value::from(vm.heap.table_for(entries))).bits()
+}
+
+pub extern "C" fn new_range(vm: &Vm, start: i32, end: i32) -> u64 {
+    ManuallyDrop::new(vm.heap.unit_range(start, end)).bits()
 }
 
 /// A character of an ASCII string, which lives as long as the machine, or else 0.

@@ -5,7 +5,7 @@
 
 use super::Vm;
 use crate::code::{Code, Inst, Key, Operand, Primitive, Selector, Target};
-use crate::heap::{Growth, Table};
+use crate::heap::{Growth, Shape, Table};
 use crate::symbols::Symbol;
 use crate::value::{Tag, Value};
 use std::cell::{Cell, RefCell};
@@ -27,8 +27,8 @@ pub struct Feedback {
     /// Where a field was last found in its table.
     position: Cell<Option<u32>>,
     /// The shape of that table, for as long as it has always been the same.
-    shape: Cell<Option<u64>>,
-    /// How an append last added a field to a record.
+    shape: Cell<Option<Shape>>,
+    /// How an append or a store last added a field to a record.
     growth: Cell<Option<Growth>>,
     /// Holds one more than [`MAX_CASES`] when there are too many.
     callees: RefCell<Vec<Weak<Code>>>,
@@ -61,7 +61,7 @@ impl Feedback {
         self.position.get()
     }
 
-    pub fn shape(&self) -> Option<u64> {
+    pub fn shape(&self) -> Option<Shape> {
         self.shape.get()
     }
 
@@ -77,6 +77,10 @@ impl Feedback {
             self.revise();
         }
         self.position.set(position.or(self.position()));
+        let growth = table.growth(key).filter(|_| self.position().is_none());
+        if self.growth.replace(growth).is_some() && growth.is_none() {
+            self.revise();
+        }
     }
 
     /// The functions called here that still exist; none if there were too many.

@@ -15,6 +15,7 @@ pub mod primitive;
 mod profile;
 pub(crate) mod quick;
 mod run;
+mod rust_stack;
 mod stack;
 mod step;
 pub mod tiering;

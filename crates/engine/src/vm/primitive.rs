@@ -10,8 +10,14 @@ use crate::value::{Tag, Value};
 #[inline]
 pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
     let result = match (op, args) {
-        (Primitive::NewList, _) => Some(vm.heap.list().into()),
-        (Primitive::NewTable, _) => Some(vm.heap.table().into()),
+        (Primitive::NewList(items), _) => Some(vm.heap.list_for(items.into()).into()),
+        (Primitive::NewTable(entries), _) => Some(vm.heap.table_for(entries.into()).into()),
+        (Primitive::Range, [start, end]) => (start.tag() == Tag::INT && end.tag() == Tag::INT)
+            .then(|| vm.heap.unit_range(start.bits() as i32, end.bits() as i32)),
+        (Primitive::ChangeFlags { keep, add }, [a]) => {
+            a.set_flags(a.flags() & keep | add);
+            Some(Value::NONE)
+        }
         (Primitive::Not, [a]) => Some(Value::flag(!a.is_true())),
         (Primitive::And, [a, b]) => Some(Value::flag(a.is_true() && b.is_true())),
         (Primitive::Or, [a, b]) => Some(Value::flag(a.is_true() || b.is_true())),

@@ -1,5 +1,6 @@
 //! Starting, running and suspending code.
 
+use super::rust_stack::RustStack;
 use super::{Frame, MAX_CALL_DEPTH, MAX_STACK_DEPTH, Vm, quick};
 use crate::error::{Cause, Error, Fault, Result};
 use crate::heap::{Function, Handle};
@@ -8,11 +9,9 @@ use crate::watchdog::Watchdog;
 use std::time::{Duration, Instant};
 
 /// Calls and loop repeats between polls. Each poll takes machine code back to the interpreter.
-const QUANTUM: u64 = 200_000;
+const QUANTUM: u64 = 2_000_000;
 /// Between looks at the clock: a few microseconds.
 const TIMED_QUANTUM: u64 = 500;
-/// The Rust stack that runs nested in words may use.
-const NESTED_RUN_BYTES: usize = 512 << 10;
 
 /// How long to run before suspending. The default is to the end.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,8 +41,7 @@ pub(super) struct RunState {
     granted: i64,
     /// Runs in progress on the Rust stack.
     pub(super) depth: u32,
-    /// Where the outermost of them has its Rust frame.
-    pub(super) anchor: usize,
+    pub(super) rust_stack: RustStack,
     pause_requested: bool,
     pauses_on_interrupt: bool,
     may_suspend: bool,
@@ -52,12 +50,6 @@ pub(super) struct RunState {
     tracing: bool,
     /// Every instruction must go through `step`.
     pub(super) watched: bool,
-}
-
-#[inline(always)]
-fn stack_position() -> usize {
-    let marker = 0u8;
-    std::hint::black_box(&raw const marker) as usize
 }
 
 impl Vm {
@@ -96,7 +88,7 @@ impl Vm {
     /// It can be interrupted but not suspended.
     #[inline]
     pub fn call(&mut self, function: &Value) -> Result<()> {
-        if self.run.depth > 0 && self.run.anchor.abs_diff(stack_position()) > NESTED_RUN_BYTES {
+        if self.run.depth > 0 && !self.run.rust_stack.can_nest() {
             let message = "too many calls are nested inside built-in words";
             return Err(Error::fault(Fault::StackOverflow, message));
         }
@@ -206,7 +198,8 @@ impl Vm {
         let outer = (self.run_base, self.run.watched);
         self.set_run_base(base);
         if self.run.depth == 0 {
-            (self.run.anchor, self.run.may_suspend) = (stack_position(), may_suspend);
+            self.run.rust_stack.anchor_here();
+            self.run.may_suspend = may_suspend;
             self.restart_sample();
         }
         self.run.depth += 1;

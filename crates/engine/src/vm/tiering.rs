@@ -5,16 +5,16 @@
 //! machine code. A guard that keeps failing has the site compiled again with what was learnt.
 
 use super::abi::{Entry, Unit};
-use super::{MAX_CALL_DEPTH, Vm, jit_log};
+use super::{MAX_CALL_DEPTH, Vm, jit_log, rust_stack};
 use crate::code::Code;
-use crate::heap::Function;
+use crate::heap::{Function, Heap};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::task::Poll;
 
 /// Machine frames are not counted, so the interpreter runs the last calls before the limit, and
-/// reports it at the same depth. This is more frames than machine code can have in progress.
-const UNCOUNTED_FRAMES: usize = 100_000;
+/// reports it at the same depth. A machine frame takes at least 32 bytes and stands for at most 8.
+const UNCOUNTED_FRAMES: usize = rust_stack::MOST_BYTES / 32 * 8;
 /// After this many attempts a site stops betting that unseen code will not run.
 const OPTIMISTIC_ATTEMPTS: u32 = 6;
 const MOST_ATTEMPTS: u32 = 24;
@@ -28,6 +28,7 @@ pub trait Tier {
 
 pub struct Request<'a> {
     pub code: &'a Rc<Code>,
+    pub heap: &'a Heap,
     /// The `Repeat` that ends the loop to compile; `None` for the whole function.
     pub repeat: Option<u32>,
     /// Leave instructions that were never seen to run to the interpreter.
@@ -203,6 +204,7 @@ impl Vm {
         let attempts = site.attempts.replace(site.attempts.get() + 1);
         let request = Request {
             code: &function.shared_code(),
+            heap: &self.heap,
             repeat,
             skip_unseen: policy.observed_runs > 0 && attempts < OPTIMISTIC_ATTEMPTS,
             in_background: policy.in_background,

@@ -183,6 +183,7 @@ impl Translator<'_> {
         let exit = self.fallback_exit();
         self.exit_unless(entry, exit);
         self.flush(1);
+        self.build_all();
         self.own_borrowed(|hold| hold == Hold::Heap);
         self.state.memory.clear();
         let args = [self.vm, self.state.top, callee.data];

@@ -4,7 +4,7 @@ use super::state::{Hold, Place, Val};
 use super::values::{At, Wish};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::code::{Inst, Operand, Primitive};
-use angort_engine::heap::{Growth, Items, List, Table};
+use angort_engine::heap::{Growth, Items, List, Shape, Table};
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::abi;
 use angort_engine::vm::primitive::is_plain_key;
@@ -27,7 +27,8 @@ pub fn helpful_tags(op: Primitive, operand: usize) -> Option<fn(Tag) -> bool> {
         (Get, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TABLE || tag == Tag::TEXT),
         (Set, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TABLE),
         (Get | Set, 1) => Some(is_plain_key),
-        (Flags, 0) => Some(Tag::is_counted),
+        (Flags | ChangeFlags { .. }, 0) => Some(Tag::is_counted),
+        (Range, _) => Some(|tag| tag == Tag::INT),
         (Length, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TEXT),
         (Nth(_) | Push | Pop | Shift, 0) => Some(|tag| tag == Tag::LIST),
         (Field(_) | SetField(_), 0) => Some(|tag| tag == Tag::TABLE),
@@ -43,12 +44,10 @@ impl Translator<'_> {
         op: Primitive,
         finish: &dyn Fn(&mut Self) -> Flow,
     ) -> Option<Flow> {
-        let result = if op == Primitive::NewList {
-            let list = self.call_engine(abi::new_list as *const (), &[self.vm], Some(I64));
-            Val::known(Tag::LIST, list, Hold::Owned)
-        } else if op == Primitive::NewTable {
-            let table = self.call_engine(abi::new_table as *const (), &[self.vm], Some(I64));
-            Val::known(Tag::TABLE, table, Hold::Owned)
+        let result = if let Primitive::NewList(items) = op {
+            Val::known(Tag::LIST, self.new_collection(abi::new_list, items.into()), Hold::Owned)
+        } else if let Primitive::NewTable(entries) = op {
+            Val::known(Tag::TABLE, self.new_collection(abi::new_table, entries.into()), Hold::Owned)
         } else {
             let collection = (op.inputs() > 0).then(|| self.peek(0))?;
             match (collection.tag()?, op) {
@@ -63,6 +62,13 @@ impl Translator<'_> {
                         self.write(field);
                         self.none()
                     }
+                }
+                (Tag::TABLE, Primitive::SetField(_))
+                    if let Some(growth) =
+                        self.feedback().growth().filter(|_| self.may_speculate()) =>
+                {
+                    self.add_field(collection.data, growth, 1);
+                    self.none()
                 }
                 (Tag::TABLE, Primitive::Set | Primitive::SetField(_)) => {
                     let address = self.find(op, collection.data)?;
@@ -209,44 +215,43 @@ impl Translator<'_> {
 
     /// The place of the current instruction's field, if its tables have all had one shape.
     fn shaped_field(&mut self, table: ir::Value) -> Option<Place> {
-        let shape = self.feedback().shape().filter(|_| self.may_speculate())? as i64;
+        let shape = self.feedback().shape().filter(|_| self.may_speculate())?;
         let position = self.feedback().position()?;
         self.guard_shape(table, shape);
         Some(Place::Field(table, position + 1))
     }
 
-    fn guard_shape(&mut self, table: ir::Value, shape: i64) {
+    fn guard_shape(&mut self, table: ir::Value, shape: Shape) {
         let known = self.state.recall(Place::Shape(table));
-        if known.is_none_or(|known| self.known_integer(known.data) != Some(shape)) {
+        if known.is_none_or(|known| self.known_integer(known.data) != Some((shape as i32).into())) {
             let (actual, wanted) =
-                (self.load(I64, table, Table::SHAPE_OFFSET), self.constant(shape));
-            let matches = self.cursor.ins().icmp(IntCC::Equal, actual, wanted);
+                (self.load(I32, table, Table::SHAPE_OFFSET), self.integer(shape as i32));
+            let matches = self.cursor.ins().icmp(IntCC::Equal, actual, wanted.data);
             self.guard(matches);
-            self.state.remember(Place::Shape(table), Val::scalar(Tag::LONG, wanted));
+            self.state.remember(Place::Shape(table), wanted);
         }
     }
 
-    /// Moves the top two values into the record under them, as its next field.
-    fn add_field(&mut self, growth: Growth) {
-        let (table, position) = (self.peek(2).data, i64::from(growth.position));
-        self.guard_shape(table, growth.before as i64);
+    /// Moves the operand at `depth` into a record as its next field, leaving none in its place.
+    fn add_field(&mut self, table: ir::Value, growth: Growth, depth: usize) {
+        let position = i64::from(growth.position);
+        self.guard_shape(table, growth.before);
+        let index = self.load(I64, table, Table::INDEX_OFFSET);
+        self.guard_not(index);
         let capacity = self.load(I32, table, Table::ENTRIES_OFFSET + Items::CAPACITY_OFFSET);
         let fits = self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, capacity, position + 1);
         self.guard(fits);
         let first = self.load(I64, table, Table::ENTRIES_OFFSET + Items::FIRST_OFFSET);
-        for slot in [position + 1, position] {
-            let val = self.pop_owned();
+        self.lift(depth);
+        let key = Val::scalar(Tag::SYMBOL, self.constant(growth.key.0.into()));
+        for (slot, val) in (position..).zip([key, self.pop_owned()]) {
             self.store_value(val, first, slot as i32 * VALUE_BYTES);
         }
         let len = self.cursor.ins().iconst(I32, position + 2);
         self.store(len, table, Table::ENTRIES_OFFSET + Items::LEN_OFFSET);
-        let entries = self.cursor.ins().iconst(I32, position / 2 + 1);
-        Table::COUNT_OFFSETS.into_iter().for_each(|offset| self.store(entries, table, offset));
-        let shape = self.constant(growth.after as i64);
-        self.store(shape, table, Table::SHAPE_OFFSET);
         // Another register may hold the same table.
         self.state.forget(|place| matches!(place, Place::Shape(_)));
-        self.state.remember(Place::Shape(table), Val::scalar(Tag::LONG, shape));
+        self.set_shape(table, growth.after, position as usize / 2 + 1);
     }
 
     fn cached_field(&mut self, table: ir::Value, symbol: Symbol, position: u32) -> ir::Value {
@@ -294,11 +299,16 @@ impl Translator<'_> {
         item.into_iter().for_each(|item| self.push_surplus(item));
         let wish = Wish { at: At::Stack(1), operand: 1, helps: |tag| tag == Tag::LIST };
         self.specialise(&[wish], &|t| {
+            if let Some(flow) = t.append_to_unbuilt() {
+                return flow;
+            }
+            let is_list = t.peek(1).tag() == Some(Tag::LIST);
+            t.build_operands(if is_list { 2 } else { t.state.stack.len().min(3) });
             let under = t.peek(1);
             let is_entry = under.tag().is_some_and(is_plain_key)
                 && t.state.stack.len() > 2
                 && t.peek(2).tag() == Some(Tag::TABLE);
-            if under.tag() == Some(Tag::LIST) {
+            if is_list {
                 t.push_item(under.data, 0);
                 t.pop();
             } else if let Some(growth) = t.feedback().growth()
@@ -307,7 +317,8 @@ impl Translator<'_> {
                 && under.tag() == Some(Tag::SYMBOL)
                 && t.known_integer(under.data) == Some(growth.key.0.into())
             {
-                t.add_field(growth);
+                t.add_field(t.peek(2).data, growth, 0);
+                t.discard(2);
             } else if is_entry {
                 t.execute_keeping(inst, 3, 2);
                 t.pop();

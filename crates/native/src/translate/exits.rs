@@ -1,6 +1,6 @@
 //! Ways back to the interpreter. See `angort_engine::vm::abi`.
 
-use super::state::{Hold, Type, Val};
+use super::state::{Hold, Type, Unbuilt, Val};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::Value;
 use angort_engine::code::Inst;
@@ -15,6 +15,7 @@ pub struct PendingExit {
     reason: Reason,
     frames: Box<[(u32, u32)]>,
     values: Vec<Val>,
+    unbuilt: Vec<Option<Unbuilt>>,
     surplus: usize,
     top: ir::Value,
 }
@@ -38,12 +39,15 @@ impl Translator<'_> {
         let (kept, extra) = self.state.stack.split_at(self.state.stack.len() - surplus);
         let owned = extra.iter().filter(|val| val.hold == Hold::Owned);
         let surplus = owned.clone().count();
-        let values = self.state.slots.iter().chain(kept).chain(owned).copied().collect();
+        let parts = self.state.unbuilt.iter().flatten().flat_map(|object| &object.parts);
+        let values =
+            self.state.slots.iter().chain(kept).chain(owned).chain(parts).copied().collect();
         self.exits.push(PendingExit {
             block,
             reason,
             frames,
             values,
+            unbuilt: self.state.unbuilt.clone(),
             surplus,
             top: self.state.top,
         });
@@ -73,6 +77,9 @@ impl Translator<'_> {
     }
 
     pub fn guard(&mut self, condition: ir::Value) {
+        if self.known_integer(condition).is_some_and(|holds| holds != 0) {
+            return;
+        }
         let exit = self.guard_exit();
         self.exit_unless(condition, exit);
     }
@@ -136,6 +143,15 @@ impl Translator<'_> {
                 tag: val.tag(),
                 bits: self.known_integer(val.data).map(|bits| bits as u64),
                 owned: val.hold == Hold::Owned,
+                unbuilt: match val.hold {
+                    Hold::Unbuilt(index) => Some(exit.unbuilt[..index].iter().flatten().count()),
+                    _ => None,
+                },
+            };
+            let outline = |Unbuilt { form, flags, parts, .. }: &Unbuilt| abi::Unbuilt {
+                form: *form,
+                flags: *flags,
+                parts: parts.len(),
             };
             let (frames, values) = (exit.frames.clone(), exit.values.iter().map(spilled).collect());
             Exit {
@@ -143,6 +159,7 @@ impl Translator<'_> {
                 site,
                 frames,
                 values,
+                unbuilt: exit.unbuilt.iter().flatten().map(outline).collect(),
                 surplus: exit.surplus,
                 taken: 0.into(),
             }

@@ -87,6 +87,11 @@ impl Translator<'_> {
         then: impl FnOnce(&mut Self) -> Flow,
         otherwise: impl FnOnce(&mut Self) -> Flow,
     ) -> Flow {
+        match self.known_integer(condition) {
+            Some(0) => return otherwise(self),
+            Some(_) => return then(self),
+            None => {}
+        }
         let (yes, no) = (self.block(), self.block());
         self.cursor.ins().brif(condition, yes, &[], no, &[]);
         let before = (self.state.clone(), self.surplus, self.frame().pc);

@@ -133,6 +133,12 @@ impl Translator<'_> {
             })
             .collect();
         self.specialise(&wishes, &|t| {
+            if t.on_unbuilt(op).is_some() {
+                return finish(t);
+            }
+            if !matches!(op, Primitive::Is(_) | Primitive::Retag(_)) {
+                t.build_operands(op.inputs());
+            }
             if let Some(flow) = t.on_collection(inst, op, finish) {
                 return flow;
             }
@@ -153,6 +159,7 @@ impl Translator<'_> {
     /// As [`Self::execute`], but consumes only the last `consumed` operands. Returns the address
     /// of the operands as the engine left them.
     pub fn execute_keeping(&mut self, inst: &Inst, count: usize, consumed: usize) -> ir::Value {
+        self.build_operands(count);
         // These only allocate; anything else may reach a script or a host.
         if !matches!(inst, Inst::NewVariable(_) | Inst::Closure { .. }) {
             self.own_borrowed(|hold| hold == Hold::Heap);
@@ -197,6 +204,7 @@ impl Translator<'_> {
             Body::Open(_) => {
                 self.flush(0);
                 // The word may report reference counts.
+                self.build_all();
                 self.own_borrowed(|hold| matches!(hold, Hold::Slot(_)));
                 self.execute_on_stack(inst, 0);
             }

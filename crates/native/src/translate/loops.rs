@@ -26,6 +26,9 @@ impl Translator<'_> {
     pub fn start_loop(&mut self, inst: &Inst, slot: u32) -> Flow {
         let wish = Wish { at: At::Stack(0), operand: 0, helps: is_source };
         self.specialise(&[wish], &|t| {
+            if t.peek(0).tag() != Some(Tag::RANGE) {
+                t.build_operand(0);
+            }
             if !t.peek(0).tag().is_some_and(is_source) {
                 t.execute(inst, 1);
             }
@@ -101,7 +104,7 @@ impl Translator<'_> {
     /// Bets that the table has no gaps and has gained no key, so that the count gives the position.
     fn next_key(&mut self, table: ir::Value, slot: u32, done: u32, count: ir::Value) -> Flow {
         let cursor = self.bits_of(self.state.slots[self.part(slot, LoopPart::Cursor)]);
-        let [stamp, len] = [Table::COUNT_OFFSETS[1], Table::ENTRIES_OFFSET + Items::LEN_OFFSET]
+        let [stamp, len] = [Table::INSERTIONS_OFFSET, Table::ENTRIES_OFFSET + Items::LEN_OFFSET]
             .map(|offset| {
                 let field = self.load(I32, table, offset);
                 self.cursor.ins().uextend(I64, field)
@@ -156,9 +159,18 @@ impl Translator<'_> {
         )
     }
 
+    /// Of an unbuilt range, as longs.
+    fn bounds(&mut self, range: Val) -> Option<[ir::Value; 2]> {
+        let bounds: [Val; 2] = self.unbuilt(range)?.parts[..].try_into().ok()?;
+        Some(bounds.map(|bound| self.convert(bound, Tag::LONG)))
+    }
+
     fn remains(&mut self, tag: Tag, source: Val, count: ir::Value) -> ir::Value {
         let limit = match tag {
             Tag::LIST => return self.has_item(source.data, count),
+            Tag::RANGE if let Some([start, end]) = self.bounds(source) => {
+                self.cursor.ins().isub(end, start)
+            }
             Tag::RANGE => self.load(I64, source.data, Range::LEN_OFFSET),
             _ => {
                 let limit = self.convert(source, Tag::LONG);
@@ -173,6 +185,9 @@ impl Translator<'_> {
             Tag::LIST => {
                 let address = self.item_address(source.data, count);
                 return self.load_value(address, 0, Hold::Heap);
+            }
+            Tag::RANGE if let Some([start, _]) = self.bounds(source) => {
+                (self.cursor.ins().iadd(start, count), Tag::INT)
             }
             Tag::RANGE => {
                 let start = self.load(I64, source.data, Range::START_OFFSET);

@@ -41,6 +41,7 @@ impl Translator<'_> {
 
     /// Pops the top value into a place.
     pub fn write(&mut self, place: Place) {
+        self.build_operand(0);
         let (old, (address, offset)) = (self.read(place), self.locate(place));
         // Two registers may hold the same object.
         self.state.forget(|other| match (place, other) {

@@ -16,6 +16,7 @@ mod numbers;
 mod shape;
 mod state;
 mod strings;
+mod unbuilt;
 mod values;
 
 use crate::backend::{Backend, signature};

@@ -5,6 +5,7 @@ use super::state::{Val, machine_type};
 use angort_engine::Tag;
 use angort_engine::code::{Primitive, Rounding};
 use angort_engine::number::{Arithmetic, Bitwise, Comparison, Number};
+use angort_engine::vm::primitive;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode};
@@ -31,6 +32,9 @@ impl Translator<'_> {
     pub fn on_scalars(&mut self, op: Primitive) -> Option<Val> {
         let operand = |depth| (depth < op.inputs()).then(|| self.peek(depth));
         let (last, first) = (operand(0)?, operand(1));
+        if let Some(folded) = self.fold(op) {
+            return Some(folded);
+        }
         let condition = match (op, first) {
             (Primitive::Is(tag), _) => self.has_tag(last, tag),
             (Primitive::Not, _) => {
@@ -61,13 +65,30 @@ impl Translator<'_> {
         Some(self.flag(condition))
     }
 
+    /// Settles the tests that inlining leaves on constants, so that their dead branches cost nothing.
+    fn fold(&mut self, op: Primitive) -> Option<Val> {
+        use Primitive::{Bitwise, Compare, CompareAsLong, Convert};
+        matches!(op, Compare(_) | CompareAsLong(_) | Bitwise(_) | Convert(Tag::LONG))
+            .then_some(())?;
+        let known = |val: Val| {
+            let tag = val.tag().filter(|tag| tag.is_integer())?;
+            Some(Number::Long(self.known_integer(val.data)?).convert(tag))
+        };
+        let args: Option<Vec<_>> = (0..op.inputs()).rev().map(|at| known(self.peek(at))).collect();
+        let result = primitive::on_numbers(op, &args?)?;
+        Some(match result.tag() {
+            Tag::INT => self.integer(result.bits() as i32),
+            tag => Val::scalar(tag, self.constant(result.bits() as i64)),
+        })
+    }
+
     fn on_number(&mut self, op: Primitive, val: Val) -> Option<Val> {
         let tag = val.tag().filter(|tag| tag.is_number())?;
         let is_integer = tag.is_integer();
         let (tag, data) = match op {
             Primitive::Convert(to) => (to, self.convert(val, to)),
             Primitive::Increment(by) => {
-                let by = Val::scalar(Tag::INT, self.cursor.ins().iconst(I32, i64::from(by as u32)));
+                let by = self.integer(by.into());
                 return self.on_two_numbers(Primitive::Arithmetic(Arithmetic::Add), val, by);
             }
             Primitive::Negate if is_integer => (tag, self.cursor.ins().ineg(val.data)),
@@ -255,6 +276,9 @@ impl Translator<'_> {
 
     /// Whether an integer is not zero, as the comparison that it came from if there is one.
     pub fn is_nonzero(&mut self, value: ir::Value) -> ir::Value {
+        if let Some(known) = self.known_integer(value) {
+            return self.cursor.ins().iconst(I8, i64::from(known != 0));
+        }
         let dfg = &self.cursor.func.dfg;
         match dfg.value_def(value).inst().map(|inst| dfg.insts[inst]) {
             Some(InstructionData::Unary { opcode: Opcode::Uextend, arg })

@@ -1,6 +1,6 @@
 //! What several states have in common, where control flow meets.
 
-use super::state::{Hold, Place, State, Type, Val, machine_type};
+use super::state::{Hold, Place, State, Type, Unbuilt, Val, machine_type};
 use super::{Edge, Translator};
 use angort_engine::Tag;
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, types};
@@ -21,6 +21,11 @@ impl Outline {
     }
 
     fn absorb(&mut self, val: &Val) {
+        // One that is still unbuilt has been matched with the state's.
+        if matches!(self.hold, Hold::Unbuilt(_)) {
+            return;
+        }
+        self.fixed = self.fixed.filter(|_| !matches!(val.hold, Hold::Unbuilt(_)));
         self.tag = self.tag.filter(|_| self.tag == val.tag());
         self.code = self.code.filter(|_| self.code == val.code);
         self.hold = self.hold.merge(val.hold);
@@ -36,6 +41,7 @@ impl Outline {
         // A local that is none at first is written before it is used.
         self.tag.is_some() && self.tag != val.tag() && val.tag() != Some(Tag::NONE)
             || self.code.is_some() && val.code.is_none()
+            || matches!(self.hold, Hold::Unbuilt(_)) && !matches!(val.hold, Hold::Unbuilt(_))
     }
 }
 
@@ -43,6 +49,7 @@ impl Outline {
 pub struct Shape {
     slots: Vec<Outline>,
     stack: Vec<Outline>,
+    unbuilt: Vec<Option<Unbuilt<Outline>>>,
     memory: Vec<(Place, Outline)>,
     top: Option<ir::Value>,
     room: usize,
@@ -55,6 +62,11 @@ impl Shape {
         let mut shape = Shape {
             slots: first.slots.iter().map(Outline::of).collect(),
             stack: first.stack.iter().map(Outline::of).collect(),
+            unbuilt: first
+                .unbuilt
+                .iter()
+                .map(|object| Some(object.as_ref()?.map(Outline::of)))
+                .collect(),
             memory: first.memory.iter().map(|(at, val)| (*at, Outline::of(val))).collect(),
             top: Some(first.top),
             room: first.room,
@@ -69,8 +81,15 @@ impl Shape {
         for Edge { state, .. } in edges {
             if self.stack.len() != state.stack.len() {
                 // The deeper of the two will push its lowest values.
-                self.stack.drain(..self.stack.len().saturating_sub(state.stack.len()));
+                let pushed = ..self.stack.len().saturating_sub(state.stack.len());
+                let pushed: Vec<_> = self.stack.drain(pushed).collect();
+                pushed.into_iter().for_each(|outline| self.expect_built(outline.hold));
                 (self.top, self.room) = (None, 0);
+            }
+            for index in 0..self.unbuilt.len() {
+                if self.counterpart(index, state).is_none() {
+                    self.expect_built(Hold::Unbuilt(index));
+                }
             }
             self.memory.retain(|(at, _)| state.recall(*at).is_some());
             self.pairs(state).for_each(|(outline, val)| outline.absorb(&val));
@@ -81,9 +100,46 @@ impl Shape {
         *self != before
     }
 
+    fn expect_built(&mut self, hold: Hold) {
+        let Hold::Unbuilt(index) = hold else { return };
+        self.unbuilt[index] = None;
+        for outline in self.slots.iter_mut().chain(&mut self.stack).filter(|o| o.hold == hold) {
+            (outline.hold, outline.fixed) = (Hold::Owned, None);
+        }
+    }
+
+    /// The object of a state that is like one of ours, and is in just the same places.
+    fn counterpart<'a>(&self, index: usize, state: &'a State) -> Option<&'a Unbuilt> {
+        let (ours, hold) = (self.unbuilt[index].as_ref()?, Hold::Unbuilt(index));
+        let stack = self.stack.iter().rev().map(Some).chain(std::iter::repeat(None));
+        let stack = stack.zip(state.stack.iter().rev());
+        let mut places = self.slots.iter().map(Some).zip(&state.slots).chain(stack);
+        let is_ours = |outline: Option<&Outline>| outline.is_some_and(|o| o.hold == hold);
+        let theirs = places.clone().find(|(outline, _)| is_ours(*outline))?.1.hold;
+        let Hold::Unbuilt(their_index) = theirs else { return None };
+        let agrees = places.all(|(outline, val)| match outline {
+            Some(outline) if outline.hold == hold => val.hold == theirs && val.tag() == outline.tag,
+            _ => val.hold != theirs,
+        });
+        let object = state.unbuilt[their_index].as_ref();
+        object.filter(|object| agrees && object.map(|_| ()) == ours.map(|_| ()))
+    }
+
+    /// The parts of the state's objects, in the order of ours.
+    fn parts_in(&self, state: &State) -> Vec<Option<Val>> {
+        let objects = self.unbuilt.iter().enumerate().filter_map(|(at, o)| Some((at, o.as_ref()?)));
+        let parts = objects.flat_map(|(index, ours)| {
+            let theirs = self.counterpart(index, state);
+            (0..ours.parts.len()).map(move |at| Some(theirs?.parts[at]))
+        });
+        parts.collect()
+    }
+
     /// Expects whatever differs from `state` to keep changing.
     pub fn vary_from(&mut self, state: &State) {
-        self.pairs(state).for_each(|(outline, val)| outline.vary_from(&val));
+        let pairs =
+            self.pairs(state).filter(|(outline, _)| !matches!(outline.hold, Hold::Unbuilt(_)));
+        pairs.for_each(|(outline, val)| outline.vary_from(&val));
     }
 
     /// Only globals, which stand in for locals, are worth a block parameter.
@@ -105,10 +161,13 @@ impl Shape {
 
     /// Each outline with its value in a state, the stacks lined up at their tops.
     fn pairs<'a>(&'a mut self, state: &'a State) -> impl Iterator<Item = (&'a mut Outline, Val)> {
+        let theirs = self.parts_in(state);
+        let ours = self.unbuilt.iter_mut().flatten().flat_map(|object| &mut object.parts);
+        let parts = ours.zip(theirs).filter_map(|(outline, val)| Some((outline, val?)));
         let slots = self.slots.iter_mut().zip(state.slots.iter().copied());
         let stack = self.stack.iter_mut().rev().zip(state.stack.iter().rev().copied());
         let memory = self.memory.iter_mut().filter_map(|(at, o)| Some((o, state.recall(*at)?)));
-        slots.chain(stack).chain(memory)
+        slots.chain(stack).chain(parts).chain(memory)
     }
 }
 
@@ -131,8 +190,9 @@ impl Translator<'_> {
         };
         let slots = shape.slots.iter().map(&mut val).collect();
         let stack = shape.stack.iter().map(&mut val).collect();
+        let unbuilt = shape.unbuilt.iter().map(|o| Some(o.as_ref()?.map(&mut val))).collect();
         let memory = shape.memory.iter().map(|(at, outline)| (*at, val(outline))).collect();
-        (block, State { slots, stack, memory, top, room: shape.room })
+        (block, State { slots, stack, unbuilt, memory, top, room: shape.room })
     }
 
     /// Finishes edges with a jump to the block made for a shape that has absorbed them.
@@ -140,15 +200,23 @@ impl Translator<'_> {
         for Edge { block, state } in edges {
             self.switch_to(block, state);
             self.flush(shape.stack.len());
+            let outlines = || shape.slots.iter().chain(&shape.stack);
+            let held: Vec<Val> = self.state.held().map(|val| *val).collect();
+            for (outline, val) in outlines().zip(held) {
+                if !matches!(outline.hold, Hold::Unbuilt(_)) {
+                    self.build(val);
+                }
+            }
             let state = self.state.clone();
             let mut args = Vec::from_iter(shape.top.is_none().then_some(state.top));
-            let held =
-                shape.slots.iter().chain(&shape.stack).zip(state.slots.iter().chain(&state.stack));
-            for (outline, val) in held {
+            let parts = shape.unbuilt.iter().flatten().flat_map(|object| &object.parts);
+            let vals = state.slots.iter().chain(&state.stack).copied();
+            let vals = vals.chain(shape.parts_in(&state).into_iter().flatten());
+            for (outline, val) in outlines().chain(parts).zip(vals) {
                 if outline.hold == Hold::Owned && val.hold != Hold::Owned {
-                    self.retain(*val);
+                    self.retain(val);
                 }
-                self.pass(outline, *val, &mut args);
+                self.pass(outline, val, &mut args);
             }
             for (at, outline) in &shape.memory {
                 self.pass(outline, state.recall(*at).expect("the shape absorbed it"), &mut args);

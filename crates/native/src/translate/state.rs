@@ -1,6 +1,7 @@
 //! What the translator knows at one point in the code.
 
 use angort_engine::Tag;
+use angort_engine::vm::abi::Form;
 use cranelift_codegen::ir::{self, types};
 
 /// Each one remembered may take a register.
@@ -23,12 +24,15 @@ pub enum Hold {
     /// Kept alive by something unknown, until anything is released or called.
     Heap,
     Owned,
+    /// It is that one of the state's unbuilt objects, and has no address.
+    Unbuilt(usize),
 }
 
 impl Hold {
     /// The weakest promise that both can be turned into.
     pub fn merge(self, other: Hold) -> Hold {
         match (self, other) {
+            (Hold::Unbuilt(_), _) | (_, Hold::Unbuilt(_)) => Hold::Owned,
             (Hold::Stable, hold) | (hold, Hold::Stable) => hold,
             (Hold::Owned, _) | (_, Hold::Owned) => Hold::Owned,
             _ if self == other => self,
@@ -77,7 +81,7 @@ impl Val {
     pub fn lent_by(self, lender: Hold) -> Val {
         match self.hold {
             Hold::Owned | Hold::Heap => Val { hold: lender, ..self },
-            Hold::Stable | Hold::Slot(_) => self,
+            Hold::Stable | Hold::Slot(_) | Hold::Unbuilt(_) => self,
         }
     }
 }
@@ -104,12 +108,30 @@ pub enum Place {
     Field(ir::Value, u32),
 }
 
+/// An object that has not been allocated. None of its parts is unbuilt.
+#[derive(Clone, PartialEq)]
+pub struct Unbuilt<Part = Val> {
+    pub form: Form,
+    pub flags: u8,
+    /// The most parts that it will have.
+    pub room: usize,
+    pub parts: Vec<Part>,
+}
+
+impl<Part> Unbuilt<Part> {
+    pub fn map<Other>(&self, convert: impl FnMut(&Part) -> Other) -> Unbuilt<Other> {
+        let parts = self.parts.iter().map(convert).collect();
+        Unbuilt { form: self.form, flags: self.flags, room: self.room, parts }
+    }
+}
+
 #[derive(Clone)]
 pub struct State {
     /// For each frame, its function and then its locals.
     pub slots: Vec<Val>,
     /// Values that are logically on top of the real stack.
     pub stack: Vec<Val>,
+    pub unbuilt: Vec<Option<Unbuilt>>,
     /// The values last loaded from places in memory, or stored there. Memory is always up to date.
     pub memory: Vec<(Place, Val)>,
     /// The top of the real stack.
@@ -120,17 +142,20 @@ pub struct State {
 
 impl State {
     pub fn new(top: ir::Value) -> State {
-        State { slots: Vec::new(), stack: Vec::new(), memory: Vec::new(), top, room: 0 }
+        let (slots, stack, unbuilt, memory) = Default::default();
+        State { slots, stack, unbuilt, memory, top, room: 0 }
     }
 
     /// The values that this machine frame is responsible for.
     pub fn held(&mut self) -> impl Iterator<Item = &mut Val> {
-        self.slots.iter_mut().chain(&mut self.stack)
+        let parts = self.unbuilt.iter_mut().flatten().flat_map(|object| &mut object.parts);
+        self.slots.iter_mut().chain(&mut self.stack).chain(parts)
     }
 
     pub fn all(&mut self) -> impl Iterator<Item = &mut Val> {
         let memory = self.memory.iter_mut().map(|(_, val)| val);
-        self.slots.iter_mut().chain(&mut self.stack).chain(memory)
+        let parts = self.unbuilt.iter_mut().flatten().flat_map(|object| &mut object.parts);
+        self.slots.iter_mut().chain(&mut self.stack).chain(parts).chain(memory)
     }
 
     pub fn recall(&self, place: Place) -> Option<Val> {

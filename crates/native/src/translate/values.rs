@@ -12,6 +12,9 @@ use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, condcodes::IntCC};
 /// The most tags for which one operand gets separate code.
 const MOST_CASES: usize = 3;
 
+/// Where the flags of a scalar are read from.
+static BLANK_HEADER: [u8; size_of::<Header>()] = [0; _];
+
 /// Where a value is in the state.
 #[derive(Clone, Copy)]
 pub enum At {
@@ -33,7 +36,14 @@ impl Translator<'_> {
         Val::scalar(Tag::NONE, self.zero)
     }
 
+    pub fn integer(&mut self, n: i32) -> Val {
+        Val::scalar(Tag::INT, self.cursor.ins().iconst(I32, i64::from(n as u32)))
+    }
+
     pub fn flag(&mut self, condition: ir::Value) -> Val {
+        if let Some(known) = self.known_integer(condition) {
+            return self.integer(known as i32);
+        }
         Val::scalar(Tag::INT, self.cursor.ins().uextend(I32, condition))
     }
 
@@ -70,8 +80,12 @@ impl Translator<'_> {
     }
 
     pub fn has_tag(&mut self, val: Val, tag: Tag) -> ir::Value {
-        let actual = self.tag_of(val);
-        self.cursor.ins().icmp_imm_u(IntCC::Equal, actual, i64::from(tag.0))
+        match val.ty {
+            Type::Known(actual) => self.cursor.ins().iconst(I8, i64::from(actual == tag)),
+            Type::Any(actual) => {
+                self.cursor.ins().icmp_imm_u(IntCC::Equal, actual, i64::from(tag.0))
+            }
+        }
     }
 
     pub fn truth(&mut self, val: Val) -> ir::Value {
@@ -98,6 +112,7 @@ impl Translator<'_> {
 
     /// Writes a value without touching any count.
     pub fn store_value(&mut self, val: Val, address: ir::Value, offset: i32) {
+        assert!(!matches!(val.hold, Hold::Unbuilt(_)), "an object is built before it is stored");
         let tag = self.tag_of(val);
         let bits = if val.tag() == Some(Tag::DOUBLE) { val.data } else { self.bits_of(val) };
         self.store(tag, address, offset);
@@ -129,6 +144,7 @@ impl Translator<'_> {
 
     /// Gives up a value that is no longer in the state.
     pub fn release(&mut self, val: Val) {
+        self.release_unbuilt(val);
         if val.hold != Hold::Owned || !val.may_be_counted() {
             return;
         }
@@ -157,6 +173,7 @@ impl Translator<'_> {
     }
 
     pub fn own_operand(&mut self, depth: usize) {
+        self.build_operand(depth);
         let (index, val) = (self.state.stack.len() - 1 - depth, self.peek(depth));
         if val.hold != Hold::Owned && val.may_be_counted() {
             self.retain(val);
@@ -185,9 +202,27 @@ impl Translator<'_> {
                 self.state.stack[top] = none;
                 Some(result)
             }
-            Primitive::Flags if self.peek(0).tag()?.is_counted() => {
-                let flags = self.load(I8, self.peek(0).data, Header::FLAGS_OFFSET);
+            Primitive::Flags => {
+                let val = self.peek(0);
+                let header = match val.ty {
+                    Type::Known(tag) if !tag.is_counted() => return Some(self.integer(0)),
+                    Type::Known(_) => val.data,
+                    Type::Any(tag) => {
+                        let counted =
+                            self.cursor.ins().band_imm_u(tag, i64::from(Tag::COUNTED_BIT));
+                        let blank = self.address_of(&BLANK_HEADER);
+                        self.cursor.ins().select(counted, val.data, blank)
+                    }
+                };
+                let flags = self.load(I8, header, Header::FLAGS_OFFSET);
                 Some(self.flag(flags))
+            }
+            Primitive::ChangeFlags { keep, add } if self.peek(0).tag()?.is_counted() => {
+                let flags = self.load(I8, self.peek(0).data, Header::FLAGS_OFFSET);
+                let kept = self.cursor.ins().band_imm_u(flags, i64::from(keep));
+                let flags = self.cursor.ins().bor_imm_u(kept, i64::from(add));
+                self.store(flags, self.peek(0).data, Header::FLAGS_OFFSET);
+                Some(self.none())
             }
             _ => None,
         }
@@ -216,6 +251,7 @@ impl Translator<'_> {
     }
 
     pub fn pop_owned(&mut self) -> Val {
+        self.build_operand(0);
         let val = self.pop();
         if val.hold != Hold::Owned {
             self.retain(val);
@@ -270,6 +306,7 @@ impl Translator<'_> {
         }
         self.require_room(count);
         self.guard_exit = None;
+        (keep..keep + count).for_each(|depth| self.build_operand(depth));
         let values: Vec<Val> = self.state.stack.drain(..count).collect();
         for (index, val) in (0..).zip(values) {
             if val.hold != Hold::Owned {

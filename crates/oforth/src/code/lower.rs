@@ -141,6 +141,7 @@ impl Lowering<'_> {
             Instr::Swap => Op::Swap,
             Instr::Over => Op::Over,
             Instr::Apply(op) => Op::Apply(op),
+            Instr::Append => Op::Append,
             Instr::Native(native) => {
                 self.native(native);
                 return Ok(());
@@ -234,7 +235,7 @@ impl Lowering<'_> {
             return Op::Apply(Primitive::Retag(tag));
         }
         let items: Vec<_> = (0..count).map(|_| builder.stash()).collect();
-        builder.emit(Op::Apply(Primitive::NewList));
+        builder.emit(Op::Apply(Primitive::NewList(count as u8)));
         builder.emit_all(items.iter().rev().flat_map(|item| [Op::Get(*item), Op::Append]));
         let (tainted, done) = (builder.label(), builder.label());
         for item in &items {

@@ -44,6 +44,8 @@ pub enum Instr {
     Swap,
     Over,
     Apply(Primitive),
+    /// Adds an item to the list under it, which stays.
+    Append,
     Native(Native),
     /// Does whatever the word's name does.
     Call(Id),

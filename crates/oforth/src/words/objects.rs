@@ -1,14 +1,19 @@
 //! Making, freezing and freeing objects, and asking what they are.
 
 use super::{action, fixed};
-use crate::code::{Body, Definition, Instr, Native};
+use crate::code::Instr::{self, Apply};
+use crate::code::{Body, Definition, Native};
 use crate::dictionary::{Origin, Shape, Side, known};
-use crate::runtime::mutability::{self, FRESH, MANUAL, MUTABLE, with_flags};
+use crate::runtime::mutability::{self, FREED, FRESH, MANUAL, MUTABLE, with_flags};
 use crate::runtime::values;
 use crate::runtime::{HasWorker, buffers, exceptions, fail, numbers};
+use angort_engine::code::Primitive;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Tag, Value};
 use std::hash::BuildHasher;
+
+/// An object with no more is made by the engine's own operations, and may never be allocated.
+const MOST_INLINE_ATTRIBUTES: usize = 8;
 
 words! {
     "Object classMethod: new" "... cl -- x  Makes an object and sends it `initialize`."
@@ -82,27 +87,51 @@ fn maker(vm: &mut Vm, tag: Tag, manual: u8) -> Result<Definition> {
     });
     let finished = if is_mutable { MUTABLE } else { 0 };
     let flags = manual | if does_nothing { finished } else { MUTABLE | FRESH };
-    let numbers = [tag.0.into(), count as i64, flags.into()].map(Instr::integer);
-    let mut code =
-        [&[Instr::Drop][..], &numbers, &[Instr::Native(Native::Fixed(3, make))]].concat();
+    let is_small = base == Tag::LIST && count <= MOST_INLINE_ATTRIBUTES;
+    let mut code = vec![Instr::Drop];
+    if is_small {
+        code.push(Apply(Primitive::NewList(count as u8)));
+        code.extend([Instr::NULL, Instr::Append].repeat(count));
+        code.extend([Apply(Primitive::Retag(tag)), Instr::Dup, change_flags(0, flags)]);
+    } else {
+        code.extend([tag.0.into(), count as i64, flags.into()].map(Instr::integer));
+        code.push(Instr::Native(Native::Fixed(3, make)));
+    }
     if !does_nothing {
-        let finish = Native::Action(1, if is_mutable { finish_mutable } else { finish_immutable });
-        code.extend([Instr::Set(0), Instr::Get(0), Instr::Call(known::INITIALIZE)]);
-        code.extend([Instr::Get(0), Instr::Native(finish), Instr::Get(0)]);
+        code.extend([Instr::Set(0), Instr::Get(0), Instr::Call(known::INITIALIZE), Instr::Get(0)]);
+        match (is_mutable, is_small) {
+            (true, _) => code.push(change_flags(!FRESH, 0)),
+            (false, true) => code.extend(seal_small(count)),
+            (false, false) => code.push(SEAL),
+        }
+        code.push(Instr::Get(0));
     }
     Ok(Definition { locals: vec![None], ..Definition::of(code) })
 }
 
-fn brand(object: Value, args: &[Value]) -> Value {
-    with_flags(object.retagged(Tag(args[0].bits() as u32)), args[2].bits() as u8)
+fn change_flags(keep: u8, add: u8) -> Instr {
+    Apply(Primitive::ChangeFlags { keep, add })
 }
 
-fn finish_mutable(_: &mut Vm, args: &[Value]) -> Result<()> {
-    args[0].set_flags(args[0].flags() & !FRESH);
-    Ok(())
-}
-
-fn finish_immutable(_: &mut Vm, args: &[Value]) -> Result<()> {
+const SEAL: Instr = Instr::Native(Native::Action(1, |_, args| {
     mutability::seal(&args[0]);
     Ok(())
+}));
+
+/// As [`SEAL`], with no call in the usual case that every attribute is immutable.
+fn seal_small(count: usize) -> Vec<Instr> {
+    let (tainted, done) = (0, 1);
+    let test = |index| {
+        let attribute = [Instr::Dup, Instr::AS_LIST, Apply(Primitive::Nth(index))];
+        [&attribute[..], &[Apply(Primitive::Flags), Instr::Branch { when: true, to: tainted }]]
+            .concat()
+    };
+    let mut code: Vec<_> = (0..count as u32).flat_map(test).collect();
+    code.extend([change_flags(MANUAL | FREED, 0), Instr::Jump(done)]);
+    code.extend([Instr::Label(tainted), SEAL, Instr::Label(done)]);
+    code
+}
+
+fn brand(object: Value, args: &[Value]) -> Value {
+    with_flags(object.retagged(Tag(args[0].bits() as u32)), args[2].bits() as u8)
 }

@@ -28,7 +28,7 @@ words! {
     ": _shiftLeft" => Inline(&[Apply(Bitwise(Bitwise::ShiftLeft))]);
     ": _truncate" => Inline(&[Instr::WIDEN]);
 
-    ": _list" => Inline(&[Apply(NewList)]);
+    ": _list" => Inline(&[Apply(NewList(0))]);
     ": _length" => Inline(&[Instr::AS_LIST, Apply(Length), Instr::WIDEN]);
     ": _get" => Inline(&[Instr::AS_LIST, Apply(Get)]);
     ": _set" => Inline(&[Instr::AS_LIST, Apply(Set)]);

@@ -198,7 +198,12 @@ impl Packer<'_> {
             }
             Primitive::Is(tag) => with_b(Single::Is, tag.0),
             Primitive::Retag(tag) => with_b(Single::Retag, tag.0),
-            Primitive::NewList => self.plain(Single::NewList),
+            Primitive::NewList(items) => with_b(Single::NewList, items.into()),
+            Primitive::NewTable(entries) => with_b(Single::NewTable, entries.into()),
+            Primitive::Flags => self.plain(Single::Flags),
+            Primitive::Pop | Primitive::Shift => {
+                with_b(Single::Remove, (op == Primitive::Shift).into())
+            }
             Primitive::Length => self.plain(Single::Length),
             Primitive::Nth(index) => with_b(Single::Nth, index),
             Primitive::Get => self.general(opcode::GET + self.pair()?),
@@ -209,9 +214,7 @@ impl Packer<'_> {
             }
             Primitive::SetField(key) => Quick { c: key.0 as i32, ..self.plain(Single::SetField) },
             Primitive::Push => self.plain(Single::Push),
-            Primitive::NewTable | Primitive::Flags | Primitive::Pop | Primitive::Shift => {
-                return None;
-            }
+            Primitive::Range | Primitive::ChangeFlags { .. } => return None,
         })
     }
 }

@@ -58,8 +58,8 @@ fn require(condition: bool) -> Option<()> {
 impl Machine<'_> {
     #[inline(always)]
     unsafe fn dispatch(&mut self) -> Option<()> {
-        const _: () = assert!(OPCODES == 119);
-        seq!(N in 0..119 {
+        const _: () = assert!(OPCODES == 122);
+        seq!(N in 0..122 {
             match (*self.ip).opcode {
                 #(N => self.handle::<N>(),)*
                 _ => std::hint::unreachable_unchecked(),
@@ -210,7 +210,23 @@ impl Machine<'_> {
             }
             Single::NewList => {
                 self.room()?;
-                return self.finish(self.vm.heap.list().into(), 0, c_mode);
+                return self.finish(self.vm.heap.list_for(b as usize).into(), 0, c_mode);
+            }
+            Single::NewTable => {
+                self.room()?;
+                return self.finish(self.vm.heap.table_for(b as usize).into(), 0, c_mode);
+            }
+            Single::Remove => {
+                let list = self.operand(a_mode, a).as_list()?;
+                self.room()?;
+                let item = if b == 0 { list.pop() } else { list.remove(0) }?;
+                return self.finish(item, pops, c_mode);
+            }
+            Single::Flags => {
+                let value = self.operand(a_mode, a);
+                require(value.tag() != Tag::GAP)?;
+                self.room()?;
+                return self.finish(Value::int(value.flags().into()), pops, c_mode);
             }
             Single::This => {
                 self.room()?;
@@ -428,7 +444,13 @@ impl Machine<'_> {
 
     #[inline(always)]
     unsafe fn append(&mut self, mode: u8) -> Option<()> {
-        let list = (*self.top.sub(if mode == mode::STACK { 2 } else { 1 })).as_list()?;
+        let under = self.top.sub(if mode == mode::STACK { 2 } else { 1 });
+        let Some(list) = (*under).as_list() else {
+            let item = self.operand(mode, (*self.ip).a);
+            require(item.tag() != Tag::GAP && add_field(&*under.sub(1), &*under, item))?;
+            self.discard(1 + u8::from(mode == mode::STACK));
+            return self.advance();
+        };
         require(list.has_room())?;
         list.push_unchecked(self.take(mode, (*self.ip).a)?);
         self.advance()
@@ -642,6 +664,11 @@ fn item_address(key: &Value, collection: &Value) -> Option<*mut Value> {
 fn entry_address(key: &Value, table: &Table) -> Option<*mut Value> {
     require(primitive::is_plain_key(key.tag()))?;
     table.entries().address(table.position(key)? + 1)
+}
+
+#[inline(never)]
+fn add_field(table: &Value, key: &Value, value: &Value) -> bool {
+    table.as_table().is_some_and(|table| table.add_field(key, value))
 }
 
 #[inline(never)]

@@ -67,7 +67,7 @@ macro_rules! singles {
 singles! {
     Slow Drop Dup Swap Over Jump Repeat RepeatNext Next StartLoop EndLoop Call RunGlobal Return
     GetGlobal SetGlobal GetVariable SetVariable IncrementLocal Unary Binary Is Length Nth Set
-    SetField Push NewList This Restore Save Send Retag
+    SetField Push Remove NewList NewTable This Restore Save Send Retag Flags
 }
 
 #[derive(Clone)]
