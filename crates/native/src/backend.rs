@@ -65,6 +65,7 @@ impl Backend {
         let start = || {
             let ((sender, orders), isa) = (channel::<Order>(), self.isa.clone());
             let work = move || {
+                yield_to_other_threads();
                 // Code turns hot from the inside out, so the newest order often includes the others.
                 let mut waiting = Vec::new();
                 while let Some((function, reply)) = {
@@ -78,6 +79,15 @@ impl Backend {
             Some(sender)
         };
         self.worker.get_or_init(start).as_ref()
+    }
+}
+
+/// Otherwise waking this thread can take the processor from the script in the middle of a tick.
+fn yield_to_other_threads() {
+    #[cfg(target_os = "linux")]
+    // SAFETY: all zeros is a valid parameter, and only this thread's policy changes.
+    unsafe {
+        libc::sched_setscheduler(0, libc::SCHED_BATCH, &std::mem::zeroed());
     }
 }
 

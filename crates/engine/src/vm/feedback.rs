@@ -30,6 +30,8 @@ pub struct Feedback {
     shape: Cell<Option<Shape>>,
     /// How an append or a store last added a field to a record.
     growth: Cell<Option<Growth>>,
+    /// Whether a store has replaced a counted value, once one has been seen.
+    replaced_object: Cell<Option<bool>>,
     /// Holds one more than [`MAX_CASES`] when there are too many.
     callees: RefCell<Vec<Weak<Code>>>,
 }
@@ -67,6 +69,18 @@ impl Feedback {
 
     pub fn growth(&self) -> Option<Growth> {
         self.growth.get()
+    }
+
+    pub fn replaces_only_scalars(&self) -> bool {
+        self.replaced_object.get() == Some(false)
+    }
+
+    fn note_replaced(&self, old: Option<Value>) {
+        let Some(old) = old.filter(|_| self.replaced_object.get() != Some(true)) else { return };
+        let is_object = Some(old.tag().is_counted());
+        if self.replaced_object.replace(is_object) != is_object {
+            self.revise();
+        }
     }
 
     fn note_field(&self, table: &Table, key: Symbol) {
@@ -152,8 +166,9 @@ impl Vm {
         }
         let local = |slot: u32| &self.locals.values()[frame.base + slot as usize];
         let on_stack = inst.stack_operands();
-        let mut last = None;
+        let (mut last, mut before_last) = (None, None);
         for (index, operand) in inst.operands().iter().enumerate() {
+            before_last = last;
             last = match *operand {
                 Operand::Stack => self.stack.peek(on_stack - 1 - index).ok(),
                 Operand::Local(slot) => Some(local(slot)),
@@ -176,7 +191,23 @@ impl Vm {
                 Inst::Apply { op: Primitive::Field(key) | Primitive::SetField(key), .. },
                 Some(table),
             ) => {
-                table.as_table().into_iter().for_each(|table| feedback.note_field(table, *key));
+                if let Some(table) = table.as_table() {
+                    feedback.note_field(table, *key);
+                    if let Inst::Apply { op: Primitive::SetField(_), .. } = inst {
+                        feedback.note_replaced(table.get(&Value::symbol(*key)));
+                    }
+                }
+            }
+            (Inst::Apply { op: Primitive::Set, .. } | Inst::Update(_), Some(list)) => {
+                let index = before_last.and_then(Value::as_integer);
+                feedback.note_replaced(
+                    list.as_list().zip(index).and_then(|(list, index)| list.get(index as usize)),
+                );
+            }
+            (Inst::SetGlobal(global), _) => feedback.note_replaced(Some(global.get())),
+            (Inst::SetVariable(variable), _) => {
+                let variable = self.shared(&frame.function, frame.base, *variable);
+                feedback.note_replaced(variable.as_variable().map(|variable| variable.get()));
             }
             _ => {}
         }

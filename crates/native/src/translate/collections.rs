@@ -58,8 +58,7 @@ impl Translator<'_> {
                     if op.has_output() {
                         self.read(field)
                     } else {
-                        self.lift(1);
-                        self.write(field);
+                        self.write(field, 1);
                         self.none()
                     }
                 }
@@ -93,15 +92,31 @@ impl Translator<'_> {
                 let key =
                     Some(self.peek(1)).filter(|key| key.tag().is_some_and(Tag::is_integer))?;
                 let index = self.convert(key, Tag::LONG);
-                let exists = self.has_item(list, index);
-                self.bet_on(exists)?;
+                let fixed = self.known_integer(index).and_then(|index| u8::try_from(index).ok());
+                let place = fixed.map(|index| Place::Item(list, index.into()));
+                if place.is_none_or(|place| self.state.recall(place).is_none()) {
+                    let exists = self.has_item(list, index);
+                    self.bet_on(exists)?;
+                }
+                if let Some(place) = place {
+                    if op == Primitive::Get {
+                        return Some(self.read(place));
+                    }
+                    self.write(place, 2);
+                    return Some(self.none());
+                }
                 let address = self.item_address(list, index);
                 if op == Primitive::Get {
                     return Some(self.load_value(address, 0, Hold::Heap));
                 }
-                self.lift(2);
-                self.overwrite(address, 0);
+                self.forget_items();
+                self.overwrite(address, 0, 2);
                 self.none()
+            }
+            Primitive::Nth(index)
+                if let Some(item) = self.state.recall(Place::Item(list, index)) =>
+            {
+                item
             }
             Primitive::Nth(index) => {
                 let index = self.constant(index.into());
@@ -116,14 +131,19 @@ impl Translator<'_> {
             Primitive::Pop | Primitive::Shift => {
                 let len = self.load(I32, list, LEN);
                 self.bet_on(len)?;
+                self.forget_items();
                 self.remove_end(list, op == Primitive::Shift)
             }
             _ => return None,
         })
     }
 
+    fn forget_items(&mut self) {
+        self.state.forget(|place| matches!(place, Place::Item(..)));
+    }
+
     /// Moves an operand to the top of the stack, leaving none in its place.
-    fn lift(&mut self, depth: usize) {
+    pub fn lift(&mut self, depth: usize) {
         let (index, none) = (self.state.stack.len() - 1 - depth, self.none());
         let val = std::mem::replace(&mut self.state.stack[index], none);
         self.push(val);
@@ -279,8 +299,7 @@ impl Translator<'_> {
     ) -> Flow {
         let replace = |t: &mut Self| {
             t.state.forget(|place| matches!(place, Place::Field(..)));
-            t.lift(op.inputs() - 1);
-            t.overwrite(address, 0);
+            t.overwrite(address, 0, op.inputs() - 1);
             t.replace_operands(op.inputs(), t.none());
             finish(t)
         };

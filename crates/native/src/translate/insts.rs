@@ -67,7 +67,8 @@ impl Translator<'_> {
             }
             Inst::SetGlobal(global) => {
                 self.pull(1);
-                self.write(Place::Global(Rc::as_ptr(global) as usize));
+                self.write(Place::Global(Rc::as_ptr(global) as usize), 0);
+                self.pop();
             }
             Inst::RunGlobal(global) => return self.run_global(global),
             Inst::NewVariable(local) => {
@@ -84,7 +85,8 @@ impl Translator<'_> {
             Inst::SetVariable(variable) => {
                 self.pull(1);
                 let variable = self.variable(*variable);
-                self.write(Place::Variable(variable.data));
+                self.write(Place::Variable(variable.data), 0);
+                self.pop();
             }
             Inst::Closure { code, captures } => {
                 for capture in captures {
@@ -257,7 +259,8 @@ impl Translator<'_> {
             let slot = self.slot_of((code.params + index) as u32);
             if saving {
                 self.push(self.borrow_slot(slot));
-                self.overwrite(slots, offset);
+                self.overwrite(slots, offset, 0);
+                self.pop();
             } else {
                 let saved = self.load_value(slots, offset, Hold::Heap);
                 self.set_slot(slot, saved);

@@ -1,11 +1,11 @@
-//! Values in globals, captured variables and fields, which are loaded and checked only once.
+//! Values in globals, captured variables, fields and fixed items, which are loaded and checked only once.
 
-use super::state::{Hold, Place, Val};
+use super::state::{Hold, Place, Type, Val};
 use super::{Translator, VALUE_BYTES};
 use angort_engine::code::Global;
-use angort_engine::heap::{Items, Table, Variable};
+use angort_engine::heap::{Items, List, Table, Variable};
 use angort_engine::{Tag, Value};
-use cranelift_codegen::ir::{self, types::I64};
+use cranelift_codegen::ir::{self, InstBuilder, types::I64};
 
 impl Translator<'_> {
     pub fn recall_or(&mut self, place: Place, load: impl FnOnce(&mut Self) -> Val) -> Val {
@@ -24,7 +24,13 @@ impl Translator<'_> {
                 let first = self.load(I64, table, Table::ENTRIES_OFFSET + Items::FIRST_OFFSET);
                 (first, position as i32 * VALUE_BYTES)
             }
-            Place::Capture(..) | Place::Shape(_) => unreachable!("these hold no script value"),
+            Place::Item(list, index) => {
+                let first = self.load(I64, list, List::ITEMS_OFFSET + Items::FIRST_OFFSET);
+                (first, index as i32 * VALUE_BYTES)
+            }
+            Place::Capture(..) | Place::Shape(_) | Place::Flags(_) => {
+                unreachable!("these hold no script value")
+            }
         }
     }
 
@@ -39,27 +45,44 @@ impl Translator<'_> {
         self.read(Place::Global(global as *const Global as usize))
     }
 
-    /// Pops the top value into a place.
-    pub fn write(&mut self, place: Place) {
-        self.build_operand(0);
+    /// Moves the operand at `depth` into a place, leaving none.
+    pub fn write(&mut self, place: Place, depth: usize) {
+        self.build_operand(depth);
         let (old, (address, offset)) = (self.read(place), self.locate(place));
+        let old = self.bet_on_scalar(old);
         // Two registers may hold the same object.
         self.state.forget(|other| match (place, other) {
             (Place::Variable(_), Place::Variable(_)) => true,
-            (Place::Field(_, a), Place::Field(_, b)) => a == b,
+            (Place::Field(_, a), Place::Field(_, b)) | (Place::Item(_, a), Place::Item(_, b)) => {
+                a == b
+            }
             _ => false,
         });
-        self.state.remember(place, self.peek(0));
-        self.replace(old, address, offset);
+        self.state.remember(place, self.peek(depth));
+        self.replace(old, address, offset, depth);
     }
 
-    /// Pops the top value into memory that is not a [`Place`].
-    pub fn overwrite(&mut self, address: ir::Value, offset: i32) {
-        let old = self.load_value(address, offset, Hold::Owned);
-        self.replace(old, address, offset);
+    /// As [`Self::write`], for memory that is not a [`Place`].
+    pub fn overwrite(&mut self, address: ir::Value, offset: i32, depth: usize) {
+        let old = self.load_value(address, offset, Hold::Heap);
+        let old = self.bet_on_scalar(old);
+        self.replace(old, address, offset, depth);
     }
 
-    fn replace(&mut self, old: Val, address: ir::Value, offset: i32) {
+    /// Releasing an object would cost every borrowed value a count, and much that is remembered.
+    fn bet_on_scalar(&mut self, old: Val) -> Val {
+        match old.ty {
+            Type::Any(tag) if self.feedback().replaces_only_scalars() && self.may_speculate() => {
+                let is_counted = self.cursor.ins().band_imm_u(tag, i64::from(Tag::COUNTED_BIT));
+                self.guard_not(is_counted);
+                self.none()
+            }
+            _ => old,
+        }
+    }
+
+    fn replace(&mut self, old: Val, address: ir::Value, offset: i32, depth: usize) {
+        self.lift(depth);
         let val = self.pop_owned();
         if val.tag() == old.tag()
             && val.tag().is_some_and(|tag| tag == Tag::DOUBLE || tag == Tag::LONG)

@@ -250,12 +250,5 @@ impl Translator<'_> {
 
 /// Whether a place will be the same one in each pass of a loop that starts in this state.
 fn is_invariant(place: Place, state: &State) -> bool {
-    let (Place::Variable(object)
-    | Place::Capture(object, _)
-    | Place::Shape(object)
-    | Place::Field(object, _)) = place
-    else {
-        return true;
-    };
-    state.slots.iter().any(|val| val.data == object)
+    place.object().is_none_or(|object| state.slots.iter().any(|val| val.data == object))
 }

@@ -106,6 +106,21 @@ pub enum Place {
     Shape(ir::Value),
     /// The value at a position in a table.
     Field(ir::Value, u32),
+    /// An item of a list, which is therefore known to be that long.
+    Item(ir::Value, u32),
+    Flags(ir::Value),
+}
+
+impl Place {
+    /// The object that it is part of.
+    pub fn object(self) -> Option<ir::Value> {
+        use Place::*;
+        match self {
+            Global(_) => None,
+            Variable(object) | Shape(object) | Flags(object) => Some(object),
+            Capture(object, _) | Field(object, _) | Item(object, _) => Some(object),
+        }
+    }
 }
 
 /// An object that has not been allocated. None of its parts is unbuilt.

@@ -155,8 +155,9 @@ impl Translator<'_> {
             return;
         }
         self.own_borrowed(|hold| hold == Hold::Heap);
-        // A host object's destructor can change a table.
-        self.state.forget(|place| matches!(place, Place::Shape(_) | Place::Field(..)));
+        // A host object's destructor can change a collection.
+        self.state
+            .forget(|place| matches!(place, Place::Shape(_) | Place::Field(..) | Place::Item(..)));
         self.if_counted(val, |t| {
             let count = t.add_to_count(val.data, -1);
             let is_dead = t.cursor.ins().icmp_imm_s(IntCC::Equal, count, 0);
@@ -206,7 +207,11 @@ impl Translator<'_> {
                 let val = self.peek(0);
                 let header = match val.ty {
                     Type::Known(tag) if !tag.is_counted() => return Some(self.integer(0)),
-                    Type::Known(_) => val.data,
+                    Type::Known(_) => {
+                        return Some(
+                            self.recall_or(Place::Flags(val.data), |t| t.load_flags(val.data)),
+                        );
+                    }
                     Type::Any(tag) => {
                         let counted =
                             self.cursor.ins().band_imm_u(tag, i64::from(Tag::COUNTED_BIT));
@@ -214,18 +219,23 @@ impl Translator<'_> {
                         self.cursor.ins().select(counted, val.data, blank)
                     }
                 };
-                let flags = self.load(I8, header, Header::FLAGS_OFFSET);
-                Some(self.flag(flags))
+                Some(self.load_flags(header))
             }
             Primitive::ChangeFlags { keep, add } if self.peek(0).tag()?.is_counted() => {
                 let flags = self.load(I8, self.peek(0).data, Header::FLAGS_OFFSET);
                 let kept = self.cursor.ins().band_imm_u(flags, i64::from(keep));
                 let flags = self.cursor.ins().bor_imm_u(kept, i64::from(add));
                 self.store(flags, self.peek(0).data, Header::FLAGS_OFFSET);
+                self.state.forget(|place| matches!(place, Place::Flags(_)));
                 Some(self.none())
             }
             _ => None,
         }
+    }
+
+    fn load_flags(&mut self, header: ir::Value) -> Val {
+        let flags = self.load(I8, header, Header::FLAGS_OFFSET);
+        Val::scalar(Tag::INT, self.cursor.ins().uextend(I32, flags))
     }
 
     pub fn get(&self, at: At) -> Val {

@@ -156,16 +156,15 @@ impl Packer<'_> {
                 Quick { a: local(*slot), c: self.offset(*done), ..single(Single::Next) }
             }
             Inst::EndLoop { slot } => Quick { a: local(*slot), ..single(Single::EndLoop) },
-            Inst::Enter
-            | Inst::Builtin(_)
-            | Inst::NewVariable(_)
-            | Inst::Closure { .. }
-            | Inst::CallersLoop { .. } => return None,
+            Inst::NewVariable(slot) => Quick { a: local(*slot), ..single(Single::NewVariable) },
+            Inst::Closure { .. } => Quick { b: self.pc, ..single(Single::Closure) },
+            Inst::Enter | Inst::Builtin(_) | Inst::CallersLoop { .. } => return None,
         })
     }
 
     fn apply(&self, op: Primitive, first: Operand, to: Dest) -> Option<Quick> {
         let with_b = |which, b: u32| Quick { b: b as i32, ..self.plain(which) };
+        let with_detail = |which, detail: u16| Quick { detail: detail.into(), ..self.plain(which) };
         Some(match op {
             Primitive::Arithmetic(op) => {
                 let variant = (op as u8 * 2 + dest_index(to)?) * mode::PAIRS.len() as u8;
@@ -175,27 +174,26 @@ impl Packer<'_> {
                 (Operand::Local(from), Dest::Local(to)) if from == to => {
                     with_b(Single::IncrementLocal, by as u32)
                 }
-                _ => Quick { b: self.pc, ..self.plain(Single::Unary) },
+                _ => with_b(Single::Increment, by as u32),
             },
+            Primitive::Convert(tag) => with_b(Single::Convert, tag.0),
+            Primitive::Not => self.plain(Single::Not),
+            Primitive::Compare(test) => with_detail(Single::Compare, test as u16),
+            Primitive::And | Primitive::Or => {
+                with_detail(Single::Logic, 1 + u16::from(op == Primitive::And))
+            }
             Primitive::Math(math) if math.inputs() == 1 => {
                 Quick { b: self.pc, ..self.plain(Single::Unary) }
             }
-            Primitive::Not
-            | Primitive::Negate
+            Primitive::Negate
             | Primitive::Magnitude
             | Primitive::SquareRoot
-            | Primitive::Round(_)
-            | Primitive::Convert(_) => Quick { b: self.pc, ..self.plain(Single::Unary) },
-            Primitive::Compare(_)
-            | Primitive::CompareAsLong(_)
+            | Primitive::Round(_) => Quick { b: self.pc, ..self.plain(Single::Unary) },
+            Primitive::CompareAsLong(_)
             | Primitive::Checked(_)
             | Primitive::Math(_)
             | Primitive::Order
-            | Primitive::Bitwise(_)
-            | Primitive::And
-            | Primitive::Or => {
-                Quick { detail: u16::try_from(self.pc).ok()?.into(), ..self.plain(Single::Binary) }
-            }
+            | Primitive::Bitwise(_) => with_detail(Single::Binary, u16::try_from(self.pc).ok()?),
             Primitive::Is(tag) => with_b(Single::Is, tag.0),
             Primitive::Retag(tag) => with_b(Single::Retag, tag.0),
             Primitive::NewList(items) => with_b(Single::NewList, items.into()),

@@ -58,8 +58,8 @@ fn require(condition: bool) -> Option<()> {
 impl Machine<'_> {
     #[inline(always)]
     unsafe fn dispatch(&mut self) -> Option<()> {
-        const _: () = assert!(OPCODES == 122);
-        seq!(N in 0..122 {
+        const _: () = assert!(OPCODES == 129);
+        seq!(N in 0..129 {
             match (*self.ip).opcode {
                 #(N => self.handle::<N>(),)*
                 _ => std::hint::unreachable_unchecked(),
@@ -163,6 +163,44 @@ impl Machine<'_> {
             Single::IncrementLocal => {
                 let slot = self.locals.byte_offset(a as isize);
                 slot.write(combine(Arithmetic::Add, &*slot, &Value::int(b))?);
+            }
+            Single::Increment => {
+                self.room()?;
+                let result = combine(Arithmetic::Add, self.operand(a_mode, a), &Value::int(b))?;
+                return self.finish_scalar(result, pops, c_mode);
+            }
+            Single::Convert => {
+                self.room()?;
+                let result = self.operand(a_mode, a).as_number()?.convert(Tag(b as u32));
+                return self.finish_scalar(result.into(), pops, c_mode);
+            }
+            Single::Compare => {
+                self.room()?;
+                let passes = self.passes(self.operand(a_mode, a), self.operand(b_mode, b))?;
+                return self.finish_scalar(Value::flag(passes), pops, c_mode);
+            }
+            Single::Logic => {
+                let (a, b) = (self.operand(a_mode, a), self.operand(b_mode, b));
+                require(a.tag().is_number() && b.tag().is_number())?;
+                self.room()?;
+                let holds =
+                    u16::from(a.is_true()) + u16::from(b.is_true()) >= (*self.ip).detail.get();
+                return self.finish_scalar(Value::flag(holds), pops, c_mode);
+            }
+            Single::Not => {
+                let value = self.operand(a_mode, a);
+                require(value.tag() != Tag::GAP)?;
+                self.room()?;
+                return self.finish(Value::flag(!value.is_true()), pops, c_mode);
+            }
+            Single::NewVariable => {
+                assign(self.locals.byte_offset(a as isize), self.vm.heap.variable())
+            }
+            Single::Closure => {
+                self.room()?;
+                let closure = closure(self.vm, b as usize);
+                require(closure.tag() != Tag::GAP)?;
+                self.push(closure);
             }
             Single::Unary => {
                 self.room()?;
@@ -393,15 +431,25 @@ impl Machine<'_> {
     #[inline(always)]
     unsafe fn compare_branch(&mut self, modes: (u8, u8)) -> Option<()> {
         let (a, b, pops) = self.pair(modes);
+        let passes = self.passes(a, b)?;
+        self.top = self.top.sub(pops.into());
+        self.jump(passes)
+    }
+
+    /// Whether comparing two scalars has one of the instruction's outcomes.
+    #[inline(always)]
+    unsafe fn passes(&self, a: &Value, b: &Value) -> Option<bool> {
+        let float = |value: &Value| f32::from_bits(value.bits() as u32);
         let outcome = if a.tag().is_integer() && b.tag().is_integer() {
             Comparison::outcome(Some((a.bits() as i64).cmp(&(b.bits() as i64))))
         } else if a.tag() == Tag::DOUBLE && b.tag() == Tag::DOUBLE {
             Comparison::outcome(f64::from_bits(a.bits()).partial_cmp(&f64::from_bits(b.bits())))
+        } else if a.tag() == Tag::FLOAT && b.tag() == Tag::FLOAT {
+            Comparison::outcome(float(a).partial_cmp(&float(b)))
         } else {
             mixed_outcome(a, b, (*self.ip).detail.get())?
         };
-        self.top = self.top.sub(pops.into());
-        self.jump((*self.ip).detail.get() & u16::from(outcome) != 0)
+        Some((*self.ip).detail.get() & u16::from(outcome) != 0)
     }
 
     #[inline(always)]
@@ -664,6 +712,17 @@ fn item_address(key: &Value, collection: &Value) -> Option<*mut Value> {
 fn entry_address(key: &Value, table: &Table) -> Option<*mut Value> {
     require(primitive::is_plain_key(key.tag()))?;
     table.entries().address(table.position(key)? + 1)
+}
+
+/// Makes the closure of that instruction of the top frame, or gives a gap.
+#[inline(never)]
+fn closure(vm: &Vm, pc: usize) -> Value {
+    let make = || {
+        let Frame { function, base, .. } = vm.frames.last()?;
+        let Inst::Closure { code, captures } = function.code().insts.get(pc)? else { return None };
+        vm.heap.function(code.clone(), |index| vm.shared(function, *base, captures[index])).ok()
+    };
+    make().map_or(Value::GAP, Value::from)
 }
 
 #[inline(never)]

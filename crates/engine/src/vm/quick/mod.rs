@@ -67,7 +67,7 @@ macro_rules! singles {
 singles! {
     Slow Drop Dup Swap Over Jump Repeat RepeatNext Next StartLoop EndLoop Call RunGlobal Return
     GetGlobal SetGlobal GetVariable SetVariable IncrementLocal Unary Binary Is Length Nth Set
-    SetField Push Remove NewList NewTable This Restore Save Send Retag Flags
+    SetField Push Remove NewList NewTable This Restore Save Send Retag Flags Increment Convert Compare Logic Not NewVariable Closure
 }
 
 #[derive(Clone)]
@@ -76,7 +76,8 @@ pub(crate) struct Quick {
     opcode: u8,
     /// Two bits each for `a`, `b` and `c`; the top two count the stack operands.
     modes: u8,
-    /// A comparison's passing outcomes, a field's cached position, or instructions to skip.
+    /// A comparison's passing outcomes, how many operands must be true, a field's cached position,
+    /// or instructions to skip.
     detail: Cell<u16>,
     /// The destination, the jump in bytes, or a third operand.
     c: i32,
