@@ -113,6 +113,7 @@ impl Job for Pending {
 
 fn generate(isa: &dyn TargetIsa, function: ir::Function) -> Option<Mmap> {
     let mut context = Context::for_function(function);
+    crate::branch_order::favour_loops(&mut context);
     let compiled = context.compile(isa, &mut ControlPlane::default());
     debug_assert!(compiled.is_ok(), "{:?}", compiled.as_ref().err());
     // Every call goes through an address, so only a library call for an instruction that this

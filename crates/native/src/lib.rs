@@ -6,6 +6,7 @@
 //! thread. The far slower code generation runs on a thread of its own.
 
 mod backend;
+mod branch_order;
 mod translate;
 
 use angort_engine::vm::tiering::{Job, Request, Tier};

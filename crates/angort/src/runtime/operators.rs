@@ -139,21 +139,7 @@ fn compared(op: Primitive, ordering: Ordering) -> Option<Value> {
     }
 }
 
-#[inline]
 fn binary(vm: &mut Vm, op: Primitive, a: &Value, b: &Value) -> Result<Value> {
-    if op == ADD
-        && let Some(left) = a.as_text()
-    {
-        if let Some(right) = b.as_text() {
-            return vm.heap().append(left, right.as_str());
-        } else if let Some(n) = b.as_integer() {
-            return vm.heap().append(left, itoa::Buffer::new().format(n));
-        }
-    }
-    mixed(vm, op, a, b)
-}
-
-fn mixed(vm: &mut Vm, op: Primitive, a: &Value, b: &Value) -> Result<Value> {
     let either = |tag| a.tag() == tag || b.tag() == tag;
     let is_equality = matches!(op, Primitive::Compare(Comparison::Equal | Comparison::NotEqual));
     if either(Tag::FOREIGN)

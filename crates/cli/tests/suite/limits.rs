@@ -47,6 +47,8 @@ fn the_memory_limit_holds_for_one_giant_allocation_and_for_code() {
         (ANGORT, "0 {inc dup 'Name' swap + getglobal drop}"),
         (ANGORT, "'(' '1 sqrt ' 300 * + ')' + !S [] 5000 each {[] ?S eval,}"),
         (ANGORT, "'() #' 'x' 100000 * + !S [] 5000 each {[] ?S eval,}"),
+        (ANGORT, "[] {[] 40 each {i,},}"),
+        (ANGORT, "'x' 200 * !S [] {?S 1 +,}"),
         (ANGORT, "[] '1 ' 500000 * 'clear' + eval"),
         (OFORTH, ": f | e | try: e [ 2000000000 0 Array newWith ] when: [ ] ; f"),
         (OFORTH, "200000000 1 bitLeft"),

@@ -54,8 +54,9 @@ pub enum Rounding {
 /// An operation that both tiers know. Operands that it has no rule for go to the language.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Primitive {
+    /// `Add` also appends a string or an integer to a string.
     Arithmetic(Arithmetic),
-    /// As `Arithmetic`, but leaves the overflow of a long to the language.
+    /// As `Arithmetic` on numbers, but leaves the overflow of a long to the language.
     Checked(Arithmetic),
     Compare(Comparison),
     CompareAsLong(Comparison),

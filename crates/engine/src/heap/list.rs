@@ -78,6 +78,10 @@ impl List {
         self.items.reserve(&self.header.heap, more)
     }
 
+    pub(crate) fn try_to_make_room(&self) {
+        self.header.heap.attempt(|| self.reserve(1));
+    }
+
     /// Appends the items of `other` that lie in `range`.
     #[inline]
     pub fn extend_from(&self, other: &List, range: std::ops::Range<usize>) -> Result<()> {

@@ -194,6 +194,18 @@ impl Heap {
         Err(self.exhausted())
     }
 
+    /// For an allocation whose failure is not reported, and so must earn no room to recover.
+    #[inline(always)]
+    pub(crate) fn attempt<T>(&self, allocate: impl FnOnce() -> Result<T>) -> Option<T> {
+        let ceiling = self.ceiling.get();
+        let result = allocate().ok();
+        if result.is_none() {
+            self.ceiling.set(ceiling);
+            self.place_watermark();
+        }
+        result
+    }
+
     #[cold]
     fn exhausted(&self) -> Error {
         self.ceiling.set(self.limit.get().max(self.bytes() + ROOM_TO_RECOVER));

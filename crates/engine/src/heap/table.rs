@@ -4,6 +4,7 @@
 //! it with two loads; `indexmap` hides its layout and removes in linear time. A removed entry
 //! leaves a gap until an insertion finds the array full. Tables used as records also have a shape,
 //! a number for their sequence of symbol keys, so that one check places all their fields.
+//! Tables used as arrays need no index, since their keys count up.
 
 use super::{Handle, Header, Heap, Items, Kind};
 use crate::error::Result;
@@ -22,8 +23,14 @@ const LARGEST_SHAPE: usize = 32;
 const MOST_SHAPES: usize = 1 << 14;
 const USUAL_ENTRIES: usize = 4;
 
-/// Unique in the process, so that a table from another heap matches none of ours. Zero is none.
+/// Unique in the process, so that a table from another heap matches none of ours.
 pub type Shape = u32;
+
+const SHAPELESS: Shape = 0;
+/// In place of a shape: each key is an integer one more than the last, and none has been removed.
+const CONSECUTIVE: Shape = 1;
+/// So many neighbouring integers lie together in an index, and so share its cache misses.
+const NEIGHBOURS: u64 = 8;
 
 /// Each step from a shape, by an added key, to another.
 #[derive(Default)]
@@ -99,14 +106,15 @@ impl Heap {
     /// Only for a step that some table has taken, which shows that the key is new.
     #[inline]
     fn known_shape(&self, before: Shape, key: &Value) -> Option<Shape> {
-        let symbol = key.as_symbol().filter(|_| before != 0)?;
+        let symbol = key.as_symbol().filter(|_| before >= Table::EMPTY_SHAPE)?;
         self.shapes.borrow().forward.get(&(before, symbol.0)).copied()
     }
 
     fn new_shape(&self, before: Shape, key: &Value) -> Option<Shape> {
         let mut shapes = self.shapes.borrow_mut();
-        let symbol =
-            key.as_symbol().filter(|_| before != 0 && shapes.forward.len() < MOST_SHAPES)?;
+        let symbol = key
+            .as_symbol()
+            .filter(|_| before >= Table::EMPTY_SHAPE && shapes.forward.len() < MOST_SHAPES)?;
         let next = |last: Shape| last.checked_add(1);
         let shape = LAST_SHAPE.fetch_update(Ordering::Relaxed, Ordering::Relaxed, next).ok()? + 1;
         shapes.forward.insert((before, symbol.0), shape);
@@ -141,7 +149,7 @@ impl Table {
     pub const INSERTIONS_OFFSET: i32 = std::mem::offset_of!(Table, insertions) as i32;
     /// Of a pointer that is null while there is no index.
     pub const INDEX_OFFSET: i32 = std::mem::offset_of!(Table, index) as i32;
-    pub const EMPTY_SHAPE: Shape = 1;
+    pub const EMPTY_SHAPE: Shape = 2;
 
     #[inline]
     pub(crate) fn growth(&self, key: Symbol) -> Option<Growth> {
@@ -167,7 +175,7 @@ impl Table {
 
     /// Tables with the same shape have the same keys in the same positions.
     pub fn shape(&self) -> Option<Shape> {
-        Some(self.shape.get()).filter(|shape| *shape != 0)
+        Some(self.shape.get()).filter(|shape| *shape >= Table::EMPTY_SHAPE)
     }
 
     #[inline(always)]
@@ -201,6 +209,10 @@ impl Table {
             // The index wants entropy at both ends of the word.
             return u64::from(text.hash()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         }
+        if key.tag().is_integer() {
+            let (run, place) = (key.bits() / NEIGHBOURS, key.bits() % NEIGHBOURS);
+            return self.header.heap.hasher.hash_one(run).wrapping_add(place << 57 | place);
+        }
         self.header.heap.hasher.hash_one(match key.tag() {
             Tag::FLOAT | Tag::DOUBLE if key.as_number().is_some_and(|x| x.to_double() == 0.0) => 0,
             Tag::RANGE => key.as_range().map_or(0, |r| (r.start ^ r.end.rotate_left(32)) as u64),
@@ -212,7 +224,14 @@ impl Table {
     /// Where a key is in the array; its value is one further on.
     #[inline]
     pub fn position(&self, key: &Value) -> Option<usize> {
+        if self.shape.get() == CONSECUTIVE {
+            return self
+                .distance_from_first(key)
+                .filter(|n| *n < self.entries.len() / 2)
+                .map(|n| n * 2);
+        }
         match key.tag() {
+            Tag::TEXT => self.search(key, |other| other.as_text() == key.as_text()),
             Tag::SYMBOL | Tag::INT | Tag::LONG => self.search(key, |other| other.is(key)),
             _ => self.search(
                 key,
@@ -220,6 +239,15 @@ impl Table {
                 |other| other.same_key(key),
             ),
         }
+    }
+
+    /// For integers of one type.
+    #[inline(always)]
+    fn distance_from_first(&self, key: &Value) -> Option<usize> {
+        // SAFETY: nothing changes the table meanwhile.
+        let first = unsafe { self.entries.as_slice() }.first()?;
+        let is_alike = key.tag().is_integer() && key.tag() == first.tag();
+        is_alike.then(|| usize::try_from(key.bits().wrapping_sub(first.bits())).ok())?
     }
 
     #[inline(always)]
@@ -272,7 +300,10 @@ impl Table {
         }
         let new_shape =
             || (self.len() < LARGEST_SHAPE).then(|| heap.new_shape(self.shape.get(), key))?;
-        self.shape.set(shape.or_else(new_shape).unwrap_or(0));
+        let counts_up = matches!(self.shape.get(), Table::EMPTY_SHAPE | CONSECUTIVE)
+            && self.distance_from_first(key) == Some(position / 2);
+        let otherwise = if counts_up { CONSECUTIVE } else { SHAPELESS };
+        self.shape.set(shape.or_else(new_shape).unwrap_or(otherwise));
         self.insertions.set(self.insertions.get().wrapping_add(1));
         if self.with_index(|index| index.is_some()) {
             self.add_to_index(position..position + 2);
@@ -330,14 +361,14 @@ impl Table {
             let entry = index.as_mut()?.find_entry(self.hash(key), |at| *at as usize == position);
             entry.ok().map(|entry| entry.remove().0)
         });
-        self.shape.set(0);
+        self.shape.set(SHAPELESS);
         let _key = self.entries.replace(position, Value::GAP);
         self.entries.replace(position + 1, Value::NONE).ok()
     }
 
     /// For the collector: no destructor can then reach the table to give it a new index.
     pub(super) fn clear(&self) {
-        self.shape.set(0);
+        self.shape.set(SHAPELESS);
         self.drop_index(&self.header.heap);
         while let (Some(_value), Some(_key)) = (self.entries.pop(), self.entries.pop()) {}
     }

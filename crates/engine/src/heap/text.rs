@@ -1,8 +1,9 @@
 //! Immutable UTF-8 strings, measured and indexed by character.
 //!
-//! A short string's bytes follow it in one allocation. A long one is a prefix of a shared buffer,
-//! and the string that ends where the buffer's contents end may add to it. Bytes once written
-//! never change or move, yet building a string piece by piece takes linear time.
+//! A short string's bytes follow it in one allocation, padded with zeros to whole words. A long one
+//! is a prefix of a shared buffer, and the string that ends where the buffer's contents end may add
+//! to it. Bytes once written never change or move, yet building a string piece by piece takes
+//! linear time.
 
 use super::{Handle, Header, Heap, Kind, layout};
 use crate::error::{Error, Fault, Result};
@@ -12,6 +13,7 @@ use std::hash::BuildHasher;
 use std::rc::Rc;
 
 const LONGEST_SHORT: usize = 128;
+const WORD: usize = size_of::<u64>();
 /// Lengths must fit a script's integer.
 const MAX_BYTES: usize = i32::MAX as usize;
 /// A long non-ASCII string notes where every so-manyth character starts.
@@ -74,6 +76,11 @@ impl Drop for Buffer {
 }
 
 #[inline(always)]
+fn padded(bytes: usize) -> usize {
+    bytes.max(1).next_multiple_of(WORD)
+}
+
+#[inline(always)]
 fn count_chars(text: &str) -> usize {
     if text.is_ascii() { text.len() } else { text.chars().count() }
 }
@@ -132,9 +139,10 @@ impl Heap {
             buffer.append(right);
             return Ok(self.long_text(buffer, chars));
         }
-        let text = self.bare_text(bytes, chars, bytes);
-        // SAFETY: the tail has room for both parts.
+        let text = self.bare_text(bytes, chars, padded(bytes));
+        // SAFETY: the tail is aligned, and has room for both parts.
         unsafe {
+            text.tail().add(padded(bytes) - WORD).cast::<u64>().write(0);
             text.tail().copy_from_nonoverlapping(left.as_ptr(), left.len());
             text.tail().add(left.len()).copy_from_nonoverlapping(right.as_ptr(), right.len());
         }
@@ -179,6 +187,14 @@ impl Text {
         unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(start, self.bytes as usize)) }
     }
 
+    /// The whole of a string that fits one word. Keys mostly do, and then hashing and comparing
+    /// them needs no call and no branch on the length.
+    #[inline(always)]
+    fn as_word(&self) -> Option<u64> {
+        // SAFETY: such a string is short, so its tail is one aligned and padded word.
+        (self.bytes as usize <= WORD).then(|| unsafe { self.tail().cast::<u64>().read() })
+    }
+
     /// In characters.
     #[inline(always)]
     pub fn len(&self) -> usize {
@@ -192,7 +208,12 @@ impl Text {
     #[inline(always)]
     pub(super) fn hash(&self) -> u32 {
         if self.hash.get() == 0 {
-            self.hash.set((self.header.heap.hasher.hash_one(self.as_str()) as u32).max(1));
+            let hasher = &self.header.heap.hasher;
+            let hash = match self.as_word() {
+                Some(word) => hasher.hash_one(word),
+                None => hasher.hash_one(self.as_str()),
+            };
+            self.hash.set(((hash ^ hash >> 32) as u32).max(1));
         }
         self.hash.get()
     }
@@ -223,7 +244,7 @@ impl Text {
         // SAFETY: the caller is destroying the string, so its tail is dropped once.
         unsafe {
             if (*text).long_tail().is_none() {
-                return size_of::<Text>() + (*text).bytes as usize;
+                return size_of::<Text>() + padded((*text).bytes as usize);
             }
             (*text).tail().cast::<LongTail>().drop_in_place();
         }
@@ -232,11 +253,12 @@ impl Text {
 }
 
 impl PartialEq for Text {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &Text) -> bool {
-        let (a, b) = (self.as_str().as_bytes(), other.as_str().as_bytes());
-        // Keys are mostly short, and for them a call of `memcmp` costs more than the comparison.
-        a.len() == b.len()
-            && if a.len() <= 12 { a.iter().zip(b).all(|(x, y)| x == y) } else { a == b }
+        self.bytes == other.bytes
+            && match self.as_word() {
+                Some(word) => other.as_word() == Some(word),
+                None => self.as_str() == other.as_str(),
+            }
     }
 }

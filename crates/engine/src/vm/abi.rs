@@ -7,7 +7,6 @@
 #![allow(unsafe_code)]
 
 use super::{Frame, Stack, Vm, iterate, jit_log, primitive};
-use crate::alarm::Alarm;
 use crate::code::{Body, Code, Inst, Primitive, Selector, Target};
 use crate::error::{Error, Result};
 use crate::heap::{Function, Handle, Header, Heap, List, Shape, Table, Text};
@@ -17,7 +16,6 @@ use std::cell::Cell;
 use std::mem::{ManuallyDrop, offset_of};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
-use std::sync::Arc;
 
 /// Takes the machine, the top of its stack, and the borrowed function. Returns the new top, or
 /// null after [`capture`]. A loop's code also takes over the locals at [`LOCALS_TOP`].
@@ -25,8 +23,6 @@ pub type Entry = unsafe extern "C" fn(*mut Vm, *mut Value, *const Function) -> *
 
 /// The most values that one exit can hand over.
 pub const SPILL_SLOTS: usize = 512;
-/// The most values that machine code pushes after one check of [`STACK_LIMIT`].
-pub const STACK_HEADROOM: usize = SPILL_SLOTS;
 /// So many frames at an exit suggest that machine code could use more stack.
 const DEEP_RECURSION: usize = 500;
 /// Instructions observed after a guard fails.
@@ -37,8 +33,6 @@ const NOTABLE_FALLBACKS: u32 = 50_000;
 pub const STACK_TOP: i32 = (offset_of!(Vm, stack) + offset_of!(Stack, top)) as i32;
 pub const STACK_LIMIT: i32 = (offset_of!(Vm, stack) + offset_of!(Stack, limit)) as i32;
 pub const LOCALS_TOP: i32 = (offset_of!(Vm, locals) + offset_of!(Stack, top)) as i32;
-/// Holds the address of the fuel.
-pub const FUEL: i32 = offset_of!(Vm, native.alarm) as i32;
 pub const MACHINE_STACK_LIMIT: i32 = offset_of!(Vm, native.machine_stack_limit) as i32;
 pub const SPILL: i32 = offset_of!(Vm, native.spill) as i32;
 /// Where a [`Code`] holds its [`Entry`], or null.
@@ -164,12 +158,13 @@ pub struct Exit {
     pub unbuilt: Box<[Unbuilt]>,
     /// How many of the last values are operands that the interpreter does not expect.
     pub surplus: usize,
+    /// The most values that the unit pushes after one check of [`STACK_LIMIT`].
+    pub headroom: usize,
     pub taken: Cell<u32>,
 }
 
 #[repr(C)]
 pub(super) struct NativeState {
-    alarm: *const Alarm,
     machine_stack_limit: usize,
     /// Innermost first.
     frames: Vec<(u32, u32)>,
@@ -182,9 +177,8 @@ pub(super) struct NativeState {
 }
 
 impl NativeState {
-    pub(super) fn new(alarm: &Arc<Alarm>) -> NativeState {
+    pub(super) fn new() -> NativeState {
         NativeState {
-            alarm: Arc::as_ptr(alarm),
             machine_stack_limit: 0,
             frames: Vec::new(),
             values: Vec::new(),
@@ -316,7 +310,7 @@ pub unsafe extern "C" fn capture(vm: &mut Vm, exit: &Exit, top: *mut Value) {
     vm.native.values[first..].reverse();
     vm.native.frames.extend(exit.frames.iter().rev());
     // In case the exit was for lack of room.
-    vm.stack.reserve(STACK_HEADROOM);
+    vm.stack.reserve(exit.headroom);
 }
 
 /// Does the work of an instruction on `count` borrowed operands, or on the stack itself. The owned
@@ -428,9 +422,24 @@ pub extern "C" fn same_text(a: &Text, b: &Text) -> bool {
     std::ptr::eq(a, b) || a == b
 }
 
+/// This and the next give a longer string, which the caller owns, or 0 if memory does not allow.
+pub extern "C" fn append_text(vm: &Vm, left: &Text, right: &Text) -> u64 {
+    append(vm, left, right.as_str())
+}
+
+pub extern "C" fn append_integer(vm: &Vm, left: &Text, right: i64) -> u64 {
+    append(vm, left, itoa::Buffer::new().format(right))
+}
+
+#[inline(always)]
+fn append(vm: &Vm, left: &Text, right: &str) -> u64 {
+    let joined = vm.heap.attempt(|| vm.heap.append(left, right));
+    joined.map_or(0, |text| ManuallyDrop::new(text).bits())
+}
+
 /// Makes room for one more item, if memory allows.
 pub extern "C" fn make_room(list: &List) {
-    _ = list.reserve(1);
+    list.try_to_make_room();
 }
 
 /// The address of a key's value, or null.

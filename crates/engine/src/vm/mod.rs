@@ -128,7 +128,7 @@ impl Vm {
             quick_return_depth: 1,
             run: Default::default(),
             tiers: Default::default(),
-            native: abi::NativeState::new(&alarm),
+            native: abi::NativeState::new(),
             thrown: (0, Value::NONE),
             host: Default::default(),
             profiler: None,

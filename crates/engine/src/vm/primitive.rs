@@ -24,6 +24,13 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
         (Primitive::Retag(tag), [a]) => {
             (a.tag().base() == tag.base()).then(|| a.clone().retagged(tag))
         }
+        (Primitive::Arithmetic(Arithmetic::Add), [a, b]) if let Some(left) = a.as_text() => {
+            match (b.as_text(), b.as_integer()) {
+                (Some(right), _) => Some(vm.heap.append(left, right.as_str())?),
+                (_, Some(n)) => Some(vm.heap.append(left, itoa::Buffer::new().format(n))?),
+                _ => None,
+            }
+        }
         (Primitive::Flags, [a]) => Some(Value::int(a.flags().into())),
         (Primitive::Is(tag), [a]) => Some(Value::flag(a.tag() == tag)),
         (_, [others @ .., last]) => match (last.as_list(), last.as_table()) {

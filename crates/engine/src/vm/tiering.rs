@@ -6,10 +6,12 @@
 
 use super::abi::{Entry, Unit};
 use super::{MAX_CALL_DEPTH, Vm, jit_log, rust_stack};
+use crate::alarm::Alarm;
 use crate::code::Code;
 use crate::heap::{Function, Heap};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::sync::Arc;
 use std::task::Poll;
 
 /// Machine frames are not counted, so the interpreter runs the last calls before the limit, and
@@ -29,6 +31,8 @@ pub trait Tier {
 pub struct Request<'a> {
     pub code: &'a Rc<Code>,
     pub heap: &'a Heap,
+    /// Its address is that of the fuel.
+    pub alarm: &'a Arc<Alarm>,
     /// The `Repeat` that ends the loop to compile; `None` for the whole function.
     pub repeat: Option<u32>,
     /// Leave instructions that were never seen to run to the interpreter.
@@ -205,6 +209,7 @@ impl Vm {
         let request = Request {
             code: &function.shared_code(),
             heap: &self.heap,
+            alarm: &self.alarm,
             repeat,
             skip_unseen: policy.observed_runs > 0 && attempts < OPTIMISTIC_ATTEMPTS,
             in_background: policy.in_background,

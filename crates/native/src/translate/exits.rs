@@ -3,6 +3,7 @@
 use super::state::{Hold, Type, Unbuilt, Val};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::Value;
+use angort_engine::alarm::Alarm;
 use angort_engine::code::Inst;
 use angort_engine::vm::abi::{self, Exit, Reason, Spilled};
 use angort_engine::vm::feedback::Feedback;
@@ -111,7 +112,7 @@ impl Translator<'_> {
 
     pub fn poll_for_profiler(&mut self) {
         if self.request.for_profiling {
-            let address = self.load(I64, self.vm, abi::FUEL);
+            let address = self.address_of::<Alarm>(self.request.alarm);
             let fuel = self.load(I64, address, 0);
             let has_fuel = self.cursor.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
             let exit = self.exit(Reason::Routine, self.frame().pc, self.surplus);
@@ -121,7 +122,7 @@ impl Translator<'_> {
 
     /// Takes a unit of fuel, and tells whether any is left.
     pub fn tick(&mut self) -> ir::Value {
-        let address = self.load(I64, self.vm, abi::FUEL);
+        let address = self.address_of::<Alarm>(self.request.alarm);
         let fuel = self.load(I64, address, 0);
         let fuel = self.cursor.ins().iadd_imm_s(fuel, -1);
         self.store(fuel, address, 0);
@@ -161,6 +162,7 @@ impl Translator<'_> {
                 values,
                 unbuilt: exit.unbuilt.iter().flatten().map(outline).collect(),
                 surplus: exit.surplus,
+                headroom: self.headroom,
                 taken: 0.into(),
             }
         };

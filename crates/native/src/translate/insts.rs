@@ -144,7 +144,7 @@ impl Translator<'_> {
             if let Some(flow) = t.on_collection(inst, op, finish) {
                 return flow;
             }
-            match t.on_header(op).or_else(|| t.on_scalars(op)) {
+            match t.on_header(op).or_else(|| t.on_scalars(op)).or_else(|| t.concatenate(op)) {
                 Some(result) => _ = t.replace_operands(op.inputs(), result),
                 None => t.execute(inst, op.inputs()),
             }

@@ -65,6 +65,8 @@ struct Translator<'a> {
     targets: Vec<Rc<Target>>,
     /// How many values on top of the stack are operands that the interpreter has not pushed.
     surplus: usize,
+    /// The most room on the real stack that any guard asks for.
+    headroom: usize,
     exits: Vec<exits::PendingExit>,
     /// The current instruction's exit for failed guards, while it still describes the state.
     guard_exit: Option<ir::Block>,
@@ -98,6 +100,7 @@ pub fn translate(backend: &Backend, request: &Request<'_>) -> Option<Translation
         known_code: Vec::new(),
         targets: Vec::new(),
         surplus: 0,
+        headroom: 0,
         exits: Vec::new(),
         guard_exit: None,
         size: 0,
@@ -115,7 +118,8 @@ pub fn translate(backend: &Backend, request: &Request<'_>) -> Option<Translation
     translator.close_dead_blocks();
     // Weak references keep the addresses from being reused, which is all that guards need.
     let known_code: Vec<_> = translator.known_code.iter().map(Rc::downgrade).collect();
-    let resources = Box::new((exits, known_code, std::mem::take(&mut translator.targets)));
+    let targets = std::mem::take(&mut translator.targets);
+    let resources = Box::new((exits, known_code, targets, request.alarm.clone()));
     (!translator.gave_up).then_some(resources).map(|resources| Translation { function, resources })
 }
 

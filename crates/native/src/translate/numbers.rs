@@ -17,6 +17,7 @@ pub fn helpful_tags(op: Primitive) -> Option<fn(Tag) -> bool> {
         Compare(Comparison::Equal | Comparison::NotEqual) => {
             Some(|tag| tag.is_number() || tag == Tag::SYMBOL || tag == Tag::TEXT)
         }
+        Arithmetic(self::Arithmetic::Add) => Some(|tag| tag.is_number() || tag == Tag::TEXT),
         Arithmetic(_) | Compare(_) | Order | Bitwise(_) => Some(Tag::is_number),
         Increment(_) | Negate | Magnitude | SquareRoot | Round(_) | Convert(_) => {
             Some(Tag::is_number)

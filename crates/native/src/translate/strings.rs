@@ -1,11 +1,11 @@
-//! The primitives on strings that need no allocation.
+//! The primitives on strings.
 
 use super::Translator;
 use super::state::{Hold, Val};
 use angort_engine::Tag;
 use angort_engine::code::Primitive;
 use angort_engine::heap::Text;
-use angort_engine::number::Comparison;
+use angort_engine::number::{Arithmetic, Comparison};
 use angort_engine::vm::abi;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
@@ -32,6 +32,21 @@ impl Translator<'_> {
             }
             _ => None,
         }
+    }
+
+    /// Bets that memory allows it.
+    pub fn concatenate(&mut self, op: Primitive) -> Option<Val> {
+        let may_append = op == Primitive::Arithmetic(Arithmetic::Add) && self.may_speculate();
+        let left = may_append.then(|| self.peek(1)).filter(|left| left.tag() == Some(Tag::TEXT))?;
+        let right = self.peek(0);
+        let (append, right) = match right.tag()? {
+            Tag::TEXT => (abi::append_text as *const (), right.data),
+            Tag::INT | Tag::LONG => (abi::append_integer as *const (), self.bits_of(right)),
+            _ => return None,
+        };
+        let joined = self.call_engine(append, &[self.vm, left.data, right], Some(I64));
+        self.guard(joined);
+        Some(Val::known(Tag::TEXT, joined, Hold::Owned))
     }
 
     /// Bets that the string is ASCII and has this position.

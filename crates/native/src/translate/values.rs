@@ -305,6 +305,7 @@ impl Translator<'_> {
             let fits = self.cursor.ins().icmp(IntCC::UnsignedLessThanOrEqual, end, limit);
             self.guard(fits);
             self.state.room = count;
+            self.headroom = self.headroom.max(count);
         }
     }
 
