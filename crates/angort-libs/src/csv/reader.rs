@@ -110,7 +110,10 @@ impl Reader {
             return Ok(None);
         }
         if width == 0 {
-            let has_header = settings.has_header.map_or_else(|| require_header(fields), Ok)?;
+            let has_header = settings.has_header.unwrap_or(true);
+            if settings.has_header.is_none() {
+                warn_of_numeric_header(cx, fields);
+            }
             self.name_columns(
                 cx,
                 fields.iter().map(|name| if has_header { name.trim() } else { "" }),
@@ -286,13 +289,12 @@ impl Reader {
     }
 }
 
-/// Taking a row of numbers for the header would lose it in silence.
-fn require_header(first_row: &Fields) -> Result<bool, Problem> {
+/// Such a row is probably data, but existing programs rely on the first row being the header.
+fn warn_of_numeric_header(cx: &mut Context, first_row: &Fields) {
     if first_row.iter().all(|field| numbers::plain(field.trim()).is_some()) {
-        return Err(Problem::new(
-            "the first row has only numbers, so it may not be a header",
-            "give csv$make `nohead 1 or `columns if it is data, or `nohead 0 if it names the columns",
-        ));
+        _ = cx.write_error(
+            b"warning: csv took a first row of only numbers for the header\n\
+              help: give csv$make `nohead 1 if it is data, or `nohead 0 if it names the columns\n",
+        );
     }
-    Ok(true)
 }

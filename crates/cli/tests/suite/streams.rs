@@ -95,3 +95,14 @@ fn an_endless_line_of_input_meets_the_memory_limit() {
         Ran::from(command.stdin(File::open("/dev/zero").unwrap())).fails(1, "memory limit");
     }
 }
+
+#[test]
+fn a_csv_header_of_only_numbers_gets_a_warning_unless_it_is_expected() {
+    for (settings, header, warns) in
+        [("[%]", "1,2.5", true), ("[% `nohead 0]", "1,2.5", false), ("[%]", "site,2024", false)]
+    {
+        let code = format!("{settings} csv$make \"{header}\\n3,4\" csv$parse len .");
+        let ran = Workplace::new(&[]).run(&["-lcsv", "-e", &code]);
+        assert_eq!((&*ran.output, ran.errors.contains("only numbers")), ("1\n", warns), "{code}");
+    }
+}

@@ -210,9 +210,10 @@ impl Heap {
     fn exhausted(&self) -> Error {
         self.ceiling.set(self.limit.get().max(self.bytes() + ROOM_TO_RECOVER));
         self.place_watermark();
-        let megabytes = self.limit.get() as f64 / f64::from(1 << 20);
-        let message =
-            format!("out of memory: the memory limit is {} MB", (megabytes * 10.0).round() / 10.0);
+        let (unit, name) =
+            if self.limit.get() < 1 << 20 { (1 << 10, "KB") } else { (1 << 20, "MB") };
+        let limit = (self.limit.get() as f64 / f64::from(unit) * 10.0).round() / 10.0;
+        let message = format!("out of memory: the memory limit is {limit} {name}");
         Error::fault(Fault::OutOfMemory, message)
     }
 
