@@ -31,6 +31,10 @@ pub fn favour_loops(context: &mut Context) {
                 InstructionData::Brif { opcode, arg, blocks: [second, first] };
         }
     }
+    // Their orders no longer match the function's.
+    context.cfg.clear();
+    context.domtree.clear();
+    context.loop_analysis.clear();
 }
 
 fn negated(cursor: &mut FuncCursor<'_>, condition: ir::Value) -> ir::Value {
