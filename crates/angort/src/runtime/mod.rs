@@ -12,8 +12,10 @@ pub mod structure;
 
 use crate::api::host_type::Hosted;
 use crate::api::library::Loadable;
+use angort_engine::Tag;
 use angort_engine::code::Primitive;
 use angort_engine::signals::{self, Trap};
+use angort_engine::symbols::Symbol;
 use angort_engine::vm::{Language, Vm};
 use angort_engine::{Error, Fault, Result, Value};
 use std::collections::{BTreeMap, HashMap};
@@ -50,6 +52,8 @@ pub struct Runtime {
     /// Source files built into the host, by name.
     pub bundled: Vec<(String, &'static str)>,
     pub host_types: Vec<Rc<str>>,
+    /// What `type` has given for the tags that stand for only one type.
+    pub type_symbols: Vec<(Tag, Symbol)>,
     pub echo_lines: bool,
     pub trace_tokens: bool,
     /// A debugger is waiting for `brk`.

@@ -1,8 +1,8 @@
 //! Primitives on the operands that the engine leaves to Angort.
 
-use super::coerce;
 use super::display::{self, describe};
 use super::exceptions::{bad_argument, complaint, mismatch, out_of_range};
+use super::{coerce, printf};
 use crate::api::host_type::Hosted;
 use angort_engine::code::Primitive;
 use angort_engine::heap::Heap;
@@ -34,6 +34,13 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
             let reals = reals.collect::<Result<Vec<_>>>()?;
             primitive::apply(vm, op, &reals)
         }
+        (CodePoint, [value]) => {
+            Ok(Value::int(display::text(vm, value)?.chars().next().map_or(0, |c| c as i32)))
+        }
+        (Character, [code]) => match printf::character(coerce::integer(vm, code)?)? {
+            '\0' => vm.text(""),
+            character => vm.text(character.encode_utf8(&mut [0; 4])),
+        },
         (Range, [start, end]) => Ok(vm.heap().unit_range(bound(vm, start)?, bound(vm, end)?)),
         (Length, [collection]) => length(vm, collection).map(|len| Value::integer(len as i64)),
         (Get, [key, collection]) => get(vm, key, collection),

@@ -94,7 +94,7 @@ pub fn cut(vm: &Vm, whole: &Value, choose: impl Fn(i64) -> Range<i64>) -> Result
         start.max(0) as usize..end.max(0) as usize
     };
     if let Some(text) = whole.as_text() {
-        return vm.heap().text(text.slice(clipped(text.len())));
+        return vm.text(text.slice(clipped(text.len())));
     }
     let list =
         whole.as_list().ok_or_else(|| mismatch(vm, "ex$notcoll", "a list or string", whole))?;

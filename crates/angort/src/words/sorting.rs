@@ -7,7 +7,7 @@ use crate::runtime::operators::order;
 use crate::{Context, Library};
 use angort_engine::code::{Builder, Op, Primitive};
 use angort_engine::heap::List;
-use angort_engine::number::Comparison;
+use angort_engine::number::{Comparison, Number};
 use angort_engine::vm::Vm;
 use angort_engine::vm::iterate::Cursor;
 use angort_engine::{Result, Tag, Value, lengthy};
@@ -150,12 +150,24 @@ fn is_collection(value: &Value) -> bool {
         || Hosted::of(value).is_some_and(Hosted::is_iterable)
 }
 
+/// `None` unless the list has numbers and nothing else.
+fn extreme_number(list: &List, wins: Ordering) -> Option<Value> {
+    let mut numbers = list.iter().map(|item| item.as_number());
+    let first = numbers.next()??;
+    let better = |best, item: Option<Number>| {
+        item.map(|item| if item.compare(best) == Some(wins) { item } else { best })
+    };
+    numbers.try_fold(first, better).map(Value::from)
+}
+
 fn extreme_of_any(vm: &mut Vm, wins: Ordering) -> Result<()> {
     let better = |vm: &mut Vm, best: Value, item: Value| {
         order(vm, &item, &best).map(|order| if order == wins { item } else { best })
     };
     let top = vm.stack.pop()?;
-    let best = if is_collection(&top) {
+    let best = if let Some(best) = top.as_list().and_then(|list| extreme_number(list, wins)) {
+        best
+    } else if is_collection(&top) {
         let mut cursor = Cursor::new(vm, &top)?;
         let mut best = cursor.next(vm)?.unwrap_or_default();
         while let Some(item) = cursor.next(vm)? {

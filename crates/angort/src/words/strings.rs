@@ -5,6 +5,7 @@ use super::sequences;
 use crate::runtime::exceptions::{complaint, mismatch};
 use crate::runtime::{coerce, display, printf};
 use crate::{Context, Library};
+use angort_engine::code::Primitive;
 use angort_engine::heap::List;
 use angort_engine::{Result, Tag, Value};
 
@@ -18,18 +19,16 @@ pub fn declare(lib: &mut Library) {
         |AsText(text): AsText, AsText(part): AsText| position(&fold_case(text), &fold_case(part)),
     )
     .example("'Rover' 'VER' istridx .", "2");
-    lib.word(
+    lib.primitive(
         "chr",
         "(code -- string) The character with that Unicode code point; 0 gives no character.",
-        |code: AsInteger| {
-            printf::character(code.0).map(|c| if c == '\0' { String::new() } else { c.into() })
-        },
+        Primitive::Character,
     )
     .example("233 chr .", "é");
-    lib.word(
+    lib.primitive(
         "asc",
         "(string -- code) The code point of the first character, or 0.",
-        |AsText(text): AsText| text.chars().next().map_or(0, u32::from),
+        Primitive::CodePoint,
     )
     .example("'A' asc .", "65");
     lib.word("uppercase", "(string -- string) In capitals.", |AsText(text): AsText| {
@@ -51,7 +50,12 @@ pub fn declare(lib: &mut Library) {
 }
 
 pub fn position(text: &str, part: &str) -> Option<usize> {
-    text.find(part).map(|byte| text[..byte].chars().count())
+    // Setting up the general search takes longer than scanning a short text.
+    let byte = match part.as_bytes() {
+        [wanted] if text.len() <= 64 => text.bytes().position(|byte| byte == *wanted),
+        _ => text.find(part),
+    };
+    byte.map(|byte| text[..byte].chars().count())
 }
 
 /// Keeps the number of characters, so that positions carry over.

@@ -16,7 +16,7 @@ pub fn declare(lib: &mut Library) {
     lib.word(
         "type",
         "(value -- symbol) The name of a value's type.",
-        |cx: &mut Context, value: &Value| cx.symbol(&display::type_name(value)),
+        |cx: &mut Context, value: &Value| type_symbol(cx.vm, value),
     )
     .example("2.5 type .", "float");
     lib.primitive("isnone", "(value -- bool) Whether it is none.", Primitive::Is(Tag::NONE))
@@ -87,6 +87,18 @@ pub fn declare(lib: &mut Library) {
         cx.write_output(names.as_bytes())
     })
     .example("listtypes", "none\ninteger\n...");
+}
+
+fn type_symbol(vm: &mut Vm, value: &Value) -> Value {
+    let tag = value.tag();
+    if let Some((_, known)) = vm.runtime().type_symbols.iter().find(|(seen, _)| *seen == tag) {
+        return Value::symbol(*known);
+    }
+    let symbol = vm.symbol(&display::type_name(value));
+    if !matches!(tag, Tag::FUNCTION | Tag::FOREIGN) {
+        vm.runtime_mut().type_symbols.push((tag, symbol));
+    }
+    Value::symbol(symbol)
 }
 
 pub fn to_string(vm: &mut Vm, value: &Value) -> Result<Value> {

@@ -47,6 +47,11 @@ const NUMBERS: &[&str] = &[
     "?h?`y",
     "N toint 4 % ?h get",
     "?s len",
+    "?s asc",
+    "N toint abs 140 % chr asc",
+    "?s 0 N toint abs 11 % substr ?s 9 head cmp",
+    "N N fmod",
+    "[N,N,N] max",
     "N N w",
     "N N ?w@",
     "N (|z:| ?z N +)@",
@@ -95,6 +100,8 @@ const CONDITIONS: &[&str] = &[
     "?s \"a\" >",
     "N L in",
     "?s 'abc' =",
+    "?s N toint + ?s N toint + <=",
+    "?s N toint + ?s 1 + =",
     "1 ?s get 'b' !=",
 ];
 const LISTS: &[&str] = &[

@@ -78,6 +78,10 @@ pub enum Primitive {
     /// Of any numbers, as a double.
     Math(Math),
     Convert(Tag),
+    /// Of a string's first character, as an int.
+    CodePoint,
+    /// The string for an ASCII code other than 0.
+    Character,
     Is(Tag),
     /// Changes the mark of a value that has this base.
     Retag(Tag),
@@ -117,7 +121,7 @@ impl Primitive {
             Not | Increment(_) | Negate | Magnitude | SquareRoot | Round(_) | Convert(_)
             | Is(_) => 1,
             Length | Field(_) | Nth(_) | Pop | Shift | Retag(_) | Flags => 1,
-            ChangeFlags { .. } => 1,
+            ChangeFlags { .. } | CodePoint | Character => 1,
             Arithmetic(_) | Compare(_) | Order | Bitwise(_) | And | Or | Range => 2,
             Get | SetField(_) | Push | Checked(_) | CompareAsLong(_) => 2,
             Set => 3,

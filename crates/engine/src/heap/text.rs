@@ -12,7 +12,6 @@ use std::cell::{Cell, OnceCell};
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
-const LONGEST_SHORT: usize = 128;
 const WORD: usize = size_of::<u64>();
 /// Lengths must fit a script's integer.
 const MAX_BYTES: usize = i32::MAX as usize;
@@ -29,7 +28,10 @@ pub struct Text {
 }
 
 /// What follows a long string's [`Text`].
+#[repr(C)]
 struct LongTail {
+    /// The buffer's start, first so that machine code can find it.
+    start: *mut u8,
     buffer: Rc<Buffer>,
     index: OnceCell<Box<[u32]>>,
 }
@@ -133,7 +135,7 @@ impl Heap {
         spare: usize,
     ) -> Result<Value> {
         let bytes = left.len() + right.len();
-        if bytes > LONGEST_SHORT {
+        if bytes > Text::LONGEST_SHORT {
             let buffer = Buffer::new(self, (bytes + spare).min(MAX_BYTES).max(bytes))?;
             buffer.append(left);
             buffer.append(right);
@@ -153,7 +155,11 @@ impl Heap {
         let text = self.bare_text(buffer.used.get(), chars, size_of::<LongTail>());
         // SAFETY: the tail has that size, and the alignment of `Text`.
         unsafe {
-            text.tail().cast::<LongTail>().write(LongTail { buffer, index: OnceCell::new() })
+            text.tail().cast::<LongTail>().write(LongTail {
+                start: buffer.start,
+                buffer,
+                index: OnceCell::new(),
+            })
         };
         text.into()
     }
@@ -166,6 +172,10 @@ impl Heap {
 }
 
 impl Text {
+    pub const LONGEST_SHORT: usize = 128;
+    pub const BYTES_OFFSET: i32 = std::mem::offset_of!(Text, bytes) as i32;
+    /// Of a short string's bytes, or of the address of a long one's.
+    pub const TAIL_OFFSET: i32 = size_of::<Text>() as i32;
     pub const CHARS_OFFSET: i32 = std::mem::offset_of!(Text, chars) as i32;
 
     #[inline(always)]
@@ -177,12 +187,12 @@ impl Text {
     #[inline(always)]
     fn long_tail(&self) -> Option<&LongTail> {
         // SAFETY: every long string is made with such a tail.
-        (self.bytes as usize > LONGEST_SHORT).then(|| unsafe { &*self.tail().cast() })
+        (self.bytes as usize > Text::LONGEST_SHORT).then(|| unsafe { &*self.tail().cast() })
     }
 
     #[inline(always)]
     pub fn as_str(&self) -> &str {
-        let start = self.long_tail().map_or(self.tail(), |tail| tail.buffer.start);
+        let start = self.long_tail().map_or(self.tail(), |tail| tail.start);
         // SAFETY: these bytes were copied from whole `str`s and never change.
         unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(start, self.bytes as usize)) }
     }

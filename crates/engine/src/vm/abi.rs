@@ -7,7 +7,7 @@
 #![allow(unsafe_code)]
 
 use super::{Frame, Stack, Vm, iterate, jit_log, primitive};
-use crate::code::{Body, Code, Inst, Primitive, Selector, Target};
+use crate::code::{Body, Builtin, Code, Inst, Primitive, Selector, Target};
 use crate::error::{Error, Result};
 use crate::heap::{Function, Handle, Header, Heap, List, Shape, Table, Text};
 use crate::value::{Tag, Value};
@@ -325,12 +325,40 @@ pub unsafe extern "C" fn execute(
     args: *mut Value,
     count: usize,
 ) -> bool {
+    // SAFETY: as the caller promises.
+    unsafe { attempt(vm, top, args, count, |vm, operands| perform(vm, inst, operands)) }
+}
+
+/// As [`execute`], with less overhead, for a word with a fixed number of operands.
+///
+/// # Safety
+/// As for [`execute`].
+pub unsafe extern "C" fn execute_fixed(
+    vm: &mut Vm,
+    top: *mut Value,
+    builtin: &Builtin,
+    args: *mut Value,
+    count: usize,
+) -> bool {
+    let Body::Fixed { run, .. } = &builtin.body else { unreachable!("the translator has looked") };
+    // SAFETY: as the caller promises.
+    unsafe { attempt(vm, top, args, count, |vm, operands| run(vm, operands)) }
+}
+
+#[inline(always)]
+unsafe fn attempt(
+    vm: &mut Vm,
+    top: *mut Value,
+    args: *mut Value,
+    count: usize,
+    work: impl FnOnce(&mut Vm, &mut [Value]) -> Result<Value>,
+) -> bool {
     vm.stack.top = top;
     // SAFETY: as the caller promises. The operands are never dropped here.
     let (operands, result) =
         unsafe { (std::slice::from_raw_parts_mut(args, count), args.add(count)) };
     // A host's word may panic, and that cannot unwind through machine frames.
-    match catch_unwind(AssertUnwindSafe(|| perform(vm, inst, operands))) {
+    match catch_unwind(AssertUnwindSafe(|| work(vm, operands))) {
         // SAFETY: there is room.
         Ok(Ok(value)) => unsafe {
             result.write(value);
@@ -350,10 +378,7 @@ fn perform(vm: &mut Vm, inst: &Inst, args: &mut [Value]) -> Result<Value> {
             return primitive::apply(vm, Primitive::Compare(*test), args);
         }
         (Inst::Update(_), args) => return primitive::update(vm, args),
-        (Inst::Builtin(builtin), args) => match &builtin.body {
-            Body::Fixed { run, .. } => return run(vm, args),
-            _ => vm.run_builtin(builtin)?,
-        },
+        (Inst::Builtin(builtin), _) => vm.run_builtin(builtin)?,
         (Inst::Closure { code, .. }, captures) => {
             return Ok(vm.heap.function(code.clone(), |index| captures[index].clone())?.into());
         }
@@ -413,9 +438,8 @@ pub extern "C" fn new_range(vm: &Vm, start: i32, end: i32) -> u64 {
     ManuallyDrop::new(vm.heap.unit_range(start, end)).bits()
 }
 
-/// A character of an ASCII string, which lives as long as the machine, or else 0.
-pub extern "C" fn character(vm: &Vm, text: &Text, index: usize) -> u64 {
-    vm.character(text, index).map_or(0, Value::bits)
+pub extern "C" fn order_texts(a: &Text, b: &Text) -> i32 {
+    a.as_str().cmp(b.as_str()) as i32
 }
 
 pub extern "C" fn same_text(a: &Text, b: &Text) -> bool {

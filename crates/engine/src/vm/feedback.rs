@@ -24,9 +24,9 @@ pub struct Feedback {
     tags: RefCell<Vec<(usize, Tag)>>,
     /// Likewise, the types seen by a send.
     keys: RefCell<Vec<Key>>,
-    /// Where a field was last found in its table.
-    position: Cell<Option<u32>>,
-    /// The shape of that table, for as long as it has always been the same.
+    /// The first few places where a field has been in its table, or `None` for missing.
+    positions: RefCell<Vec<Option<u32>>>,
+    /// The shape of that table, for as long as it has had the field and always been the same.
     shape: Cell<Option<Shape>>,
     /// How an append or a store last added a field to a record.
     growth: Cell<Option<Growth>>,
@@ -59,8 +59,8 @@ impl Feedback {
         few(self.keys.borrow().clone())
     }
 
-    pub fn position(&self) -> Option<u32> {
-        self.position.get()
+    pub fn positions(&self) -> Vec<Option<u32>> {
+        self.positions.borrow().clone()
     }
 
     pub fn shape(&self) -> Option<Shape> {
@@ -85,13 +85,17 @@ impl Feedback {
 
     fn note_field(&self, table: &Table, key: Symbol) {
         let position = table.position(&Value::symbol(key)).map(|at| at as u32);
-        if self.position().is_none() && position.is_some() {
+        let mut positions = self.positions.borrow_mut();
+        if positions.is_empty() && position.is_some() {
             self.shape.set(table.shape());
         } else if self.shape() != table.shape() && self.shape.take().is_some() {
             self.revise();
         }
-        self.position.set(position.or(self.position()));
-        let growth = table.growth(key).filter(|_| self.position().is_none());
+        if positions.len() < MAX_CASES && !positions.contains(&position) {
+            positions.push(position);
+            self.revise();
+        }
+        let growth = table.growth(key).filter(|_| *positions == [None]);
         if self.growth.replace(growth).is_some() && growth.is_none() {
             self.revise();
         }

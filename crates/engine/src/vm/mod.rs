@@ -5,6 +5,7 @@
 //! cases faster and hand everything else back to it.
 
 pub mod abi;
+mod characters;
 pub mod feedback;
 mod fiber;
 mod host;
@@ -31,11 +32,10 @@ use crate::alarm::Alarm;
 use crate::code::{Global, Method, Primitive, Selector};
 use crate::console::Console;
 use crate::error::{Error, Fault, Result};
-use crate::heap::{Function, Handle, Heap, Text};
+use crate::heap::{Function, Handle, Heap};
 use crate::symbols::{Symbol, Symbols};
 use crate::value::{Tag, Value};
 use std::any::Any;
-use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -110,8 +110,7 @@ pub struct Vm {
     language: &'static dyn Language,
     language_state: Box<dyn Any>,
     symbols: Symbols,
-    /// The string for each ASCII character, made at first use.
-    characters: [OnceCell<Value>; 128],
+    characters: characters::Characters,
     alarm: Arc<Alarm>,
     heap: Rc<Heap>,
 }
@@ -139,7 +138,7 @@ impl Vm {
             language,
             language_state: Box::new(state),
             symbols: Symbols::default(),
-            characters: [const { OnceCell::new() }; 128],
+            characters: Default::default(),
             alarm,
             heap,
         })
@@ -178,15 +177,6 @@ impl Vm {
 
     pub fn symbol_name(&self, symbol: Symbol) -> Rc<str> {
         self.symbols.name(symbol)
-    }
-
-    /// One character of an ASCII string, without allocating.
-    #[inline]
-    fn character(&self, text: &Text, index: usize) -> Option<&Value> {
-        let bytes = Some(text.as_str().as_bytes()).filter(|bytes| bytes.len() == text.len())?;
-        let cell = self.characters.get(usize::from(*bytes.get(index)?))?;
-        // So short a string is never refused.
-        Some(cell.get_or_init(|| self.heap.text(text.slice(index..index + 1)).unwrap_or_default()))
     }
 
     pub fn brief(&self, value: &Value) -> String {

@@ -31,6 +31,9 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
                 _ => None,
             }
         }
+        (Primitive::Character, [code]) => {
+            code.as_integer().filter(|code| *code > 0).and_then(|code| vm.ascii(code as usize))
+        }
         (Primitive::Flags, [a]) => Some(Value::int(a.flags().into())),
         (Primitive::Is(tag), [a]) => Some(Value::flag(a.tag() == tag)),
         (_, [others @ .., last]) => match (last.as_list(), last.as_table()) {
@@ -50,9 +53,16 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
 fn on_text(vm: &Vm, op: Primitive, others: &[Value], text: &Text) -> Option<Value> {
     match (op, others) {
         (Primitive::Length, _) => Some(Value::int(text.len() as i32)),
-        (Primitive::Get, [index]) => vm.character(text, index.as_integer()? as usize).cloned(),
+        (Primitive::Get, [index]) => vm.character(text, index.as_integer()? as usize),
+        (Primitive::CodePoint, _) => text.as_str().chars().next().map(|c| Value::int(c as i32)),
         (Primitive::Compare(test @ (Comparison::Equal | Comparison::NotEqual)), [other]) => {
             Some(Value::flag((other.as_text()? == text) == (test == Comparison::Equal)))
+        }
+        (Primitive::Compare(test), [other]) => {
+            Some(Value::flag(test.holds(Some(other.as_text()?.as_str().cmp(text.as_str())))))
+        }
+        (Primitive::Order, [other]) => {
+            Some(Value::int(other.as_text()?.as_str().cmp(text.as_str()) as i32))
         }
         _ => None,
     }

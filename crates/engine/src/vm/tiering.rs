@@ -5,7 +5,9 @@
 //! machine code. A guard that keeps failing has the site compiled again with what was learnt.
 
 use super::abi::{Entry, Unit};
+use super::characters::ASCII_CODES;
 use super::{MAX_CALL_DEPTH, Vm, jit_log, rust_stack};
+use crate::Value;
 use crate::alarm::Alarm;
 use crate::code::Code;
 use crate::heap::{Function, Heap};
@@ -33,6 +35,8 @@ pub struct Request<'a> {
     pub heap: &'a Heap,
     /// Its address is that of the fuel.
     pub alarm: &'a Arc<Alarm>,
+    /// The string for each ASCII code, which lives as long as the machine.
+    pub characters: &'a [Value; ASCII_CODES],
     /// The `Repeat` that ends the loop to compile; `None` for the whole function.
     pub repeat: Option<u32>,
     /// Leave instructions that were never seen to run to the interpreter.
@@ -210,6 +214,7 @@ impl Vm {
             code: &function.shared_code(),
             heap: &self.heap,
             alarm: &self.alarm,
+            characters: self.characters.all(&self.heap),
             repeat,
             skip_unseen: policy.observed_runs > 0 && attempts < OPTIMISTIC_ATTEMPTS,
             in_background: policy.in_background,

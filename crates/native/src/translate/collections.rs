@@ -1,14 +1,13 @@
-//! Primitives on lists and tables, through the layout that the engine publishes.
+//! Primitives on collections, and on lists through the layout that the engine publishes.
 
 use super::state::{Hold, Place, Val};
 use super::values::{At, Wish};
 use super::{Flow, Translator, VALUE_BYTES};
+use angort_engine::Tag;
 use angort_engine::code::{Inst, Operand, Primitive};
-use angort_engine::heap::{Growth, Items, List, Shape, Table};
-use angort_engine::symbols::Symbol;
+use angort_engine::heap::{Items, List};
 use angort_engine::vm::abi;
 use angort_engine::vm::primitive::is_plain_key;
-use angort_engine::{Tag, Value};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, condcodes::IntCC};
 
@@ -77,7 +76,6 @@ impl Translator<'_> {
                     let (address, may_be_null) = self.find(op, collection.data)?;
                     self.load_or_none(may_be_null.then_some(address), address)
                 }
-                (Tag::TEXT, _) => self.on_text(op, collection.data)?,
                 _ => return None,
             }
         };
@@ -215,100 +213,6 @@ impl Translator<'_> {
         self.store_value(item, address, 0);
         let len = self.cursor.ins().iadd_imm_s(len, 1);
         self.store(len, list, LEN);
-    }
-
-    /// The address of the value that a primitive names, and whether that may be null.
-    fn find(&mut self, op: Primitive, table: ir::Value) -> Option<(ir::Value, bool)> {
-        let key = match op {
-            Primitive::Field(symbol) | Primitive::SetField(symbol) => {
-                if let Some(position) = self.feedback().position().filter(|_| self.may_speculate())
-                {
-                    return Some((self.cached_field(table, symbol, position), false));
-                }
-                Val::scalar(Tag::SYMBOL, self.constant(symbol.0.into()))
-            }
-            _ => Some(self.peek(1)).filter(|key| key.tag().is_some_and(is_plain_key))?,
-        };
-        let args = [table, self.tag_of(key), self.bits_of(key)];
-        Some((self.call_engine(abi::find as *const (), &args, Some(I64)), true))
-    }
-
-    /// The place of the current instruction's field, if its tables have all had one shape.
-    fn shaped_field(&mut self, table: ir::Value) -> Option<Place> {
-        let shape = self.feedback().shape().filter(|_| self.may_speculate())?;
-        let position = self.feedback().position()?;
-        self.guard_shape(table, shape);
-        Some(Place::Field(table, position + 1))
-    }
-
-    fn guard_shape(&mut self, table: ir::Value, shape: Shape) {
-        let known = self.state.recall(Place::Shape(table));
-        if known.is_none_or(|known| self.known_integer(known.data) != Some((shape as i32).into())) {
-            let (actual, wanted) =
-                (self.load(I32, table, Table::SHAPE_OFFSET), self.integer(shape as i32));
-            let matches = self.cursor.ins().icmp(IntCC::Equal, actual, wanted.data);
-            self.guard(matches);
-            self.state.remember(Place::Shape(table), wanted);
-        }
-    }
-
-    /// Moves the operand at `depth` into a record as its next field, leaving none in its place.
-    fn add_field(&mut self, table: ir::Value, growth: Growth, depth: usize) {
-        let position = i64::from(growth.position);
-        self.guard_shape(table, growth.before);
-        let index = self.load(I64, table, Table::INDEX_OFFSET);
-        self.guard_not(index);
-        let capacity = self.load(I32, table, Table::ENTRIES_OFFSET + Items::CAPACITY_OFFSET);
-        let fits = self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, capacity, position + 1);
-        self.guard(fits);
-        let first = self.load(I64, table, Table::ENTRIES_OFFSET + Items::FIRST_OFFSET);
-        self.lift(depth);
-        let key = Val::scalar(Tag::SYMBOL, self.constant(growth.key.0.into()));
-        for (slot, val) in (position..).zip([key, self.pop_owned()]) {
-            self.store_value(val, first, slot as i32 * VALUE_BYTES);
-        }
-        let len = self.cursor.ins().iconst(I32, position + 2);
-        self.store(len, table, Table::ENTRIES_OFFSET + Items::LEN_OFFSET);
-        // Another register may hold the same table.
-        self.state.forget(|place| matches!(place, Place::Shape(_)));
-        self.set_shape(table, growth.after, position as usize / 2 + 1);
-    }
-
-    fn cached_field(&mut self, table: ir::Value, symbol: Symbol, position: u32) -> ir::Value {
-        let len = self.load(I32, table, Table::ENTRIES_OFFSET + Items::LEN_OFFSET);
-        let exists =
-            self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, len, i64::from(position));
-        self.guard(exists);
-        let first = self.load(I64, table, Table::ENTRIES_OFFSET + Items::FIRST_OFFSET);
-        let entry =
-            self.cursor.ins().iadd_imm_s(first, i64::from(position) * i64::from(VALUE_BYTES));
-        for (ty, offset, wanted) in [(I32, 0, Tag::SYMBOL.0), (I64, Value::BITS_OFFSET, symbol.0)] {
-            let actual = self.load(ty, entry, offset);
-            let matches = self.cursor.ins().icmp_imm_u(IntCC::Equal, actual, i64::from(wanted));
-            self.guard(matches);
-        }
-        self.cursor.ins().iadd_imm_s(entry, i64::from(VALUE_BYTES))
-    }
-
-    fn set_entry(
-        &mut self,
-        inst: &Inst,
-        op: Primitive,
-        (address, may_be_null): (ir::Value, bool),
-        finish: &dyn Fn(&mut Self) -> Flow,
-    ) -> Flow {
-        let replace = |t: &mut Self| {
-            t.state.forget(|place| matches!(place, Place::Field(..)));
-            t.overwrite(address, 0, op.inputs() - 1);
-            t.replace_operands(op.inputs(), t.none());
-            finish(t)
-        };
-        let insert = |t: &mut Self| {
-            t.execute(inst, op.inputs());
-            t.refine(t.peek(0), Tag::NONE);
-            finish(t)
-        };
-        if may_be_null { self.fork(address, replace, insert) } else { replace(self) }
     }
 
     pub fn append(&mut self, inst: &Inst) -> Flow {

@@ -144,7 +144,7 @@ impl Translator<'_> {
             if let Some(flow) = t.on_collection(inst, op, finish) {
                 return flow;
             }
-            match t.on_header(op).or_else(|| t.on_scalars(op)).or_else(|| t.concatenate(op)) {
+            match t.on_header(op).or_else(|| t.on_scalars(op)).or_else(|| t.on_text(op)) {
                 Some(result) => _ = t.replace_operands(op.inputs(), result),
                 None => t.execute(inst, op.inputs()),
             }
@@ -173,9 +173,14 @@ impl Translator<'_> {
         for index in 0..count {
             self.store_value(self.peek(count - 1 - index), args, index as i32 * VALUE_BYTES);
         }
-        let (inst, length) = (self.address_of(inst), self.constant(count as i64));
-        let call = [self.vm, self.state.top, inst, args, length];
-        let succeeded = self.call_engine(abi::execute as *const (), &call, Some(I8));
+        let (execute, work) = match inst {
+            Inst::Builtin(builtin) if matches!(builtin.body, Body::Fixed { .. }) => {
+                (abi::execute_fixed as *const (), self.address_of::<Builtin>(builtin))
+            }
+            _ => (abi::execute as *const (), self.address_of(inst)),
+        };
+        let call = [self.vm, self.state.top, work, args, self.constant(count as i64)];
+        let succeeded = self.call_engine(execute, &call, Some(I8));
         self.state.top = self.load(I64, self.vm, abi::STACK_TOP);
         self.state.room = 0;
         let exit = self.exit(Reason::Routine, self.frame().pc + 1, consumed);

@@ -16,6 +16,7 @@ mod numbers;
 mod shape;
 mod state;
 mod strings;
+mod tables;
 mod unbuilt;
 mod values;
 
@@ -237,6 +238,26 @@ impl Translator<'_> {
             &[argument],
             None,
         );
+    }
+
+    /// The result of one arm or the other. Each must leave the state as it was.
+    fn choose(
+        &mut self,
+        is_usual: ir::Value,
+        usual: impl FnOnce(&mut Self) -> ir::Value,
+        rare: impl FnOnce(&mut Self) -> ir::Value,
+    ) -> ir::Value {
+        let (yes, no, after) = (self.block(), self.cold_block(), self.block());
+        self.cursor.ins().brif(is_usual, yes, &[], no, &[]);
+        self.cursor.goto_bottom(yes);
+        let result = usual(self);
+        self.cursor.ins().jump(after, &[result.into()]);
+        self.cursor.goto_bottom(no);
+        let result = rare(self);
+        self.cursor.ins().jump(after, &[result.into()]);
+        self.cursor.goto_bottom(after);
+        let dfg = &mut self.cursor.func.dfg;
+        dfg.append_block_param(after, dfg.value_type(result))
     }
 
     /// Emits `body` to run only when `condition` holds. It must leave the state as it was.

@@ -17,13 +17,16 @@ pub fn helpful_tags(op: Primitive) -> Option<fn(Tag) -> bool> {
         Compare(Comparison::Equal | Comparison::NotEqual) => {
             Some(|tag| tag.is_number() || tag == Tag::SYMBOL || tag == Tag::TEXT)
         }
-        Arithmetic(self::Arithmetic::Add) => Some(|tag| tag.is_number() || tag == Tag::TEXT),
-        Arithmetic(_) | Compare(_) | Order | Bitwise(_) => Some(Tag::is_number),
+        Arithmetic(self::Arithmetic::Add) | Compare(_) | Order => {
+            Some(|tag| tag.is_number() || tag == Tag::TEXT)
+        }
+        Arithmetic(_) | Bitwise(_) => Some(Tag::is_number),
+        CodePoint => Some(|tag| tag == Tag::TEXT),
         Increment(_) | Negate | Magnitude | SquareRoot | Round(_) | Convert(_) => {
             Some(Tag::is_number)
         }
         Checked(_) | CompareAsLong(_) | Math(_) => Some(Tag::is_number),
-        And | Or | Not => Some(Tag::is_integer),
+        And | Or | Not | Character => Some(Tag::is_integer),
         _ => None,
     }
 }
@@ -260,7 +263,7 @@ impl Translator<'_> {
         })
     }
 
-    fn compare(&mut self, test: Comparison, tag: Tag, a: ir::Value, b: ir::Value) -> ir::Value {
+    pub fn compare(&mut self, test: Comparison, tag: Tag, a: ir::Value, b: ir::Value) -> ir::Value {
         let (integer, real) = match test {
             Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
             Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),

@@ -3,20 +3,22 @@
 use super::{Generation, trace};
 use crate::heap::Header;
 use crate::value::Value;
-use std::cell::{Cell, UnsafeCell};
+use std::cell::{Cell, RefCell, UnsafeCell};
 
 /// Slots come a page at a time, so that growing never copies them.
 const PAGE: usize = 4096;
 /// How far ahead of a scan objects are fetched into cache.
 const LOOKAHEAD: usize = 8;
 
-/// Invariant: a slot holds the address of a live object whose header has the slot's number, or an
-/// odd number: one more than twice the next vacant slot. That chain ends at `end`.
+/// Invariant: a slot holds 0, or the address of a live object whose header has the slot's number.
 #[derive(Default)]
 pub(super) struct Register {
     pages: UnsafeCell<Vec<Box<[usize; PAGE]>>>,
+    /// A bit for each vacant slot before `end`.
+    vacancies: RefCell<Vec<u64>>,
+    /// The word of `vacancies` that was last drawn on.
+    cursor: Cell<usize>,
     end: Cell<usize>,
-    vacant: Cell<usize>,
     len: Cell<usize>,
 }
 
@@ -36,21 +38,32 @@ impl Register {
         self.end.get()
     }
 
+    /// Goes round the vacancies in order, so that objects made together are scanned together.
+    #[inline]
+    fn claim_slot(&self) -> usize {
+        let (mut vacancies, end) = (self.vacancies.borrow_mut(), self.end());
+        // With so few, finding one could take a long search.
+        if end - self.len() <= end / 64 {
+            if end.is_multiple_of(PAGE) {
+                self.pages(|pages| pages.push(Box::new([0; PAGE])));
+                vacancies.extend([0; PAGE / 64]);
+            }
+            return self.end.replace(end + 1);
+        }
+        let mut word = self.cursor.get();
+        while vacancies[word] == 0 {
+            word = if word + 1 == vacancies.len() { 0 } else { word + 1 };
+        }
+        self.cursor.set(word);
+        let bit = vacancies[word].trailing_zeros() as usize;
+        vacancies[word] &= !(1 << bit);
+        word * 64 + bit
+    }
+
     #[inline]
     pub(super) fn add(&self, header: &Header) {
-        let slot = self.vacant.get();
-        let previous = self.pages(|pages| {
-            if slot / PAGE == pages.len() {
-                pages.push(Box::new([1; PAGE]));
-            }
-            std::mem::replace(&mut pages[slot / PAGE][slot % PAGE], &raw const *header as usize)
-        });
-        if slot == self.end() {
-            self.end.set(slot + 1);
-            self.vacant.set(slot + 1);
-        } else {
-            self.vacant.set(previous / 2);
-        }
+        let slot = self.claim_slot();
+        self.pages(|pages| pages[slot / PAGE][slot % PAGE] = &raw const *header as usize);
         self.len.set(self.len() + 1);
         header.generation.set(Generation::Old);
         header.slot.set(slot as u32);
@@ -59,15 +72,15 @@ impl Register {
     #[inline]
     pub(super) fn remove(&self, header: &Header) {
         let slot = header.slot.get() as usize;
-        let link = self.vacant.replace(slot) * 2 + 1;
-        self.pages(|pages| pages[slot / PAGE][slot % PAGE] = link);
+        self.vacancies.borrow_mut()[slot / 64] |= 1 << (slot % 64);
+        self.pages(|pages| pages[slot / PAGE][slot % PAGE] = 0);
         self.len.set(self.len() - 1);
     }
 
     #[inline(always)]
     fn address(&self, slot: usize) -> Option<*const Header> {
         let word = self.pages(|pages| Some(pages.get(slot / PAGE)?[slot % PAGE]))?;
-        word.is_multiple_of(2).then_some(word as *const Header)
+        (word != 0).then_some(word as *const Header)
     }
 
     #[inline(always)]

@@ -223,6 +223,7 @@ impl Round {
                 };
                 internal += 1;
                 if std::mem::replace(balance, IN_GROUP) == SUSPECT {
+                    heap.collector.old.prefetch_after(child.slot.get() as usize);
                     self.group.push(trace::hold(child));
                 }
             });
@@ -234,6 +235,8 @@ impl Round {
             self.balances[member.slot.get() as usize] = MARKED;
         }
         if references == internal {
+            // Memory is reused in the order that it is freed, and in order it is far quicker.
+            self.group.sort_unstable_by_key(|member| std::cmp::Reverse(member.bits()));
             self.group.iter().for_each(trace::empty);
             self.group.clear();
         }

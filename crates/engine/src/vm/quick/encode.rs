@@ -212,7 +212,10 @@ impl Packer<'_> {
             }
             Primitive::SetField(key) => Quick { c: key.0 as i32, ..self.plain(Single::SetField) },
             Primitive::Push => self.plain(Single::Push),
-            Primitive::Range | Primitive::ChangeFlags { .. } => return None,
+            Primitive::Range
+            | Primitive::ChangeFlags { .. }
+            | Primitive::CodePoint
+            | Primitive::Character => return None,
         })
     }
 }
