@@ -23,20 +23,11 @@ words! {
     ": _bitRight" => fixed(2, |vm, a| from_big(vm, &*big(vm, &a[1])? >> values::size(vm, &a[0])?));
     ": _power" => fixed(2, power);
     "Integer method: rand" "n -- k  A random integer from 1 to n." "1 rand . ==> 1" => fixed(1, random);
-    "Integer method: space?" "c -- b  Whether it is a space or a tab."
-        "' ' space? . ==> 1" => fixed(1, |_, a| test(a, |c| c == ' ' || c == '\t'));
-    "Integer method: upper?" "c -- b  Whether it is a capital letter."
-        "'A' upper? . ==> 1" => fixed(1, |_, a| test(a, char::is_uppercase));
-    "Integer method: lower?" "c -- b  Whether it is a small letter."
-        "'é' lower? . ==> 1" => fixed(1, |_, a| test(a, char::is_lowercase));
-    "Integer method: digit?" "c -- b  Whether it is one of 0 to 9."
-        "'7' digit? . ==> 1" => fixed(1, |_, a| test(a, |c| c.is_ascii_digit()));
-    "Integer method: letter?" "c -- b  Whether it is a letter."
-        "'_' letter? . ==> 0" => fixed(1, |_, a| test(a, char::is_alphabetic));
-    "Integer method: >upper" "c -- c  The capital form, if it has one."
-        "'a' >upper emit ==> A" => fixed(1, |_, a| Ok(recase(&a[0], char::to_uppercase)));
-    "Integer method: >lower" "c -- c  The small form, if it has one."
-        "'A' >lower emit ==> a" => fixed(1, |_, a| Ok(recase(&a[0], char::to_lowercase)));
+    ": _upper?" => fixed(1, |_, a| test(a, char::is_uppercase));
+    ": _lower?" => fixed(1, |_, a| test(a, char::is_lowercase));
+    ": _letter?" => fixed(1, |_, a| test(a, char::is_alphabetic));
+    ": _toUpper" => fixed(1, |_, a| Ok(recase(&a[0], char::to_uppercase)));
+    ": _toLower" => fixed(1, |_, a| Ok(recase(&a[0], char::to_lowercase)));
     "Integer method: >digitOfBase" "base c -- n  The digit's value, or null."
         "16 'F' >digitOfBase . ==> 15"
         => fixed(2, |vm, a| base(vm, &a[0]).map(|base| or_null(as_char(&a[1]).and_then(|c| c.to_digit(base)).map(|n| Value::long(n.into())))));

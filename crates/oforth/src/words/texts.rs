@@ -1,10 +1,13 @@
-//! Splitting, trimming and searching strings.
+//! Splitting, joining, trimming and searching strings.
 
 use super::{arrays, fixed, integers};
+use crate::code::{Body::Tailored, Definition, Instr};
+use crate::dictionary::{Id, Origin, known};
+use crate::runtime::HasWorker;
 use crate::runtime::buffers::{self, text};
-use crate::runtime::values::{self, character, or_null, strings};
+use crate::runtime::values::{self, NULL, character, or_null, strings};
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Value};
+use angort_engine::{Result, Tag, Value};
 
 words! {
     "String method: extract" => fixed(3, extract);
@@ -22,6 +25,11 @@ words! {
     "String method: replaceAll" "old new s -- s  With every occurrence of one string replaced by another."
         "\"banana\" replaceAll( \"an\", \"o\" ) . ==> booa" => fixed(3, replace_all);
     ": _search" => fixed(3, search);
+    "Object method: _stockString?" => Tailored(1, is_stock::<{ known::STRING }>);
+    "Object method: _stockArray?" => Tailored(1, is_stock::<{ known::ARRAY }>);
+    "Object method: _stockInteger?" => Tailored(1, is_stock::<{ known::INTEGER }>);
+    ": _reversed" => fixed(1, reversed);
+    ": _joined" => fixed(2, joined);
 }
 
 pub mod chars {
@@ -43,6 +51,42 @@ pub mod chars {
         "Integer method: ascii?" "c -- b  Whether its code is below 128."
             "'é' ascii? . ==> 0" => fixed(1, |_, a| integers::test(a, |c| c.is_ascii()));
     }
+}
+
+/// Whether the receiver is of exactly this class, and the program has replaced none of the methods
+/// by which a string is built an item at a time. If so, building it at once gives the same.
+fn is_stock<const CLASS: Id>(vm: &mut Vm, tags: &[Tag]) -> Result<Definition> {
+    const STEPS: [&str; 8] =
+        ["forEachNext", "size", "newMap", "add", "addChar", "addBufferFormat", "<<", "<<c"];
+    let dictionary = vm.dictionary();
+    let methods = STEPS.iter().filter_map(|name| dictionary.find(name, known::OFORTH));
+    let mut routines = methods.filter_map(|method| dictionary.implementation(tags[0], method));
+    let is_stock = dictionary.class_of(tags[0]) == CLASS
+        && routines.all(|routine| dictionary.routines[routine].origin != Origin::Program);
+    Ok(Definition::of([Instr::Drop, Instr::integer(is_stock.into())]))
+}
+
+fn reversed(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    let string = text(vm, &args[0])?;
+    let mut reversed = String::with_capacity(string.len());
+    reversed.extend(string.chars().rev());
+    vm.heap().text(&reversed)
+}
+
+/// `c arr -- s`: null unless c is a character and every item a constant string.
+fn joined(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    let items = values::list(vm, &args[1])?;
+    let Some(between) = integers::as_char(&args[0]) else { return Ok(NULL) };
+    let size = |item: Value| Some(item.as_text()?.as_str().len() + between.len_utf8());
+    let Some(bytes) = items.iter().map(size).sum() else { return Ok(NULL) };
+    vm.heap().check_text(bytes)?;
+    let mut joined = String::with_capacity(bytes);
+    for item in items.iter() {
+        joined.push_str(&text(vm, &item)?);
+        joined.push(between);
+    }
+    joined.pop();
+    vm.heap().text(&joined)
 }
 
 fn extract(vm: &mut Vm, args: &[Value]) -> Result<Value> {
