@@ -143,7 +143,8 @@ impl Interpreter {
 
     /// The stack as `pprint` would show its values, the top last.
     pub fn stack(&mut self) -> Result<Vec<String>> {
-        let values = self.vm.stack.values().to_vec();
+        let innermost = self.vm.stack.values().rsplit(variables::is_floor).next();
+        let values = innermost.unwrap_or_default().to_vec();
         values.iter().map(|value| display::show(&mut self.vm, value, Style::Pretty)).collect()
     }
 

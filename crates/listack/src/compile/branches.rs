@@ -1,6 +1,6 @@
 //! Code for the steps that branch and loop.
 
-use super::methods::{self, Purpose};
+use super::methods::Purpose;
 use super::translate::{Cursor, OpenLoop, Translator};
 use super::{Link, Operand};
 use crate::queue::step::{Cycle, Decide, Each, Manner, Phase, Step, Times};
@@ -30,8 +30,7 @@ impl Translator<'_> {
     fn expect_bool(&mut self, step: Link) {
         self.flush();
         self.site(step, step);
-        let check = methods::send(self.vm, 1, Purpose::ExpectBool);
-        self.code.emit(check);
+        self.expect(1, Purpose::ExpectBool);
     }
 
     pub fn branch(&mut self, test: &Operand, yes: Operand, no: Option<Operand>, cursor: Cursor) {
@@ -70,7 +69,7 @@ impl Translator<'_> {
     /// Translates steps inside a loop, of which `remainder` is what the queue would have left.
     fn inside(&mut self, steps: Steps, remainder: Step<Operand>, done: Label, cursor: Cursor) {
         let (cell, again) = (self.chain(vec![remainder], cursor.next), self.code.label());
-        self.loops.push(OpenLoop { cell, again, done });
+        self.loops.push(OpenLoop { cell, again, done, scope: self.scope });
         self.region(steps, cell);
         self.loops.pop();
         self.code.emit(Op::Label(again));

@@ -1,21 +1,21 @@
-//! Code for words: variables, stack shuffles, dispatch, and control words on their operands.
+//! Code for words: stack shuffles, dispatch, and control words on their operands.
 
+use super::effects::{self, Effect};
 use super::methods::{self, Purpose};
 use super::translate::{Cursor, Flow, Translator, fixed, open};
 use super::{EMPTY, Ending, Operand};
-use crate::data::types::EXECUTABLE;
-use crate::data::word::{Form, Word};
+use crate::data::types::{COLL, EXECUTABLE, STRING};
+use crate::data::word::Word;
 use crate::data::{Datum, NONE, count};
 use crate::queue::control::{self, Rewriter};
 use crate::queue::step::{Mark, Step};
 use crate::runtime::dictionary::Meaning;
 use crate::runtime::dispatch::{Choice, fits};
-use crate::runtime::{HasRuntime, errors, variables};
+use crate::runtime::{HasRuntime, errors};
 use crate::words::{Body, Builtin, Pure};
-use angort_engine::code::{Global, MAX_ARITY, Op, Primitive};
+use angort_engine::code::{MAX_ARITY, Op};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
-use std::rc::Rc;
 
 impl Translator<'_> {
     pub fn translate_word(&mut self, word: Word, cursor: Cursor) -> Flow {
@@ -26,7 +26,7 @@ impl Translator<'_> {
             return self.local(word, cell, cursor);
         }
         match dictionary.meaning(word) {
-            Meaning::Global(stack) => self.global(word.form(), stack, cursor),
+            Meaning::Global(stack) => self.global(word, stack, cursor),
             Meaning::Word { arity, is_immediate } if word.form().sigil().is_none() => {
                 match crate::queue::distance(word.form(), arity, is_immediate) {
                     0 => self.postfix(word, cursor),
@@ -35,51 +35,6 @@ impl Translator<'_> {
             }
             _ => Flow::Queue,
         }
-    }
-
-    fn local(&mut self, word: Word, cell: Rc<Global>, cursor: Cursor) -> Flow {
-        self.begin(cursor);
-        if !variables::is_letter(word.name()) {
-            let (is_unbound, to) = (Primitive::Is(variables::UNBOUND), self.code.label());
-            self.code.emit_all([Op::GetGlobal(cell.clone()), Op::Apply(is_unbound)]);
-            self.code.emit(Op::Branch { when: false, to });
-            self.fall_back(cursor.at);
-            self.code.emit(Op::Label(to));
-        }
-        match word.form() {
-            Form::Set => {
-                self.vm.runtime_mut().scopes.expect_store(word.name());
-                self.code.emit(Op::SetGlobal(cell));
-            }
-            Form::Clear => self.code.emit_all([Op::Const(NONE), Op::SetGlobal(cell)]),
-            Form::Depth => {
-                let depth = fixed(1, |_, args| Ok(variables::local_depth(&args[0])));
-                self.code.emit_all([Op::GetGlobal(cell), Op::Builtin(depth)]);
-            }
-            _ => self.code.emit(Op::GetGlobal(cell)),
-        }
-        self.after_variable(word.form(), cursor)
-    }
-
-    fn global(&mut self, form: Form, stack: Value, cursor: Cursor) -> Flow {
-        self.begin(cursor);
-        self.code.emit(Op::Const(stack));
-        self.code.emit(match form {
-            Form::Set => Op::Apply(Primitive::Push),
-            Form::Get => Op::Apply(Primitive::Pop),
-            Form::Clear => {
-                Op::Builtin(open(|vm| vm.stack.pop().map(|stack| stack.items().clear())))
-            }
-            _ => Op::Builtin(fixed(1, move |vm, args| {
-                variables::read_global(vm, &args[0], form)?.ok_or_else(errors::redo)
-            })),
-        });
-        self.after_variable(form, cursor)
-    }
-
-    fn after_variable(&mut self, form: Form, cursor: Cursor) -> Flow {
-        let run = (form == Form::Call).then(|| Step::Run(self.lift()));
-        Flow::To(self.chain(Vec::from_iter(run), cursor.next))
     }
 
     fn postfix(&mut self, word: Word, cursor: Cursor) -> Flow {
@@ -91,14 +46,19 @@ impl Translator<'_> {
                 Body::Control(_) => return self.control(word, builtin, cursor),
                 _ => {}
             }
+            let inline = match builtin.name {
+                "|>" => self.open_scope(cursor),
+                "<|" => self.close_scope(cursor),
+                _ => None,
+            };
+            if let Some(flow) = inline {
+                return flow;
+            }
         }
         self.begin(cursor);
-        let dictionary = &self.vm.runtime().dictionary;
-        let reach = dictionary.reach(word);
+        let reach = self.vm.runtime().dictionary.reach(word);
         if reach <= MAX_ARITY {
-            let replaced = self.cells.get(cursor.next).and_then(|(step, _)| step.store(dictionary));
-            let send = methods::send(self.vm, reach, Purpose::Word { word, replaced });
-            self.call(send);
+            self.dispatch(word, reach, cursor);
         } else {
             self.code.emit(Op::Builtin(open(move |vm| {
                 let choice = vm.runtime().dictionary.choose(word, vm.stack.values());
@@ -108,6 +68,37 @@ impl Translator<'_> {
             self.call(Op::Call);
         }
         Flow::To(cursor.next)
+    }
+
+    /// Where the result is stored at once, the variable first lets go of its value.
+    fn dispatch(&mut self, word: Word, reach: usize, cursor: Cursor) {
+        let mut effect = effects::of_word(self.vm, word);
+        let dictionary = &self.vm.runtime().dictionary;
+        let store = self.cells.get(cursor.next).and_then(|(step, _)| step.store(dictionary));
+        let is_pure = matches!(dictionary.variants(word), (None, Some(it)) if is_pure_on_items(it));
+        let mut replaced = None;
+        if let Some((name, cell)) = store {
+            match self.inline_letter(name) {
+                Some(index) if is_pure => {
+                    self.expect(reach, Purpose::ExpectPure(word));
+                    self.assign(index, NONE);
+                }
+                Some(_) => {}
+                None => replaced = Some(cell),
+            }
+            // That is quicker than a loan.
+            effect.updates &= !is_pure;
+        }
+        let send = methods::send(self.vm, reach, Purpose::Word { word, replaced });
+        self.code.apply(effect);
+        self.call(send);
+    }
+
+    /// Leaves the site to the queue unless the top values suit the purpose.
+    pub fn expect(&mut self, count: usize, purpose: Purpose) {
+        let check = methods::send(self.vm, count, purpose);
+        self.code.apply(Effect::of(count, count));
+        self.code.emit(check);
     }
 
     /// The first instruction of each needs as many values as the word, and so fails if any does.
@@ -159,7 +150,11 @@ impl Translator<'_> {
                 None => return Flow::Queue,
             }
         };
-        let jump = match self.loops.iter().find(|open| open.cell == at) {
+        let target = self.loops.iter().find(|open| open.cell == at);
+        if target.is_some_and(|open| open.scope != self.scope) {
+            self.code.lose_track();
+        }
+        let jump = match target {
             Some(open) => Op::Jump(if step.survives(mark) { open.again } else { open.done }),
             None if !step.is_barrier() && [self.last, EMPTY].contains(&next) => Op::Return,
             None => return Flow::Queue,
@@ -186,8 +181,7 @@ impl Translator<'_> {
         let mut operands: Vec<_> = literals.into_iter().map(Operand::Const).collect();
         self.site_holding(&operands, cursor);
         if unknown > 0 {
-            let check = methods::send(self.vm, unknown, Purpose::Expect { word, variant, tags });
-            self.code.emit(check);
+            self.expect(unknown, Purpose::Expect { word, variant, tags });
         }
         (0..unknown).for_each(|_| operands.insert(0, self.lift()));
         let before = self.site_holding(&operands, cursor);
@@ -201,7 +195,7 @@ impl Translator<'_> {
     }
 
     /// A site at which the word's last arguments are off the stack.
-    fn site_holding(&mut self, operands: &[Operand], cursor: Cursor) -> super::Link {
+    pub fn site_holding(&mut self, operands: &[Operand], cursor: Cursor) -> super::Link {
         let before = self.chain(operands.iter().cloned().map(Step::Push).collect(), cursor.at);
         self.site(before, cursor.next);
         before
@@ -224,6 +218,13 @@ impl Translator<'_> {
         self.load(action);
         self.code.emit(Op::Label(done));
     }
+}
+
+/// Whether it only computes a result, which may be a changed String or collection.
+fn is_pure_on_items(builtin: &Builtin) -> bool {
+    let mut firsts = builtin.declared.iter().filter_map(|variant| variant.signature.first());
+    firsts.any(|types| types & (STRING | COLL) != 0)
+        && builtin.declared.iter().all(|variant| matches!(variant.body, Body::Pure(_)))
 }
 
 /// The function that evaluates a value, or none for a value that is only pushed.

@@ -1,8 +1,9 @@
 //! From compiled calls that an error has ended, back to the queue that they stand for.
 
+use super::tracker::Variable;
 use super::{Operand, Site, Unit};
 use crate::queue;
-use crate::runtime::{HasRuntime, errors};
+use crate::runtime::{HasRuntime, errors, loans, variables};
 use angort_engine::error::Call;
 use angort_engine::vm::{FrameView, Vm};
 use angort_engine::{Error, Result};
@@ -22,18 +23,27 @@ pub fn recover(vm: &mut Vm, error: Error, frames: Vec<FrameView>) -> Result<()> 
     else {
         return Err(traced(vm, error));
     };
+    let (lent, mut scopes) = (loans::recall(vm)?, Vec::new());
     for (depth, frame) in frames.into_iter().enumerate().rev() {
         let Some((unit, site)) = locate(vm, &frame) else { continue };
         let value = |operand| match operand {
             Operand::Const(value) => value,
             Operand::Local(index) => frame.variables[index].1.clone(),
         };
+        let letter = |&(name, index): &(_, usize)| {
+            let ticket = unit.tickets.get(&Variable::Inline(index));
+            let loan = ticket.and_then(|ticket| loans::place(&frame.variables[*ticket].1));
+            (name, loan.map_or(&frame.variables[index].1, |place| &lent[place]).clone())
+        };
+        let open = unit.open_scopes(site.scope).into_iter();
+        scopes.extend(open.map(|scope| scope.letters.iter().map(letter).collect()));
         let first = unit.cells.get(if is_redo && depth == 0 { site.before } else { site.after });
         let cells = std::iter::successors(first, |(_, next)| unit.cells.get(*next));
         let steps: Vec<_> = cells.map(|(step, _)| step.clone().map(value)).collect();
         queue::check_room(vm, steps.len())?;
         vm.runtime_mut().queue.prepend(steps);
     }
+    variables::make_real(vm, scopes)?;
     let runtime = vm.runtime_mut();
     runtime.current = word;
     runtime.cache.fallbacks += 1;

@@ -27,6 +27,8 @@ pub enum Purpose {
         variant: &'static Variant,
         tags: Vec<Tag>,
     },
+    /// Only checks that a word will give one result and do nothing else.
+    ExpectPure(Word),
     ExpectBool,
 }
 
@@ -64,6 +66,10 @@ pub fn resolve(vm: &mut Vm, selector: &Selector, found: &[Tag]) -> Result<Method
             matches!(choice, Some(Choice::Builtin(chosen)) if std::ptr::eq(chosen, variant))
                 && can_inline(variant, found)
         }
+        Purpose::ExpectPure(word) => matches!(
+            runtime.dictionary.choose(word, found),
+            Some(Choice::Builtin(Variant { body: Body::Pure(_), .. }))
+        ),
         Purpose::ExpectBool => found == [BOOL_TAG],
     };
     // Giving a value the tag that it has does nothing; for numbers, `Convert` is interpreted faster.

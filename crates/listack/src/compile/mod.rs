@@ -4,14 +4,19 @@
 //! literal block given to a control word is written inline.
 //!
 //! Invariant: at each instruction that can fail or call, the stack is what the queue evaluator
-//! would have, and the instruction's *site* tells what would be left in the queue. So for anything
-//! that the code cannot do, it only has to fail: `fallback` then rebuilds the queue.
+//! would have, with a marker under each inline scope, and the instruction's *site* tells what would
+//! be left in the queue. So for anything that the code cannot do, it only has to fail: `fallback`
+//! then rebuilds the queue, the scopes and the variables.
 
 mod branches;
 mod calls;
+mod effects;
 pub mod fallback;
 mod methods;
+mod scopes;
+mod tracker;
 mod translate;
+mod variables;
 
 pub use methods::resolve;
 
@@ -53,6 +58,8 @@ struct Site {
     /// The queue if the instruction has done nothing, and once it is done.
     before: Link,
     after: Link,
+    /// The innermost inline scope that is open.
+    scope: Option<usize>,
 }
 
 /// What is kept about a compiled function.
@@ -60,6 +67,8 @@ struct Unit {
     cells: Vec<(Step<Operand>, Link)>,
     /// By instruction.
     sites: Vec<Option<Site>>,
+    scopes: Vec<scopes::Scope>,
+    tickets: HashMap<tracker::Variable, usize>,
     /// Keeps the address by which the unit is found from being reused.
     _code: Rc<Code>,
     _charge: Charge,
@@ -93,6 +102,7 @@ pub struct Cache {
     functions: HashMap<Key, Value>,
     units: HashMap<*const Code, Unit>,
     sends: Vec<methods::Send>,
+    effects: effects::Effects,
     pub compiled: usize,
     pub fallbacks: usize,
 }
@@ -104,6 +114,7 @@ impl Cache {
         self.sends.drain(..).for_each(|send| send.selector.forget());
         self.functions.clear();
         self.units.clear();
+        self.effects = Default::default();
     }
 
     fn is_full(&self) -> bool {

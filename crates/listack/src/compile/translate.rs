@@ -1,5 +1,8 @@
 //! The compiler's own queue, and its walk along it.
 
+use super::effects::Effect;
+use super::scopes::Scope;
+use super::tracker::{Plan, Tracker, Variable};
 use super::{EMPTY, Ending, Link, Operand, Site, Unit};
 use crate::data::Datum;
 use crate::data::types::{SEQ, WORD};
@@ -11,6 +14,7 @@ use angort_engine::code::{Body, Builder, Builtin, Inst, Label, Op, Role, Var};
 use angort_engine::source::{Line, Span};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
+use foldhash::HashMap;
 use std::rc::Rc;
 
 /// Past these limits, the rest of a function is left to the queue.
@@ -42,11 +46,13 @@ pub struct OpenLoop {
     pub cell: Link,
     pub again: Label,
     pub done: Label,
+    /// The inline scope that it is in.
+    pub scope: Option<usize>,
 }
 
 pub struct Translator<'a> {
     pub vm: &'a mut Vm,
-    pub code: Builder,
+    pub code: Tracker,
     pub cells: Vec<(Step<Operand>, Link)>,
     /// The queue when only the function's ending is left.
     pub last: Link,
@@ -55,22 +61,35 @@ pub struct Translator<'a> {
     pub loops: Vec<OpenLoop>,
     /// The latest word, which errors will name.
     pub word: Word,
+    /// The inline scopes, and the index of the innermost that is open.
+    pub scopes: Vec<Scope>,
+    pub scope: Option<usize>,
+    /// How many scopes have had a literal count.
+    pub scope_count: usize,
+    pub tickets: HashMap<Variable, usize>,
     sites: Vec<Site>,
     /// Until the code is finished, each span is a site's number, as a position on this line.
     line: Rc<Line>,
     variables: Vec<Var>,
-    nesting: usize,
+    pub nesting: usize,
     /// Sites that must keep their frames although nothing but a return follows.
     not_tail_calls: &'a [usize],
 }
 
 /// Makes a function, and adds its unit to the cache.
 pub fn function(vm: &mut Vm, role: &Role, write: impl Fn(&mut Translator)) -> Result<Value> {
-    let mut not_tail_calls = Vec::new();
+    let (mut plan, mut not_tail_calls) = (Plan::default(), Vec::new());
+    let sends = vm.runtime().cache.sends.len();
     loop {
-        let mut translator = Translator::new(vm, role.clone(), &not_tail_calls);
+        vm.runtime_mut().cache.sends.truncate(sends);
+        let mut translator = Translator::new(vm, role.clone(), plan.clone(), &not_tail_calls);
         write(&mut translator);
-        let Translator { code, cells, sites, last, .. } = translator;
+        let Translator { code, cells, sites, last, scopes, tickets, .. } = translator;
+        let (code, found, _) = code.finish();
+        if found != plan {
+            plan = found;
+            continue;
+        }
         let mut numbers = Vec::new();
         let function = code.finish_with_spans(|spans| {
             for span in spans {
@@ -92,12 +111,23 @@ pub fn function(vm: &mut Vm, role: &Role, write: impl Fn(&mut Translator)) -> Re
             let sites = numbers.into_iter().map(|number| number.map(|at| sites[at])).collect();
             let _charge = vm.heap().account_for((cells.len() + 1) * BYTES_A_CELL)?;
             let cache = &mut vm.runtime_mut().cache;
-            cache.units.insert(Rc::as_ptr(&code), Unit { cells, sites, _code: code, _charge });
+            let unit = Unit { cells, sites, scopes, tickets, _code: code.clone(), _charge };
+            cache.units.insert(Rc::as_ptr(&code), unit);
             cache.compiled += 1;
             return Ok(function);
         }
         not_tail_calls = false_tails;
     }
+}
+
+/// Translates a definition's body only to learn its effect.
+pub fn rehearse(vm: &mut Vm, body: &Value) -> Effect {
+    let sends = vm.runtime().cache.sends.len();
+    let mut translator = Translator::new(vm, Role::Anonymous, Plan::default(), &[]);
+    translator.whole(Step::Run(body.clone().into()), Ending::Definition);
+    let (.., effect) = translator.code.finish();
+    vm.runtime_mut().cache.sends.truncate(sends);
+    effect
 }
 
 /// A word that takes and gives values without a look at the stack.
@@ -114,12 +144,13 @@ pub fn open(run: impl Fn(&mut Vm) -> Result<()> + 'static) -> Rc<Builtin> {
 }
 
 impl<'a> Translator<'a> {
-    fn new(vm: &'a mut Vm, role: Role, not_tail_calls: &'a [usize]) -> Translator<'a> {
+    fn new(vm: &'a mut Vm, role: Role, plan: Plan, not_tail_calls: &'a [usize]) -> Translator<'a> {
         let mut code = Builder::new(vm.heap(), role);
         let line = Rc::new(Line::new("".into(), 0, "".into()));
         code.tail_calls = true;
         let (cells, held, loops, word, sites, variables, nesting) = Default::default();
-        let last = EMPTY;
+        let (scopes, scope, scope_count, tickets) = Default::default();
+        let (code, last) = (Tracker::new(code, plan), EMPTY);
         Translator {
             vm,
             code,
@@ -128,6 +159,10 @@ impl<'a> Translator<'a> {
             held,
             loops,
             word,
+            scopes,
+            scope,
+            scope_count,
+            tickets,
             sites,
             line,
             variables,
@@ -171,6 +206,7 @@ impl<'a> Translator<'a> {
                 Flow::Left => break,
             }
         }
+        self.abandon_scopes();
         self.nesting -= 1;
         self.flush();
     }
@@ -249,8 +285,8 @@ impl<'a> Translator<'a> {
     /// Describes the instructions that follow.
     pub fn site(&mut self, before: Link, after: Link) {
         let number = self.sites.len();
-        self.sites.push(Site { word: self.word, before, after });
-        self.code.span = Some(Span { line: self.line.clone(), bytes: number..number });
+        self.sites.push(Site { word: self.word, before, after, scope: self.scope });
+        self.code.builder.span = Some(Span { line: self.line.clone(), bytes: number..number });
     }
 
     /// Starts the code for a step.
@@ -272,6 +308,7 @@ impl<'a> Translator<'a> {
     pub fn fall_back(&mut self, queue: Link) {
         self.flush();
         self.site(queue, queue);
+        self.code.end_path();
         self.code.emit_all([Op::Builtin(fixed(0, |_, _| Err(errors::redo()))), Op::Return]);
     }
 
@@ -289,10 +326,15 @@ impl<'a> Translator<'a> {
         self.code.emit(Op::Set(self.variables[*index]));
     }
 
-    /// Pops into a new variable. It has a name so that the wreckage shows it.
+    /// The index of a new variable. It has a name so that the wreckage shows it.
+    pub fn variable(&mut self) -> usize {
+        self.variables.push(self.code.builder.local("operand"));
+        self.variables.len() - 1
+    }
+
+    /// Pops into a new variable.
     pub fn lift(&mut self) -> Operand {
-        self.variables.push(self.code.local("operand"));
-        let operand = Operand::Local(self.variables.len() - 1);
+        let operand = Operand::Local(self.variable());
         self.store(&operand);
         operand
     }

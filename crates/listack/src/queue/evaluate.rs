@@ -200,7 +200,7 @@ fn builtin(vm: &mut Vm, word: Word, variant: &Variant) -> Result<()> {
         Body::Skip(mark) => runtime.queue.skip_to(mark, &runtime.dictionary),
         Body::Pure(_) => {
             let stored = runtime.queue.steps.front().and_then(|it| it.store(&runtime.dictionary));
-            if let Some(cell) = stored {
+            if let Some((_, cell)) = stored {
                 let first = vm.stack.len() - variant.signature.len();
                 variables::release(&cell, &vm.stack.values()[first..]);
             }

@@ -8,6 +8,7 @@ use crate::data::word::{Form, Word};
 use crate::runtime::dictionary::Dictionary;
 use crate::words::Body;
 use angort_engine::code::Global;
+use angort_engine::symbols::Symbol;
 use angort_engine::{Tag, Value};
 use std::rc::Rc;
 
@@ -160,12 +161,12 @@ impl<V> Step<V> {
         }
     }
 
-    /// The cell of the local variable that it sets, if that is what it does.
-    pub fn store(&self, dictionary: &Dictionary) -> Option<Rc<Global>> {
+    /// The name and cell of the local variable that it sets, if that is what it does.
+    pub fn store(&self, dictionary: &Dictionary) -> Option<(Symbol, Rc<Global>)> {
         let Step::Item(item) = self else { return None };
         let is_store = item.tag() == Tag::SYMBOL && item.to_word().form() == Form::Set;
         let entry = is_store.then(|| dictionary.unqualified(item.to_word()))??;
-        entry.local.clone().filter(|_| !entry.is_sugar)
+        Some((item.to_word().name(), entry.local.clone().filter(|_| !entry.is_sugar)?))
     }
 
     pub fn map<W>(self, f: impl Fn(V) -> W + Copy) -> Step<W> {

@@ -3,6 +3,7 @@
 pub mod dictionary;
 pub mod dispatch;
 pub mod errors;
+pub mod loans;
 pub mod variables;
 
 use crate::compile::{self, Cache};
@@ -33,6 +34,7 @@ pub struct Runtime {
     pub current: Word,
     pub dictionary: dictionary::Dictionary,
     pub scopes: variables::Scopes,
+    pub loans: loans::Loans,
     pub log: errors::Log,
     pub cache: Cache,
     pub tracing: Tracing,

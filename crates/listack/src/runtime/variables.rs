@@ -16,6 +16,8 @@ use std::rc::Rc;
 pub const LETTERS: usize = 26;
 /// What a cell holds while its name is no variable. Listack has no value with this tag.
 pub const UNBOUND: Tag = Tag::FLOAT;
+/// Lies on the stack under the values of a scope that compiled code has inlined.
+pub const FLOOR: Value = Value::scalar(UNBOUND, 0);
 
 struct Displaced {
     /// How many scopes were open.
@@ -39,7 +41,7 @@ pub struct Scopes {
     in_transit: Vec<Value>,
 }
 
-fn members(mut set: u32) -> impl Iterator<Item = usize> {
+pub fn members(mut set: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
         set &= set.wrapping_sub(1);
@@ -148,6 +150,39 @@ pub fn open_scope(vm: &mut Vm, count: usize, old_keeps: bool, new_gets: bool) ->
     Ok(())
 }
 
+pub fn is_floor(value: &Value) -> bool {
+    value.tag() == FLOOR.tag()
+}
+
+/// Where the outermost inline scope starts, or else the stack's end.
+fn first_floor(vm: &Vm) -> usize {
+    vm.stack.values().iter().position(is_floor).unwrap_or(vm.stack.len())
+}
+
+/// Opens a scope in place of each inline one, given their letters, the outermost first.
+pub fn make_real(vm: &mut Vm, inline: Vec<Vec<(Symbol, Value)>>) -> Result<()> {
+    let mut values = Vec::new();
+    for _ in &inline {
+        values.push(vm.stack.pop()?);
+        while !values.last().is_some_and(is_floor) {
+            values.push(vm.stack.pop()?);
+        }
+    }
+    for letters in inline {
+        values.pop();
+        open_scope(vm, 0, false, false)?;
+        let scopes = &mut vm.runtime_mut().scopes;
+        for (name, value) in letters {
+            scopes.expect_store(name);
+            scopes.letters[name.0 as usize].set(value);
+        }
+        while let Some(value) = values.pop_if(|value| !is_floor(value)) {
+            vm.stack.push(value);
+        }
+    }
+    Ok(())
+}
+
 /// False if there is none.
 pub fn close_scope(vm: &mut Vm) -> bool {
     let was_open = vm.runtime_mut().scopes.close();
@@ -188,6 +223,9 @@ pub fn merge_stack(vm: &mut Vm) {
 
 /// Closes every scope and drops every saved stack, after a program has been cut short.
 pub fn unwind(vm: &mut Vm) {
+    // Without the memory for its old value, a variable is left unset.
+    _ = super::loans::recall(vm);
+    vm.stack.truncate(first_floor(vm));
     while vm.runtime_mut().scopes.close() {}
     while vm.runtime().scopes.saved_stacks > 0 {
         restore_stack(vm);

@@ -12,16 +12,16 @@ use std::time::Instant;
 
 pub static WORDS: Section = words! { "Input and output";
     "print": "a --", "Prints a value, with text bare.", "['a' `b] print" => "[a b]",
-        [ANY] Open(|vm, args| print(vm, &args[0], Style::Plain, ""));
+        [ANY] Action(|vm, args| print(vm, &args[0], Style::Plain, ""));
     "println": "a --", "As `print`, and ends the line.", "println: 'hi'" => "hi",
-        [ANY] Open(|vm, args| print(vm, &args[0], Style::Plain, "\n"));
+        [ANY] Action(|vm, args| print(vm, &args[0], Style::Plain, "\n"));
     "pprint": "a --", "Prints a value with its quotes, in colour at a terminal.", "['a' `b] pprint" => "['a' `b]",
-        [ANY] Open(|vm, args| print(vm, &args[0], pretty(vm), ""));
+        [ANY] Action(|vm, args| print(vm, &args[0], pretty(vm), ""));
     "pprintln": "a --", "As `pprint`, and ends the line.", r"'a\tb' pprintln" => r"'a\tb'",
-        [ANY] Open(|vm, args| print(vm, &args[0], pretty(vm), "\n"));
-    "emit": "a --", "Prints a Char, or the one with this code.", "104 emit `i emit" => "hi", [INT | CHAR] Open(emit);
-    "sp" immediate system: "--", "Prints a space.", "1 print sp 2 print" => "1 2", [] Open(|vm, _| vm.console.print(" "));
-    "cr" immediate system: "--", "Ends the line.", "1 print cr" => "1", [] Open(|vm, _| vm.console.print("\n"));
+        [ANY] Action(|vm, args| print(vm, &args[0], pretty(vm), "\n"));
+    "emit": "a --", "Prints a Char, or the one with this code.", "104 emit `i emit" => "hi", [INT | CHAR] Action(emit);
+    "sp" immediate system: "--", "Prints a space.", "1 print sp 2 print" => "1 2", [] Action(|vm, _| vm.console.print(" "));
+    "cr" immediate system: "--", "Ends the line.", "1 print cr" => "1", [] Action(|vm, _| vm.console.print("\n"));
     "clear_screen": "--", "Clears the terminal. Elsewhere it prints nothing.", "clear_screen" => "",
         [] Open(|vm, _| vm.console.print(if vm.runtime().colours_output { "\x1b[2J\x1b[H" } else { "" }));
     "get_line" immediate: "-- String", "Reads a line, without its end. Gives none at the end of input.",

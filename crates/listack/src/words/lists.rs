@@ -3,8 +3,9 @@
 
 use super::{Section, any_bad, push, text};
 use crate::data::types::{COLL, INT, NULL, STRING};
-use crate::data::{Datum, character, collect, count, owned, with_text};
+use crate::data::{Datum, character, collect, count, with_text};
 use crate::runtime::errors;
+use crate::runtime::loans::{self, Change, changing};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 use std::ops::Range;
@@ -19,10 +20,10 @@ pub static WORDS: Section = words! { "Items and positions";
     "last": "items -- item", "The last item or Char.", "'ab' last" => "`b", [INDEXED] Pure(last);
     "last*": "items -- items item", "As `last`, keeping the items.",
         "[7 8] last*" => "[7 8] 8", [INDEXED] Keeping(0, last);
-    "but_first": "items -- rest", "All but the first.", "[7 8 9] but_first" => "[8 9]", [INDEXED] Pure(but_first);
+    "but_first" update: "items -- rest", "All but the first.", "[7 8 9] but_first" => "[8 9]", [INDEXED] Pure(but_first);
     "but_first*": "items -- items rest", "As `but_first`, keeping the items.",
         "'abc' but_first*" => "'abc' 'bc'", [INDEXED] Keeping(0, but_first);
-    "but_last": "items -- rest", "All but the last.", "[7 8 9] but_last" => "[7 8]", [INDEXED] Pure(but_last);
+    "but_last" update: "items -- rest", "All but the last.", "[7 8 9] but_last" => "[7 8]", [INDEXED] Pure(but_last);
     "but_last*": "items -- items rest", "As `but_last`, keeping the items.",
         "[7 8] but_last*" => "[7 8] [7]", [INDEXED] Keeping(0, but_last);
     "nth": "items index -- item",
@@ -37,27 +38,27 @@ pub static WORDS: Section = words! { "Items and positions";
         [INDEXED, INT] Open(|vm, args| { vm.stack.push(args[0].clone()); extract(vm, args) });
     "<nth" system: "items index -- rest item", "The same as `extract`.", "[7 8] <nth 0" => "[8] 7",
         [INDEXED, INT] Open(extract);
-    "delete": "items index -- rest", "Drops an item.", "[7 8 9] delete -1" => "[7 8]", [INDEXED, INT] Pure(delete);
-    "insert": "items item index -- items", "Puts an item in before the one at an index, or at the end.",
+    "delete" update: "items index -- rest", "Drops an item.", "[7 8 9] delete -1" => "[7 8]", [INDEXED, INT] Pure(delete);
+    "insert" update: "items item index -- items", "Puts an item in before the one at an index, or at the end.",
         "[7 9] insert 8 1" => "[7 8 9]",
         [COLL, ANY, INT] Pure(|vm, args| insert(vm, &args[0], &args[2], &args[1])),
         [STRING, TEXT, INT] Pure(|vm, args| insert(vm, &args[0], &args[2], &args[1]));
-    ">>nth" system: "items index item -- items", "As `insert`, with the index before the item.",
+    ">>nth" system update: "items index item -- items", "As `insert`, with the index before the item.",
         "'ad' >>nth 1 'bc'" => "'abcd'",
         [COLL, INT, ANY] Pure(|vm, args| insert(vm, &args[0], &args[1], &args[2])),
         [STRING, INT, TEXT] Pure(|vm, args| insert(vm, &args[0], &args[1], &args[2]));
-    ">nth" system: "items index item -- items", "Replaces an item.", "[7 8] >nth 0 'a'" => "['a' 8]",
+    ">nth" system update: "items index item -- items", "Replaces an item.", "[7 8] >nth 0 'a'" => "['a' 8]",
         [COLL, INT, ANY] Pure(replace), [STRING, INT, TEXT] Pure(replace);
     "slice": "items from to -- part", "The items from one index to another, both included, in that order.",
         "'abcde' slice -2 1" => "'dcb'", [INDEXED, INT, INT] Pure(slice);
     "slice*": "items from to -- items part", "As `slice`, keeping the items.",
         "[7 8 9] slice* 0 1" => "[7 8 9] [7 8]", [INDEXED, INT, INT] Keeping(0, slice);
-    "append": "items item -- items", "Adds one item at the end, or joins text.", "[1] append [2]" => "[1 [2]]",
+    "append" update: "items item -- items", "Adds one item at the end, or joins text.", "[1] append [2]" => "[1 [2]]",
         [COLL, ANY] Pure(append), [TEXT, TEXT] Pure(|vm, args| text::join(vm, &args[0], &args[1]));
-    "prepend": "items item -- items", "Adds one item at the start, or joins text with the second first.",
+    "prepend" update: "items item -- items", "Adds one item at the start, or joins text with the second first.",
         "[1] prepend 2" => "[2 1]", [COLL, ANY] Pure(|vm, args| prepend(vm, &args[0], &args[1])),
         [TEXT, TEXT] Pure(|vm, args| text::join(vm, &args[1], &args[0]));
-    "concat": "a b -- items", "Joins two collections. Anything else counts as a collection of itself.",
+    "concat" update: "a b -- items", "Joins two collections. Anything else counts as a collection of itself.",
         "[1] concat [2] concat 3" => "[1 2 3]", [ANY, ANY] Pure(concat);
 };
 
@@ -141,7 +142,7 @@ fn without(vm: &mut Vm, items: &Value, index: i64) -> Result<Value> {
         if items.is_a(STRING) {
             return spliced(vm, items, at..at + 1, "");
         }
-        owned(vm, items).inspect(|rest| _ = rest.items().remove(at))
+        changing(vm, items, Change::Removal, at).inspect(|rest| _ = rest.items().remove(at))
     })
 }
 
@@ -170,13 +171,9 @@ fn insert(vm: &mut Vm, items: &Value, index: &Value, new: &Value) -> Result<Valu
     at_index(vm, items, index.to_int(), 1, |vm, at| {
         if items.is_a(STRING) {
             return with_text(vm, new, |new| spliced(vm, items, at..at, new));
-        } else if at == 0 {
-            return prepend(vm, items, new);
         }
-        let result = owned(vm, items)?;
-        let list = result.items();
-        list.push(new.clone())?;
-        (at + 1..list.len()).rev().for_each(|later| list.swap(later - 1, later));
+        let result = changing(vm, items, Change::Insertion, at)?;
+        loans::insert(&result, at, new.clone())?;
         Ok(result)
     })
 }
@@ -187,7 +184,8 @@ fn replace(vm: &mut Vm, args: &[Value]) -> Result<Value> {
         if items.is_a(STRING) {
             return with_text(vm, new, |new| spliced(vm, items, at..at + 1, new));
         }
-        owned(vm, items).inspect(|result| _ = result.items().replace(at, new.clone()))
+        changing(vm, items, Change::Replacement, at)
+            .inspect(|result| _ = result.items().replace(at, new.clone()))
     })
 }
 
@@ -213,13 +211,13 @@ fn slice(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 }
 
 fn append(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let result = owned(vm, &args[0])?;
+    let result = changing(vm, &args[0], Change::Insertion, args[0].items().len())?;
     result.items().push(args[1].clone())?;
     Ok(result)
 }
 
 fn prepend(vm: &mut Vm, items: &Value, new: &Value) -> Result<Value> {
-    let result = owned(vm, items)?;
+    let result = changing(vm, items, Change::Insertion, 0)?;
     result.items().push_front(new.clone())?;
     Ok(result)
 }
@@ -230,7 +228,8 @@ fn concat(vm: &mut Vm, args: &[Value]) -> Result<Value> {
         (false, true) => prepend(vm, &args[1], &args[0]),
         (true, false) => append(vm, args),
         (true, true) => {
-            let (result, more) = (owned(vm, &args[0])?, args[1].items());
+            let result = changing(vm, &args[0], Change::Insertion, args[0].items().len())?;
+            let more = args[1].items();
             result.items().extend_from(more, 0..more.len())?;
             Ok(result)
         }

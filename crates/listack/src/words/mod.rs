@@ -18,6 +18,7 @@ macro_rules! words {
                 is_immediate: false,
                 is_system: false,
                 runs_blocks: false,
+                is_update: false,
             }$(.$flag())*
         ),*] }
     }};
@@ -88,6 +89,8 @@ pub struct Builtin {
     pub is_system: bool,
     /// It also takes blocks in place of numbers, and evaluates them first.
     pub runs_blocks: bool,
+    /// It can change a list that is on loan.
+    pub is_update: bool,
 }
 
 pub struct Variant {
@@ -98,7 +101,8 @@ pub struct Variant {
 pub type Pure = fn(&mut Vm, &[Value]) -> Result<Value>;
 pub type Steps = Vec<Step<Value>>;
 
-/// Each function is given the arguments, which have left the stack and have the right types.
+/// Each function is given the arguments, which have left the stack and have the right types. Only
+/// `Open` and `Rewrite` may use a variable's value or the rest of the stack.
 pub enum Body {
     /// Gives one result, which is bad if any argument is.
     Pure(Pure),
@@ -110,6 +114,8 @@ pub enum Body {
     Is(fn(Tag) -> bool),
     /// Pushes the arguments with these indexes.
     Shuffle(&'static [usize]),
+    /// Gives nothing, and uses neither the stack nor a variable.
+    Action(fn(&mut Vm, &[Value]) -> Result<()>),
     Open(fn(&mut Vm, &[Value]) -> Result<()>),
     Control(Control),
     /// Gives steps for the front of the queue. Compiled code leaves such a word to the queue.
@@ -134,6 +140,10 @@ impl Builtin {
 
     const fn blocks(self) -> Builtin {
         Builtin { runs_blocks: true, ..self }
+    }
+
+    const fn update(self) -> Builtin {
+        Builtin { is_update: true, ..self }
     }
 
     pub fn arity(&self) -> usize {
@@ -205,7 +215,7 @@ impl Variant {
     /// Runs a body that needs only the stack.
     pub fn run(&self, vm: &mut Vm) -> Result<()> {
         self.with_arguments(vm, |vm, args| match self.body {
-            Body::Open(function) => function(vm, args),
+            Body::Action(function) | Body::Open(function) => function(vm, args),
             Body::Marker(_) => Ok(()),
             Body::Shuffle(order) => order.iter().try_for_each(|at| push(vm, args[*at].clone())),
             Body::Is(test) => {

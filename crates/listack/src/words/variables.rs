@@ -27,7 +27,7 @@ pub static WORDS: Section = words! { "Variables and scopes";
     "create_global": "name --", "Makes an empty global stack.",
         "create_global: 'jobs' 1 @>jobs 2 @>jobs @*jobs" => "[1 2]", [WORDY] Open(create_global);
     "get": "name -- value", "Reads a local variable, or pops a global stack.",
-        "5 @>a get: 'a'" => "5", [ALPHA] Exact(get);
+        "5 @>a get: 'a'" => "5", [ALPHA] Open(get);
     "set": "name value --", "Sets a local variable, or pushes on a global stack.",
         "set('a', 5) a" => "5", [ALPHA, ANY] Open(set);
     "call": "name -- ...", "Evaluates a variable's value, or runs a word.",
@@ -82,7 +82,12 @@ fn complaint(vm: &Vm, word: Word, problem: &str) -> Error {
     errors::trouble(format!("was given '{}', which {problem}", vm.symbol_name(word.name())))
 }
 
-fn get(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+fn get(vm: &mut Vm, args: &[Value]) -> Result<()> {
+    let value = value_of(vm, args);
+    super::consoled(vm, value).map(|value| vm.stack.push(value))
+}
+
+fn value_of(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let word = named(vm, &args[0])?;
     match vm.runtime().dictionary.meaning(word) {
         Meaning::Local(cell) => Ok(cell.get()),

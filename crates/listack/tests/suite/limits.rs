@@ -118,6 +118,41 @@ fn a_collection_that_nothing_shares_is_changed_in_place() {
 }
 
 #[test]
+fn a_list_that_its_variable_is_done_with_is_changed_in_place() {
+    let changes = [
+        "@>a a >nth 5 0 >nth (5 + 1) 0 but_last @>a",
+        "@>a a shorter @>a",
+        "@>a a exchange 5 @>a",
+        "@>A A delete 0 @<A drop @>A",
+        "-1 |> a but_first @>a a reverse @>a a len > 0 if {a but_last} {a} <|",
+    ];
+    let words = "def: 'shorter' [List] {but_last}
+        def: 'exchange' [List Int] {-2 |> a nth b @>x a >nth b (a nth 0) @>a a >nth 0 x <|}";
+    for mode in every_mode().filter(|mode| !matches!(mode, Mode::Queue)) {
+        for change in changes {
+            let program =
+                format!("{words} def: 'main' [List] {{{change} clear}} 1 ... 65_000 main");
+            assert_eq!(within(1700 << 10, mode, &program), Ok(vec![]), "{mode:?} {change}");
+        }
+    }
+}
+
+#[test]
+fn an_interrupt_closes_scopes_and_leaves_variables_as_they_were() {
+    let program = "def: 'spin' [List] {-1 |> 7 a >nth 0 9 {1 < 2} while {} nip <|}
+        def: 'main' [] {[1 2] append 3 @>a 5 a but_last spin @>a} main";
+    for mode in every_mode() {
+        let (mut listack, ..) = runner::interpreter(&mode.options());
+        listack.start("endless", program).unwrap();
+        listack.resume(&mut Budget { steps: Some(200), ..Budget::default() }).unwrap();
+        assert_eq!(listack.stack().unwrap()[..2], ["7", "[ 9, 2 ]"], "{mode:?}");
+        listack.cancel();
+        listack.run("after", "a").unwrap();
+        assert_eq!(listack.stack().unwrap(), ["5", "[ 1, 2, 3 ]"], "{mode:?}");
+    }
+}
+
+#[test]
 fn ordinary_programs_never_fall_back_to_the_queue() {
     let program = "
         def: 'fib' [Int] {dup < 2 if {} {dup - 1 fib swap - 2 fib .+}}

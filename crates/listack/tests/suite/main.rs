@@ -7,4 +7,5 @@ mod limits;
 mod random;
 mod reference;
 mod runner;
+mod scopes;
 mod scripts;

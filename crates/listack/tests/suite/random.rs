@@ -24,7 +24,8 @@ const TEMPLATES: &str = "T if B B; if: (T) then B else B; T iff B; {T} if B B; V
     V B dip; V B keep; V V B both; B eval; B @>a; B @>A; B @>c S @!c; B @>b L each b; B @>b T if b B; \
     0 @>i {i < N} while {i inc @>i S}; 0 @>j {j inc @>j S} until {j > N}; {T} while {S break}; \
     for: [{0 @>k} {k < N} {k inc @>k}] B; V case [[{> 1} B] [{S T} B]]; V match* [[1 B] [2 B]]; \
-    V V -2 |> S <|; 1 |> S <|; (S); V + V; V * (V - V); W(V, V); W: V V; V W V; V W; V .W; V W V; \
+    V V -2 |> S <|; 1 |> S <|; V V 2 |> S <|; L V -2 |> a append b S <|; V -1 |> V W a <|; \
+    L @>b b append V S prepend V @>b b; b W V @>b; (S); V + V; V * (V - V); W(V, V); W: V V; V W V; V W; V .W; V W V; \
     L @>b b append V @>b b; V init 'total'; 'total' free; {V} + {V}; def: 'W' [Any Any] B; \
     def: 'inc' [Int] B; def: 'if' [Int Any Any] B; def_immediate: 'W' [] B; 'W' free; def_sugar: 'w4'";
 
