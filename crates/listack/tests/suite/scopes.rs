@@ -96,7 +96,7 @@ fn compare(modes: &[Mode], usual: u64) {
 
 #[test]
 fn the_interpreter_agrees_with_the_queue() {
-    compare(INTERPRETED, 60);
+    compare(INTERPRETED, 200);
 }
 
 #[test]
