@@ -76,6 +76,9 @@ impl Translator<'_> {
         let dictionary = &self.vm.runtime().dictionary;
         let store = self.cells.get(cursor.next).and_then(|(step, _)| step.store(dictionary));
         let is_pure = matches!(dictionary.variants(word), (None, Some(it)) if is_pure_on_items(it));
+        let computes = is_pure && !effect.updates;
+        // No loan would help to update a row that `nth` has given.
+        effect.updates &= !(is_pure && self.code.is_computed(reach));
         let mut replaced = None;
         if let Some((name, cell)) = store {
             match self.inline_letter(name) {
@@ -91,6 +94,9 @@ impl Translator<'_> {
         }
         let send = methods::send(self.vm, reach, Purpose::Word { word, replaced });
         self.code.apply(effect);
+        if computes {
+            self.code.note_computed();
+        }
         self.call(send);
     }
 

@@ -33,6 +33,8 @@ struct Path {
     height: isize,
     /// The latest reads of variables that have not been overwritten since.
     reads: Vec<(usize, Variable)>,
+    /// The heights of values that are known not to come straight from a variable.
+    computed: Vec<isize>,
 }
 
 pub struct Tracker {
@@ -118,6 +120,7 @@ impl Tracker {
         if effect.updates {
             self.updated.extend(path.reads.iter().map(|(read, _)| read));
         }
+        path.computed.retain(|height| *height <= lowest);
         path.height += effect.change.unwrap_or(0);
         if self.floors.last().is_some_and(|(_, floor)| lowest < *floor) {
             self.lose_track();
@@ -125,6 +128,16 @@ impl Tracker {
         if effect.change.is_none() {
             self.end_path();
         }
+    }
+
+    /// Notes that the top value is a new one, or a part of another.
+    pub fn note_computed(&mut self) {
+        self.path.iter_mut().for_each(|path| path.computed.push(path.height));
+    }
+
+    /// Whether that holds for the deepest of so many values.
+    pub fn is_computed(&self, count: usize) -> bool {
+        self.path.as_ref().is_some_and(|it| it.computed.contains(&(it.height + 1 - count as isize)))
     }
 
     pub fn end_path(&mut self) {
@@ -147,6 +160,7 @@ impl Tracker {
                 known.reads.push(*read);
             }
         }
+        known.computed.retain(|height| path.computed.contains(height));
         if known.height != path.height {
             self.lose_track();
         }
