@@ -26,6 +26,7 @@ pub fn files(folder: &str, extension: &str) -> Vec<(PathBuf, String)> {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "native"), expect(dead_code))]
 pub enum Mode {
     /// The plain queue evaluator, which judges the others.
     Queue,
