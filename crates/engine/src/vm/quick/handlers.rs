@@ -720,7 +720,8 @@ fn closure(vm: &Vm, pc: usize) -> Value {
     let make = || {
         let Frame { function, base, .. } = vm.frames.last()?;
         let Inst::Closure { code, captures } = function.code().insts.get(pc)? else { return None };
-        vm.heap.function(code.clone(), |index| vm.shared(function, *base, captures[index])).ok()
+        let capture = |index: usize| vm.shared(function, *base, captures[index]);
+        vm.heap.attempt(|| vm.heap.function(code.clone(), capture))
     };
     make().map_or(Value::GAP, Value::from)
 }
