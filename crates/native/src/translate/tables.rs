@@ -15,20 +15,18 @@ use cranelift_codegen::ir::{self, InstBuilder, condcodes::IntCC};
 impl Translator<'_> {
     /// The address of the value that a primitive names, and whether that may be null.
     pub fn find(&mut self, op: Primitive, table: ir::Value) -> Option<(ir::Value, bool)> {
-        let key = match op {
-            Primitive::Field(symbol) | Primitive::SetField(symbol) => {
-                let positions = self.feedback().positions();
-                if let [Some(position)] = positions[..]
-                    && self.may_speculate()
-                {
-                    return Some((self.check_field(table, symbol, position, Self::guard), false));
-                }
-                let positions: Vec<_> = positions.into_iter().flatten().collect();
-                return Some((self.probe_fields(table, symbol, &positions), true));
-            }
-            _ => Some(self.peek(1)).filter(|key| key.tag().is_some_and(is_plain_key))?,
+        let (Primitive::Field(symbol) | Primitive::SetField(symbol)) = op else {
+            let key = Some(self.peek(1)).filter(|key| key.tag().is_some_and(is_plain_key))?;
+            return Some((self.search(table, key), true));
         };
-        Some((self.search(table, key), true))
+        let positions = self.feedback().positions();
+        if let [Some(position)] = positions[..]
+            && self.may_speculate()
+        {
+            return Some((self.check_field(table, symbol, position, Self::guard), false));
+        }
+        let positions: Vec<_> = positions.into_iter().flatten().collect();
+        Some((self.probe_fields(table, symbol, &positions), true))
     }
 
     fn search(&mut self, table: ir::Value, key: Val) -> ir::Value {
