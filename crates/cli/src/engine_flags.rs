@@ -2,7 +2,8 @@
 
 use angort_engine::vm::Vm;
 use angort_engine::vm::tiering::Policy;
-use angort_engine::{Error, Fault, report};
+use angort_engine::{Error, Fault};
+use angort_frontend::report;
 use std::io::{IsTerminal, Write};
 use std::time::Duration;
 

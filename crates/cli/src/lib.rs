@@ -5,8 +5,9 @@ mod engine_flags;
 
 pub use engine_flags::{EngineFlags, Tier};
 
+use angort_engine::Error;
 use angort_engine::error::Cause;
-use angort_engine::{Error, report};
+use angort_frontend::report;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -39,6 +40,6 @@ pub fn fail(error: &Error) -> ExitCode {
     if let Cause::Exit(status) = error.cause {
         return ExitCode::from(status as u8);
     }
-    _ = write!(std::io::stderr(), "{}", report::render(error, angort_repl::wants_colour()));
+    _ = write!(std::io::stderr(), "{}", report::render(error, report::wants_colour()));
     if error.cause == Cause::Interrupted { INTERRUPTED_STATUS.into() } else { ExitCode::FAILURE }
 }

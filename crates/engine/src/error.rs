@@ -49,6 +49,8 @@ pub struct Details {
     pub lacks_subject: bool,
     /// Stays so when the cause is given its name in the language.
     is_catchable: bool,
+    /// The source could not be read or compiled, as opposed to failing when it ran.
+    pub is_compile_error: bool,
     pub help: Option<String>,
     /// Innermost first. A deep one keeps both ends.
     pub trace: Vec<Call>,
@@ -71,6 +73,7 @@ impl Error {
             cause,
             message: message.into(),
             lacks_subject: false,
+            is_compile_error: false,
             help: None,
             trace: Vec::new(),
             omitted: None,
@@ -108,6 +111,11 @@ impl Error {
     /// Has the message prefixed with the word that failed, once that is known.
     pub fn about_word(mut self) -> Error {
         self.lacks_subject = true;
+        self
+    }
+
+    pub fn while_compiling(mut self) -> Error {
+        self.is_compile_error = true;
         self
     }
 

@@ -113,9 +113,9 @@ impl Interpreter {
                 let driver = self.driver.take().map_or_else(|| queue::driver(&self.vm), Ok)?;
                 self.vm.start(self.driver.insert(driver).clone())?;
             }
-            self.vm.wreckage = Some(Vec::new());
+            self.vm.frames_at_error = Some(Vec::new());
             let outcome = self.vm.resume(budget);
-            let frames = self.vm.wreckage.take().unwrap_or_default();
+            let frames = self.vm.frames_at_error.take().unwrap_or_default();
             match outcome {
                 Ok(progress) => return Ok(progress),
                 Err(error) => fallback::recover(&mut self.vm, error, frames)?,

@@ -7,11 +7,11 @@ pub mod modes;
 mod terminal;
 
 use angort_engine::error::Cause;
-use angort_engine::signals::Trap;
+use angort_engine::platform::signals::Trap;
 use angort_engine::vm::{Budget, Progress, Vm};
-use angort_engine::{Error, Result, Value, report};
+use angort_engine::{Error, Result, Value};
+use angort_frontend::report;
 use debugger::Debugger;
-use std::io::IsTerminal;
 use std::path::PathBuf;
 use terminal::{Input, Terminal};
 
@@ -67,22 +67,14 @@ pub fn run(language: &mut dyn Interactive, settings: &Settings) -> Result<()> {
         (is_terminal || settings.debugs).then(|| Trap::interrupting(language.vm().alarm()));
     language.set_debugging(is_terminal || settings.debugs);
     language.vm().set_pause_on_interrupt(settings.debugs);
-    language.vm().wreckage = is_terminal.then(Vec::new);
+    language.vm().frames_at_error = is_terminal.then(Vec::new);
     let terminal = Terminal::new(is_terminal, settings.history.clone());
     let result =
         Repl { language, terminal, debugger: Debugger::default(), is_terminal }.converse(settings);
     language.set_debugging(false);
     language.vm().set_pause_on_interrupt(false);
-    language.vm().wreckage = None;
+    language.vm().frames_at_error = None;
     result
-}
-
-/// Whether reports on standard error should be in colour.
-pub fn wants_colour() -> bool {
-    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    std::io::stderr().is_terminal()
-        && !is_refused
-        && std::env::var_os("TERM").is_some_and(|term| term != "dumb")
 }
 
 struct Repl<'a> {
@@ -128,7 +120,8 @@ impl Repl<'_> {
     /// False if it failed, and that has been reported.
     fn run_program(&mut self) -> Result<bool> {
         let result = self.debugger.run(self.language, &mut self.terminal);
-        let frames = self.language.vm().wreckage.as_mut().map(std::mem::take).unwrap_or_default();
+        let frames =
+            self.language.vm().frames_at_error.as_mut().map(std::mem::take).unwrap_or_default();
         let Err(error) = result else { return Ok(true) };
         // A failure at the top level leaves no call to look at.
         let is_in_call = frames.iter().any(|frame| frame.word.is_some() && frame.span().is_some());
@@ -149,7 +142,7 @@ impl Repl<'_> {
         self.language.vm().stack.truncate(0);
         // The terminal has echoed ^C.
         let gap = if error.cause == Cause::Interrupted { "\n" } else { "" };
-        self.say(&[gap, &report::render(&error, wants_colour())].concat())
+        self.say(&[gap, &report::render(&error, report::wants_colour())].concat())
     }
 
     fn say(&mut self, text: &str) -> Result<()> {

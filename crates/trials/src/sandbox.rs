@@ -3,7 +3,8 @@
 use crate::Language;
 use angort_engine::vm::Vm;
 use angort_engine::vm::tiering::Policy;
-use angort_engine::{Result, report, source};
+use angort_engine::{Result, source};
+use angort_frontend::report;
 use std::io;
 use std::rc::Rc;
 use std::time::Duration;

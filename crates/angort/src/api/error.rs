@@ -107,7 +107,7 @@ impl Error {
 
     /// The message, the source line underlined and the trace, optionally in terminal colours.
     pub fn report(&self, colour: bool) -> String {
-        angort_engine::report::render(&self.0, colour)
+        angort_frontend::report::render(&self.0, colour)
     }
 }
 

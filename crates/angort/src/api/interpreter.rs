@@ -10,7 +10,7 @@ use crate::compile::Compiler;
 use crate::runtime::{Angort, HasRuntime, Runtime, search_path};
 use angort_engine::alarm::Alarm;
 use angort_engine::heap::Charge;
-use angort_engine::signals::Trap;
+use angort_engine::platform::signals::Trap;
 use angort_engine::vm::Vm;
 use std::io::{BufRead, Write};
 use std::path::PathBuf;

@@ -64,7 +64,7 @@ impl Prompt {
 
     /// Whether standard error is a terminal that wants colour, for [`crate::Error::report`].
     pub fn wants_colour() -> bool {
-        angort_repl::wants_colour()
+        angort_frontend::report::wants_colour()
     }
 }
 

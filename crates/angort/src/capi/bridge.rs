@@ -86,11 +86,11 @@ pub fn find(a: State) -> Option<Rc<Bridge>> {
 
 /// The body of a function in the table: skipped if an error is pending, and recording its own.
 pub fn attempt<T: Default>(a: State, work: impl FnOnce(&Rc<Bridge>) -> Result<T>) -> T {
-    regardless(a, |bridge| if bridge.has_failed() { Ok(T::default()) } else { work(bridge) })
+    even_if_failed(a, |bridge| if bridge.has_failed() { Ok(T::default()) } else { work(bridge) })
 }
 
 /// As [`attempt`], even if an error is pending.
-pub fn regardless<T: Default>(a: State, work: impl FnOnce(&Rc<Bridge>) -> Result<T>) -> T {
+pub fn even_if_failed<T: Default>(a: State, work: impl FnOnce(&Rc<Bridge>) -> Result<T>) -> T {
     let Some(bridge) = find(a) else { return T::default() };
     contain_panic(|| work(&bridge)).unwrap_or_else(|error| {
         if !bridge.has_failed() {

@@ -1,6 +1,6 @@
 //! The pending error.
 
-use super::bridge::{attempt, find, misuse, regardless};
+use super::bridge::{attempt, even_if_failed, find, misuse};
 use super::handles::Slot;
 use super::text::{owned, required, text};
 use crate::{Error, ErrorKind};
@@ -35,7 +35,7 @@ pub extern "C" fn wanted(a: State, what: CText, found: Handle) {
 }
 
 pub extern "C" fn advise(a: State, help: CText) {
-    regardless(a, |bridge| {
+    even_if_failed(a, |bridge| {
         let mut pending = bridge.pending.borrow_mut();
         let pending = pending.as_mut().ok_or_else(|| misuse("advise needs a pending error"))?;
         pending.error = pending.error.clone().with_help(owned(help)?);
@@ -64,14 +64,14 @@ pub extern "C" fn error_text(a: State, part: c_int) -> *const c_char {
 }
 
 pub extern "C" fn clear_error(a: State) {
-    regardless(a, |bridge| {
+    even_if_failed(a, |bridge| {
         bridge.pending.take();
         Ok(())
     })
 }
 
 pub extern "C" fn catch_error(a: State) -> Handle {
-    regardless(a, |bridge| {
+    even_if_failed(a, |bridge| {
         let Some(pending) = bridge.pending.take() else { return Ok(0) };
         Ok(bridge.add(Slot { error: Some(pending.error), ..Slot::default() }, true))
     })

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::API;
-use super::bridge::{Bridge, attempt, misuse, regardless};
+use super::bridge::{Bridge, attempt, even_if_failed, misuse};
 use super::text::{path, required, text};
 use crate::{Budget, Interpreter, Interrupter, Jit, Options, Progress, Result};
 use angort_abi::{self as abi, Api, CText, State};
@@ -56,7 +56,7 @@ pub extern "C" fn create(flags: u32, max_memory: usize) -> State {
 }
 
 pub extern "C" fn destroy(a: State) -> bool {
-    regardless(a, |bridge| {
+    even_if_failed(a, |bridge| {
         bridge.with_interpreter(|_| Ok(()))?;
         interrupters().remove(&a);
         // An uncaught exception may hold objects, which hold the bridge.

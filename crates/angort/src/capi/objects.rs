@@ -5,7 +5,7 @@
 #![allow(unsafe_code)]
 
 use super::API;
-use super::bridge::{Bridge, Caller, attempt, misuse, regardless};
+use super::bridge::{Bridge, Caller, attempt, even_if_failed, misuse};
 use super::text::{owned, required, text};
 use crate::api::host_type::Hosted;
 use crate::runtime::display::with_article;
@@ -191,7 +191,7 @@ pub unsafe extern "C" fn new_object(
     data: *mut c_void,
     bytes: usize,
 ) -> Handle {
-    regardless(a, |bridge| {
+    even_if_failed(a, |bridge| {
         // SAFETY: the header asks this of the caller.
         let methods = unsafe { checked(methods) }?;
         let data = required(NonNull::new(data))?.as_ptr();

@@ -1,7 +1,7 @@
 //! Making and reading numbers and text.
 #![allow(unsafe_code)]
 
-use super::bridge::{attempt, regardless};
+use super::bridge::{attempt, even_if_failed};
 use super::handles::Slot;
 use super::text::counted;
 use crate::Value;
@@ -21,7 +21,7 @@ pub extern "C" fn copy(a: State, value: Handle) -> Handle {
 }
 
 pub extern "C" fn release(a: State, value: Handle) {
-    regardless(a, |bridge| if value == 0 { Ok(()) } else { bridge.release(value) })
+    even_if_failed(a, |bridge| if value == 0 { Ok(()) } else { bridge.release(value) })
 }
 
 pub extern "C" fn new_none(a: State) -> Handle {

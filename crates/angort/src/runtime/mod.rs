@@ -14,7 +14,7 @@ use crate::api::host_type::Hosted;
 use crate::api::library::Loadable;
 use angort_engine::Tag;
 use angort_engine::code::Primitive;
-use angort_engine::signals::{self, Trap};
+use angort_engine::platform::signals::{self, Trap};
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::{Language, Vm};
 use angort_engine::{Error, Fault, Result, Value};

@@ -3,7 +3,7 @@
 use super::arguments::AsText;
 use crate::runtime::HasRuntime;
 use crate::{Context, Library};
-use angort_engine::signals::{self, Trap};
+use angort_engine::platform::signals::{self, Trap};
 use angort_engine::{Error, Result};
 
 pub fn declare(lib: &mut Library) {

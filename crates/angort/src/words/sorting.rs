@@ -10,7 +10,7 @@ use angort_engine::heap::List;
 use angort_engine::number::{Comparison, Number};
 use angort_engine::vm::Vm;
 use angort_engine::vm::iterate::Cursor;
-use angort_engine::{Result, Tag, Value, lengthy};
+use angort_engine::{Result, Tag, Value, interruptible};
 use std::cmp::Ordering;
 
 pub fn declare(lib: &mut Library) {
@@ -55,14 +55,14 @@ fn sort(vm: &mut Vm, list: &List, direct: impl Fn(Ordering) -> Ordering + Copy) 
     };
     // The library's sort needs a total order that cannot fail, which these are.
     let sorted = if items.iter().all(|item| item.tag().is_integer()) {
-        lengthy::sort(
+        interruptible::sort(
             vm,
             items,
             |item| item,
             |a, b| direct((a.bits() as i64).cmp(&(b.bits() as i64))),
         )
     } else if items.iter().all(|item| item.tag() == Tag::TEXT) {
-        lengthy::sort(
+        interruptible::sort(
             vm,
             items,
             |item| item,
@@ -70,7 +70,7 @@ fn sort(vm: &mut Vm, list: &List, direct: impl Fn(Ordering) -> Ordering + Copy) 
         )
     } else if items.iter().all(is_real) {
         let real = |item: &Value| item.as_number().map_or(0.0, |x| x.to_double()) + 0.0;
-        lengthy::sort(vm, items, |item| item, |a, b| direct(real(a).total_cmp(&real(b))))
+        interruptible::sort(vm, items, |item| item, |a, b| direct(real(a).total_cmp(&real(b))))
     } else {
         merge_sort(items, &mut |a, b| {
             vm.check_interrupt().and_then(|()| order(vm, a, b)).map(direct)
@@ -87,7 +87,7 @@ fn merge_sort(
         return Ok(left);
     }
     let right = left.split_off(left.len() / 2);
-    lengthy::merge(merge_sort(left, compare)?, merge_sort(right, compare)?, compare)
+    interruptible::merge(merge_sort(left, compare)?, merge_sort(right, compare)?, compare)
 }
 
 fn is_positive(code: &mut Builder) {

@@ -3,7 +3,7 @@
 use angort_cli::EngineFlags;
 use angort_engine::Result;
 use angort_engine::error::Cause;
-use angort_engine::signals::Trap;
+use angort_engine::platform::signals::Trap;
 use angort_engine::vm::Budget;
 
 use angort_listack::{Interpreter, Options, Tracing};
@@ -40,7 +40,7 @@ fn main() -> ExitCode {
         && std::env::var_os("TERM").is_some_and(|term| term != "dumb");
     let mut options = Options {
         colours_output: wants_colour && std::io::stdout().is_terminal(),
-        colours_errors: angort_repl::wants_colour(),
+        colours_errors: angort_frontend::report::wants_colour(),
         ..Options::default()
     };
     let (mut arguments, mut programs) = (std::env::args_os().skip(1), Vec::new());

@@ -2,7 +2,7 @@
 
 use angort_cli::EngineFlags;
 use angort_engine::Result;
-use angort_engine::signals::Trap;
+use angort_engine::platform::signals::Trap;
 use angort_oforth::{Interpreter, Options};
 use angort_repl::Settings;
 use std::ffi::OsString;

@@ -56,18 +56,24 @@ pub trait Language {
     }
 
     /// The method for values with these tags, the top last. An error is not cached.
-    fn resolve(&self, _vm: &mut Vm, _selector: &Selector, _tags: &[Tag]) -> Result<Method> {
-        unreachable!("a language that sends also resolves")
+    fn resolve(&self, vm: &mut Vm, _selector: &Selector, _tags: &[Tag]) -> Result<Method> {
+        Err(unsupported(vm, "has no method for", vm.stack.values().last()))
     }
 
     /// An append when the top of the stack is not a list.
-    fn append(&self, vm: &mut Vm, item: Value) -> Result<()>;
+    fn append(&self, vm: &mut Vm, _item: Value) -> Result<()> {
+        Err(unsupported(vm, "cannot append to", vm.stack.values().last()))
+    }
 
     /// A call of something that is not a function.
-    fn call_value(&self, vm: &mut Vm, value: &Value) -> Result<()>;
+    fn call_value(&self, vm: &mut Vm, value: &Value) -> Result<()> {
+        Err(unsupported(vm, "cannot call", Some(value)))
+    }
 
     /// What to loop over in place of a value that the engine cannot iterate.
-    fn iterable(&self, vm: &mut Vm, value: &Value) -> Result<Value>;
+    fn iterable(&self, vm: &mut Vm, value: &Value) -> Result<Value> {
+        Err(unsupported(vm, "cannot loop over", Some(value)))
+    }
 
     fn exception_name(&self, fault: Fault) -> &'static str;
 
@@ -75,6 +81,12 @@ pub trait Language {
 
     /// A value in a few characters, for listings and traces. Runs no script code.
     fn brief(&self, vm: &Vm, value: &Value) -> String;
+}
+
+/// The error for an operation to which a language gives no meaning.
+fn unsupported(vm: &Vm, complaint: &str, operand: Option<&Value>) -> Error {
+    let operand = operand.map_or("an empty stack".into(), |value| vm.brief(value));
+    Error::exception("type", format!("{complaint} {operand}")).about_word()
 }
 
 pub(crate) struct Frame {
@@ -103,9 +115,12 @@ pub struct Vm {
     /// Cached methods, whose code may refer back to their selectors.
     method_cells: Vec<std::rc::Weak<Global>>,
     /// The frames of the last uncaught error, if set to `Some` beforehand.
-    pub wreckage: Option<Vec<FrameView>>,
-    /// Views of the frames, and so the wreckage, have them all and not only the innermost.
+    pub frames_at_error: Option<Vec<FrameView>>,
+    /// Views of the frames, those at an error too, have them all and not only the innermost.
     pub views_every_frame: bool,
+    /// A debugger is attached, so the language's breakpoint word should pause.
+    pub has_debugger: bool,
+    is_sandboxed: bool,
     pub console: Console,
     language: &'static dyn Language,
     language_state: Box<dyn Any>,
@@ -132,8 +147,10 @@ impl Vm {
             host: Default::default(),
             profiler: None,
             method_cells: Vec::new(),
-            wreckage: None,
+            frames_at_error: None,
             views_every_frame: false,
+            has_debugger: false,
+            is_sandboxed: false,
             console: Console::default(),
             language,
             language_state: Box::new(state),
@@ -151,6 +168,19 @@ impl Vm {
 
     pub fn alarm(&self) -> &Arc<Alarm> {
         &self.alarm
+    }
+
+    /// Denies this machine's scripts all that is outside it, for good. They have no standard input
+    /// until the host supplies one.
+    pub fn enter_sandbox(&mut self) {
+        self.is_sandboxed = true;
+        self.console.set_input(Box::new(std::io::empty()));
+    }
+
+    /// Whether words must keep away from files, processes, the network, the environment, signals,
+    /// the terminal's settings and native code.
+    pub fn is_sandboxed(&self) -> bool {
+        self.is_sandboxed
     }
 
     /// The state given to [`Vm::new`]. Panics if that was of another type.
@@ -200,7 +230,7 @@ impl Drop for Vm {
         self.stack.reset();
         self.locals.reset();
         self.thrown.1 = Value::NONE;
-        self.wreckage = None;
+        self.frames_at_error = None;
         self.method_cells
             .iter()
             .filter_map(|cell| cell.upgrade())

@@ -4,8 +4,8 @@ use super::rust_stack::RustStack;
 use super::{Frame, MAX_CALL_DEPTH, MAX_STACK_DEPTH, Vm, quick};
 use crate::error::{Cause, Error, Fault, Result};
 use crate::heap::{Function, Handle};
+use crate::platform::watchdog::Watchdog;
 use crate::value::Value;
-use crate::watchdog::Watchdog;
 use std::time::{Duration, Instant};
 
 /// Calls and loop repeats between polls. Each poll takes machine code back to the interpreter.

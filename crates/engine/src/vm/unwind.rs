@@ -133,8 +133,8 @@ impl Vm {
             error.cause = Cause::Exception(self.symbol_name(exception).to_string().into());
         }
         // An error from a nested run has been through here with more of its frames.
-        if self.wreckage.is_some() && error.trace.is_empty() {
-            self.wreckage = Some(self.view_frames(true));
+        if self.frames_at_error.is_some() && error.trace.is_empty() {
+            self.frames_at_error = Some(self.view_frames(true));
         }
         self.extend_trace(error);
     }

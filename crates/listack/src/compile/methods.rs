@@ -126,7 +126,7 @@ fn check_finite(t: &mut Translator) {
     let (to, fits) = (t.code.label(), Primitive::Compare(Comparison::LessOrEqual));
     let complain = fixed(1, |vm, args| {
         let result = math::finite(vm, f64::from_bits(args[0].bits()));
-        words::consoled(vm, result)
+        words::with_default_result(vm, result)
     });
     t.code.emit_all([Op::Dup, Op::Apply(Primitive::Magnitude), Op::Const(Value::double(f64::MAX))]);
     t.code.emit_all([Op::Apply(fits), Op::Branch { when: true, to }]);

@@ -326,7 +326,7 @@ impl<'a> Translator<'a> {
         self.code.emit(Op::Set(self.variables[*index]));
     }
 
-    /// The index of a new variable. It has a name so that the wreckage shows it.
+    /// The index of a new variable. It has a name so that the frames at an error show it.
     pub fn variable(&mut self) -> usize {
         self.variables.push(self.code.builder.local("operand"));
         self.variables.len() - 1

@@ -8,7 +8,8 @@ use crate::data::word::Word;
 use angort_engine::error::Cause;
 use angort_engine::heap::Charge;
 use angort_engine::vm::Vm;
-use angort_engine::{Error, Result, Value, report};
+use angort_engine::{Error, Result, Value};
+use angort_frontend::report;
 
 pub const REDO: &str = "redo";
 pub const TROUBLE: &str = "trouble";

@@ -85,23 +85,11 @@ impl Language for Listack {
             // The pop of an empty global stack.
             _ => return Err(errors::redo()),
         };
-        words::consoled(vm, result)
+        words::with_default_result(vm, result)
     }
 
     fn resolve(&self, vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method> {
         compile::resolve(vm, selector, tags)
-    }
-
-    fn append(&self, _: &mut Vm, _: Value) -> Result<()> {
-        unreachable!("Listack's code never appends")
-    }
-
-    fn call_value(&self, _: &mut Vm, _: &Value) -> Result<()> {
-        unreachable!("Listack's code calls only functions")
-    }
-
-    fn iterable(&self, _: &mut Vm, _: &Value) -> Result<Value> {
-        unreachable!("Listack's loops count for themselves")
     }
 
     fn exception_name(&self, fault: Fault) -> &'static str {
@@ -115,7 +103,7 @@ impl Language for Listack {
     }
 
     fn signal_error(&self, number: i32) -> Error {
-        Error::exception("signal", angort_engine::signals::describe(number))
+        Error::exception("signal", angort_engine::platform::signals::describe(number))
     }
 
     fn brief(&self, _: &Vm, value: &Value) -> String {

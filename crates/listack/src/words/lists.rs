@@ -163,7 +163,7 @@ fn extract(vm: &mut Vm, args: &[Value]) -> Result<()> {
     // After trouble, the items stay whole beneath the bad result.
     let rest = if item.is_ok() { delete(vm, args)? } else { args[0].clone() };
     vm.stack.push(rest.bad_if(any_bad(args)));
-    let item = super::consoled(vm, item)?;
+    let item = super::with_default_result(vm, item)?;
     push(vm, item.bad_if(any_bad(args)))
 }
 

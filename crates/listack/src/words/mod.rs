@@ -161,7 +161,7 @@ impl Builtin {
 
 /// Makes `none` the result of a word in trouble that has given no other.
 #[inline]
-pub fn consoled(vm: &mut Vm, result: Result<Value>) -> Result<Value> {
+pub fn with_default_result(vm: &mut Vm, result: Result<Value>) -> Result<Value> {
     result.inspect_err(|error| {
         if errors::is(error, errors::TROUBLE) {
             vm.runtime_mut().log.consolation.get_or_insert(NONE);
@@ -190,7 +190,7 @@ impl Variant {
             }
             _ => unreachable!("no other body has one result"),
         };
-        consoled(vm, result)
+        with_default_result(vm, result)
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use crate::data::{BLOCK_TAG, Datum, SEQ_TAG, character, collect, count, owned, w
 use crate::queue::control::Control::{Infix, Phrase};
 use crate::runtime::errors;
 use angort_engine::vm::Vm;
-use angort_engine::{Error, Result, Tag, Value, lengthy};
+use angort_engine::{Error, Result, Tag, Value, interruptible};
 
 pub static WORDS: Section = words! { "Whole collections";
     "enlist": "... n -- list", "Lists the top n items.", "7 8 9 2 enlist" => "7 [8 9]", [INT] Open(enlist);
@@ -156,7 +156,7 @@ fn sort(vm: &mut Vm, args: &[Value]) -> Result<Value> {
             format!("cannot order {a} and {b}"),
         ));
     }
-    let keyed = lengthy::sort(vm, keyed, |(key, _)| key, |a, b| order(vm, a, b))?;
+    let keyed = interruptible::sort(vm, keyed, |(key, _)| key, |a, b| order(vm, a, b))?;
     collect(vm, args[0].tag(), keyed.into_iter().map(|(_, item)| item))
 }
 

@@ -84,7 +84,7 @@ fn complaint(vm: &Vm, word: Word, problem: &str) -> Error {
 
 fn get(vm: &mut Vm, args: &[Value]) -> Result<()> {
     let value = value_of(vm, args);
-    super::consoled(vm, value).map(|value| vm.stack.push(value))
+    super::with_default_result(vm, value).map(|value| vm.stack.push(value))
 }
 
 fn value_of(vm: &mut Vm, args: &[Value]) -> Result<Value> {

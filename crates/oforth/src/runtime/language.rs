@@ -3,8 +3,9 @@
 use super::{fail, format, mutability, numbers, values, wanted};
 use crate::code::dispatch;
 use angort_engine::code::{Method, Primitive, Selector};
+use angort_engine::platform::signals;
 use angort_engine::vm::{Language, Vm};
-use angort_engine::{Error, Fault, Result, Tag, Value, signals};
+use angort_engine::{Error, Fault, Result, Tag, Value};
 
 pub struct Oforth;
 
@@ -31,10 +32,6 @@ impl Language for Oforth {
 
     fn resolve(&self, vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method> {
         dispatch::resolve(vm, selector, tags)
-    }
-
-    fn append(&self, _: &mut Vm, _: Value) -> Result<()> {
-        unreachable!("only a new list is appended to")
     }
 
     fn call_value(&self, vm: &mut Vm, value: &Value) -> Result<()> {

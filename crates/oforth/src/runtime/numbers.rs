@@ -8,7 +8,7 @@ use angort_engine::code::Primitive;
 use angort_engine::heap::{Charge, Object};
 use angort_engine::number::{Arithmetic, Bitwise, Comparison};
 use angort_engine::vm::Vm;
-use angort_engine::{Error, Result, Tag, Value, lengthy};
+use angort_engine::{Error, Result, Tag, Value, interruptible};
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use std::borrow::Cow;
@@ -69,7 +69,7 @@ pub fn work_out<const N: usize, T: Send + 'static>(
         return Ok(work(operands));
     }
     let operands = operands.map(IBig::clone);
-    lengthy::aside(vm, move || work(operands.each_ref()))
+    interruptible::on_thread(vm, move || work(operands.each_ref()))
 }
 
 /// An integer written in a base.

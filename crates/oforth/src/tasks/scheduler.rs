@@ -8,7 +8,8 @@ use crate::runtime::{HasWorker, System, mutability, new_machine};
 use angort_engine::error::Cause;
 use angort_engine::heap::List;
 use angort_engine::vm::{Budget, Fiber, Progress, Vm};
-use angort_engine::{Error, Result, Value, report};
+use angort_engine::{Error, Result, Value};
+use angort_frontend::report;
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -86,7 +87,7 @@ pub(super) fn work(system: &Arc<System>, number: usize) {
 }
 
 fn report_error(vm: &mut Vm, error: &Error) -> Result<()> {
-    vm.console.write_error(report::render(error, angort_repl::wants_colour()).as_bytes())
+    vm.console.write_error(report::render(error, report::wants_colour()).as_bytes())
 }
 
 /// For an error that the program outlives, but which makes its final status 1.

@@ -5,7 +5,7 @@
 
 use crate::grammar::{Random, Rule, seeds};
 use crate::runner::POLICIES;
-use angort_engine::report;
+use angort_frontend::report;
 use angort_oforth::{Capture, Interpreter, Options, Policy};
 use std::rc::Rc;
 

@@ -5,7 +5,8 @@ use crate::Interactive;
 use crate::terminal::{Input, Terminal, say};
 use angort_engine::error::{Cause, suggest};
 use angort_engine::vm::FrameView;
-use angort_engine::{Error, Result, report};
+use angort_engine::{Error, Result};
+use angort_frontend::report;
 
 /// Name, short name, argument and help.
 const COMMANDS: &[(&str, &str, &str, &str)] = &[
@@ -219,7 +220,7 @@ impl Stop<'_> {
         match value.and_then(|value| self.language.show(&value)) {
             Ok(text) => Ok(text + "\n"),
             Err(error) if matches!(error.cause, Cause::Exit(_)) => Err(error),
-            Err(error) => Ok(report::render(&error, crate::wants_colour())),
+            Err(error) => Ok(report::render(&error, report::wants_colour())),
         }
     }
 }

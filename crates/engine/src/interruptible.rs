@@ -47,7 +47,10 @@ pub fn merge<T>(
 
 /// Waits for work that cannot look at the alarm, such as a library's. If the program is stopped
 /// first, the work goes on to its end on a thread of its own, and the result is dropped.
-pub fn aside<T: Send + 'static>(vm: &Vm, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+pub fn on_thread<T: Send + 'static>(
+    vm: &Vm,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T> {
     vm.check_interrupt()?;
     let (reply, result) = mpsc::channel();
     let thread = std::thread::Builder::new().spawn(move || _ = reply.send(work()));

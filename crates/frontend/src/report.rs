@@ -1,10 +1,11 @@
 //! Errors as people read them.
 
-use crate::error::{Cause, Error};
-use crate::source::Location;
+use angort_engine::error::{Cause, Error};
+use angort_engine::source::Location;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::io::IsTerminal;
 
 /// A message can quote a name of any length. This many bytes are kept at each end.
 const KEPT_BYTES: usize = 2000;
@@ -35,6 +36,19 @@ pub fn render(error: &Error, colour: bool) -> String {
         }
     }
     report
+}
+
+/// Whether reports on standard error should be in colour.
+pub fn wants_colour() -> bool {
+    shows_colour(&std::io::stderr())
+}
+
+/// Whether a stream is a terminal whose user has not refused colour.
+pub fn shows_colour(stream: &impl IsTerminal) -> bool {
+    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    stream.is_terminal()
+        && !is_refused
+        && std::env::var_os("TERM").is_some_and(|term| term != "dumb")
 }
 
 fn abridged(text: &str) -> Cow<'_, str> {
