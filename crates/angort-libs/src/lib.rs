@@ -41,6 +41,17 @@ const PACKAGES: &[(&str, &str)] = &[
     ("util.ang", include_str!("../packages/util.ang")),
 ];
 
+/// Angort with these libraries, for this project's commands and tests.
+#[doc(hidden)]
+pub static LANGUAGE: angort_frontend::Descriptor = angort_frontend::Descriptor {
+    new: |config| {
+        let mut angort = angort::Options::from(config.clone()).build();
+        install(&mut angort);
+        angort.into_frontend()
+    },
+    ..angort::LANGUAGE
+};
+
 /// Offers every library to `library`, and the bundled packages to `require`. Only `thread` is
 /// loaded at once; the rest cost nothing until a script asks.
 pub fn install<H: ?Sized>(angort: &mut Interpreter<H>) {

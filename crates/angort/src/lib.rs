@@ -23,10 +23,6 @@
 //! An interpreter stays on the thread that made it, which needs 1 MB of free stack. Any number can
 //! run side by side.
 #![warn(missing_docs)]
-#![cfg_attr(
-    not(feature = "repl"),
-    allow(dead_code, reason = "the compiler can always take a line at a time")
-)]
 
 mod api;
 mod capi;
@@ -34,17 +30,21 @@ mod compile;
 mod runtime;
 mod words;
 
+pub use angort_frontend::Jit;
+pub use angort_frontend::embed::{Budget, ErrorKind, Interrupter, Location, Progress, TraceEntry};
 pub use api::context::{Context, Stack, decode_text, is_utf16};
 pub use api::convert::{FromValue, IntoValue, Symbol};
-pub use api::error::{Error, ErrorKind, Location, Result, TraceEntry};
+pub use api::error::{Error, Result};
+#[doc(hidden)]
+pub use api::frontend::LANGUAGE;
 pub use api::host_type::{HostType, Operator};
-pub use api::interpreter::{Interpreter, Interrupter, Jit, Options};
+pub use api::interpreter::{Interpreter, Options};
 pub use api::library::{Declaration, Library, LibraryInfo, WordInfo};
 #[cfg(feature = "repl")]
 pub use api::prompt::Prompt;
 #[cfg(feature = "serde")]
 pub use api::serde::Serde;
-pub use api::session::{Budget, Progress, Session};
+pub use api::session::Session;
 pub use api::snapshot::Snapshot;
 pub use api::value::{Hash, List, Value};
 pub use api::word::{IntoWord, Output, Parameter};

@@ -1,6 +1,6 @@
 //! The command line. Parsed by hand, because whatever Angort does not know belongs to the script.
 
-use angort_cli::EngineFlags;
+use angort_cli::Job;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -16,7 +16,7 @@ Flags, which count anywhere before --:
   -n            run FIRST, then BODY for each input line, with the line on the stack
   -lNAME        load a library
   -if, -id      import the namespace future, or deprecated
-  -b            Ctrl-C opens the debugger, and brk works without a terminal
+  -b            Ctrl-C and errors open the debugger, and brk works without a terminal
   -d            print each instruction as it runs
   -D            print each token as it is read
   -L            print each source line as it is read
@@ -34,7 +34,7 @@ ANGORTPATH lists the folders, separated by colons, that hold packages, libraries
 pub enum Request {
     Help,
     Version,
-    Run(Arguments),
+    Run(Box<Arguments>),
 }
 
 #[derive(Debug, Default, PartialEq)]
@@ -55,11 +55,10 @@ pub struct Arguments {
     pub raw: Vec<String>,
     /// All but the flags that Angort took.
     pub for_script: Vec<String>,
-    pub engine: EngineFlags,
+    pub job: Job,
     pub reads_rc: bool,
     pub libraries: Vec<String>,
     pub imports: Vec<&'static str>,
-    pub debugs: bool,
     pub traces: bool,
     pub echoes_tokens: bool,
     pub echoes_lines: bool,
@@ -72,7 +71,7 @@ pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
     let (mut snippets, mut operands, mut unknown) = (0, Vec::new(), None);
     let mut words = raw.iter().enumerate().skip(1);
     while let Some((index, word)) = words.next() {
-        if operands.is_empty() && parsed.engine.take(word, || Some(words.next()?.1.clone()))? {
+        if operands.is_empty() && parsed.job.engine.take(word, || Some(words.next()?.1.clone()))? {
             continue;
         }
         match word.as_str() {
@@ -86,7 +85,7 @@ pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
             "--no-rc" if operands.is_empty() => parsed.reads_rc = false,
             "-e" => snippets = snippets.max(1),
             "-n" => snippets = 2,
-            "-b" => parsed.debugs = true,
+            "-b" => parsed.job.debugs = true,
             "-d" => parsed.traces = true,
             "-D" => parsed.echoes_tokens = true,
             "-L" => parsed.echoes_lines = true,
@@ -120,5 +119,9 @@ pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
         }
         _ => return Err("-n needs code to run first, and code to run for each line".into()),
     };
-    Ok(Request::Run(parsed))
+    parsed.job.programs.push(angort_repl::Program::Started);
+    if snippets > 0 {
+        parsed.job.reads_input = angort_repl::ReadsInput::AfterError;
+    }
+    Ok(Request::Run(Box::new(parsed)))
 }

@@ -1,15 +1,15 @@
 //! The options that every command has.
 
 use angort_engine::vm::Vm;
-use angort_engine::vm::tiering::Policy;
 use angort_engine::{Error, Fault};
-use angort_frontend::report;
+use angort_frontend::{Config, Jit, report};
 use std::io::{IsTerminal, Write};
 use std::time::Duration;
 
 /// Their lines in a command's help.
 pub const ENGINE_USAGE: &str = "\
 Engine options:
+  --sandbox          deny the program files, processes, the network and the environment
   --timeout SECONDS  stop the program after this long
   --max-memory MB    stop it if its data outgrows this (default: half the machine's memory)
   --profile          print the time spent by word
@@ -20,22 +20,15 @@ Engine options:
 /// How long past its time a program has to stop by itself.
 const GRACE: Duration = Duration::from_secs(1);
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Tier {
-    #[default]
-    Hot,
-    Never,
-    Always,
-}
-
 #[derive(Debug, Default, PartialEq)]
 pub struct EngineFlags {
-    pub tier: Tier,
-    pub timeout: Option<Duration>,
+    jit: Jit,
+    pub is_sandboxed: bool,
+    timeout: Option<Duration>,
     /// In bytes.
     pub max_memory: Option<usize>,
-    pub logs_jit: bool,
-    pub profiles: bool,
+    logs_jit: bool,
+    profiles: bool,
 }
 
 impl EngineFlags {
@@ -60,25 +53,22 @@ impl EngineFlags {
             ("--max-memory", _) => {
                 self.max_memory = Some((amount("megabytes")? * f64::from(1 << 20)) as usize);
             }
+            ("--sandbox", None) => self.is_sandboxed = true,
             ("--profile", None) => self.profiles = true,
             ("--jit-log", None) => self.logs_jit = true,
-            ("--no-jit", None) => self.tier = Tier::Never,
-            ("--jit-always", None) => self.tier = Tier::Always,
+            ("--no-jit", None) => self.jit = Jit::Never,
+            ("--jit-always", None) => self.jit = Jit::Always,
             _ => return Ok(false),
         }
         Ok(true)
     }
 
-    pub fn policy(&self) -> Option<Policy> {
-        match self.tier {
-            Tier::Hot => Some(Policy::DEFAULT),
-            Tier::Never => None,
-            Tier::Always => Some(Policy::ALWAYS),
-        }
+    pub fn config(&self, arguments: Vec<String>) -> Config {
+        let EngineFlags { jit, is_sandboxed, max_memory, .. } = *self;
+        Config { jit, is_sandboxed, max_memory, arguments, ..Config::default() }
     }
 
-    /// Starts the clock, the log and the profiler. The tier and the memory limit are for the
-    /// language's own options, which its other threads inherit.
+    /// Starts the clock, the log and the profiler.
     pub fn start(&self, vm: &mut Vm) -> angort_engine::Result<()> {
         let no_thread =
             |error| Error::fault(Fault::Console, format!("cannot start a thread: {error}"));

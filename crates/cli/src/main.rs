@@ -2,8 +2,8 @@
 
 mod arguments;
 
-use angort::{Interpreter, Jit, Options, Prompt, Result};
-use angort_cli::{EngineFlags, Tier, fail, print, print_help, refuse};
+use angort::{Interpreter, LANGUAGE, Options, Result};
+use angort_cli::{print, print_help, refuse};
 use arguments::{Arguments, Program, Request};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -11,44 +11,29 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     match arguments::parse(std::env::args_os().collect()) {
         Ok(Request::Help) => print_help("angort", arguments::USAGE),
-        Ok(Request::Version) => print("angort", &version()),
-        Ok(Request::Run(arguments)) => {
-            run(&arguments).map_or_else(|error| fail(&error.into()), |()| ExitCode::SUCCESS)
-        }
+        Ok(Request::Version) => print("angort", LANGUAGE.version),
+        Ok(Request::Run(arguments)) => run(&arguments),
         Err(problem) => refuse("angort", &problem),
     }
 }
 
-fn version() -> String {
-    format!(
-        "angort {} (the Angort language, version {})",
-        env!("CARGO_PKG_VERSION"),
-        angort::LANGUAGE_VERSION
-    )
+fn run(arguments: &Arguments) -> ExitCode {
+    let mut angort = Options::from(arguments.job.engine.config(Vec::new())).build();
+    let started = start(&mut angort, arguments).map_err(Into::into);
+    arguments.job.run_after(started, &mut *angort.into_frontend())
 }
 
-fn run(arguments: &Arguments) -> Result<()> {
-    let mut options = Options::new().jit(match arguments.engine.tier {
-        Tier::Hot => Jit::Hot,
-        Tier::Never => Jit::Never,
-        Tier::Always => Jit::Always,
-    });
-    if let Some(bytes) = arguments.engine.max_memory {
-        options = options.max_memory(bytes);
-    }
-    let mut angort: Interpreter = options.build();
-    arguments.engine.start(angort.vm())?;
-    let result = run_in(&mut angort, arguments);
-    EngineFlags::finish(angort.vm());
-    result
-}
-
-fn run_in(angort: &mut Interpreter, arguments: &Arguments) -> Result<()> {
+/// Does what the flags ask for, and starts the program.
+fn start(angort: &mut Interpreter, arguments: &Arguments) -> Result<()> {
+    arguments.job.engine.start(angort.vm())?;
     angort_libs::install(angort);
     angort.set_arguments(&arguments.for_script, &arguments.raw)?;
     // So that buffered output is written; if it cannot be arranged, Ctrl-C still ends the process.
     _ = angort.interrupt_on_ctrl_c();
-    if let Some(path) = arguments.reads_rc.then(|| startup_file(angort)).flatten() {
+    if arguments.reads_rc
+        && !arguments.job.engine.is_sandboxed
+        && let Some(path) = startup_file(angort)
+    {
         angort.with(&mut ()).run_file(path)?;
     }
     if let Program::File(path) = &arguments.program
@@ -76,18 +61,7 @@ fn run_in(angort: &mut Interpreter, arguments: &Arguments) -> Result<()> {
             session.start("<-n>", "{std$read dup std$isnone if drop leave then eachline}");
         }
     }
-    prompt(arguments).run(&mut session)
-}
-
-fn prompt(arguments: &Arguments) -> Prompt {
-    let banner =
-        format!("{}\nType ??word for help on a word, and quit or Ctrl-D to leave.", version());
-    let is_one_off = matches!(arguments.program, Program::Text(_) | Program::EachLine { .. });
-    let prompt = Prompt::new().banner(banner).debugging(arguments.debugs).only_on_error(is_one_off);
-    match std::env::home_dir() {
-        Some(home) => prompt.history(home.join(".angort_history")),
-        None => prompt,
-    }
+    Ok(())
 }
 
 /// Never from the working directory, where anyone might have left one.

@@ -140,7 +140,7 @@ impl Error {
     }
 
     /// Whether it is for the limit on memory or on time.
-    pub(crate) fn is_limit(&self) -> bool {
+    pub fn is_limit(&self) -> bool {
         !self.is_catchable() && !matches!(self.cause, Cause::Exit(_) | Cause::Interrupted)
     }
 

@@ -1,7 +1,20 @@
 //! What the languages share above the engine, and what a language is to the prompt, the commands
-//! and the tests.
+//! and the tests: a [`Descriptor`], which makes a [`Frontend`] from a [`Config`].
 //!
 //! **This crate is internal.** Its interface changes with any release, except for the items that
 //! a language's crate exports again.
 
+pub mod calls;
+mod config;
+pub mod effect;
+pub mod embed;
+pub mod help;
+mod language;
+pub mod reference;
 pub mod report;
+pub mod terminal_modes;
+pub mod token;
+pub mod word;
+
+pub use config::{Config, Jit, Sink};
+pub use language::{Descriptor, Frontend, Origin};

@@ -5,38 +5,17 @@ use crate::data::display::{self, Style};
 use crate::runtime::{HasRuntime, Listack, Runtime, Tracing, dictionary, variables};
 use crate::words::definitions;
 use crate::{parse, queue};
-use angort_engine::vm::tiering::Policy;
 use angort_engine::vm::{Budget, Progress, Vm};
 use angort_engine::{Error, Result, Value};
+use angort_frontend::Config;
 use std::path::Path;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
-    /// When to compile to machine code, given the `native` feature. `None` is never.
-    pub jit: Option<Policy>,
+    pub config: Config,
     /// Compile nothing: run the plain queue evaluator, which defines the language.
     pub is_queue_only: bool,
-    /// Refuse `import`, and leave the terminal's settings alone.
-    pub is_sandboxed: bool,
-    /// In bytes. The default is half the machine's.
-    pub max_memory: Option<usize>,
     pub tracing: Tracing,
-    pub colours_output: bool,
-    pub colours_errors: bool,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options {
-            jit: Some(Policy::DEFAULT),
-            is_queue_only: false,
-            is_sandboxed: false,
-            max_memory: None,
-            tracing: Tracing::Off,
-            colours_output: false,
-            colours_errors: false,
-        }
-    }
 }
 
 /// How a program has been run so far.
@@ -52,25 +31,21 @@ pub struct Interpreter {
     /// Made at first use.
     driver: Option<Value>,
     pub(crate) vm: Box<Vm>,
+    pub(crate) input: crate::prompt::Input,
 }
 
 impl Interpreter {
     pub fn new(options: &Options) -> Interpreter {
-        let mut vm = Vm::new(&Listack, Runtime::default());
+        let mut vm = options.config.machine(&Listack, Runtime::default());
         vm.views_every_frame = true;
-        #[cfg(feature = "native")]
-        vm.set_native_tier(
-            options.jit.map(|policy| (Box::new(angort_native::Cranelift::default()) as _, policy)),
-        );
         let runtime = vm.runtime_mut();
-        (runtime.is_queue_only, runtime.is_sandboxed) =
-            (options.is_queue_only, options.is_sandboxed);
-        runtime.colours_output = options.colours_output;
-        runtime.colours_errors = options.colours_errors;
+        runtime.is_queue_only = options.is_queue_only;
+        runtime.config = options.config.clone();
+        runtime.colours_output = options.config.colours_output();
+        runtime.colours_errors = options.config.colours_errors();
         runtime.tracing = options.tracing;
         dictionary::declare_all(&mut vm);
-        options.max_memory.into_iter().for_each(|bytes| vm.heap().set_limit(bytes));
-        Interpreter { driver: None, vm }
+        Interpreter { driver: None, vm, input: Default::default() }
     }
 
     /// For its console, alarm and heap.

@@ -26,5 +26,6 @@ mod runtime;
 mod words;
 
 pub use interpreter::{Interpreter, Options, Statistics};
+pub use prompt::LANGUAGE;
 pub use runtime::Tracing;
 pub use words::reference::{Example, examples, reference};

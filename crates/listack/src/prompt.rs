@@ -8,33 +8,33 @@ use crate::runtime::{HasRuntime, dictionary};
 use crate::words::console::pretty;
 use angort_engine::vm::{Budget, Progress, Vm};
 use angort_engine::{Error, Result, Value};
-use angort_repl::{Interactive, Settings};
+use angort_frontend::calls::Variable;
+use angort_frontend::word::{Probe, Word};
+use angort_frontend::{Descriptor, Frontend, Origin};
+use std::path::Path;
 
-impl Interpreter {
-    /// Runs lines from standard input until it ends. At a terminal each line is a program, after
-    /// which the stack is shown; otherwise they are all one.
-    pub fn converse(&mut self, settings: &Settings) -> Result<()> {
-        let is_terminal = self.vm.console.is_interactive();
-        self.vm.runtime_mut().queue.is_open_ended = !is_terminal;
-        let (text, balance, lines_read, is_ended, is_fresh) = Default::default();
-        let mut conversation = Conversation {
-            listack: self,
-            is_terminal,
-            text,
-            balance,
-            lines_read,
-            is_ended,
-            is_fresh,
-        };
-        let result = angort_repl::run(&mut conversation, settings);
-        self.vm.runtime_mut().queue.is_open_ended = false;
-        result
-    }
-}
+pub static LANGUAGE: Descriptor = Descriptor {
+    name: "listack",
+    extension: "ls",
+    version: concat!(
+        "listack ",
+        env!("CARGO_PKG_VERSION"),
+        " (the Listack language, version 0.4.0.8.1)"
+    ),
+    exit_word: "quit",
+    introduction: "",
+    new: |config| {
+        Box::new(Interpreter::new(&crate::Options { config: config.clone(), ..Default::default() }))
+    },
+    reference: Vec::new,
+    tokens: |_| Vec::new(),
+    is_name_char: lexer::is_name_char,
+};
 
-struct Conversation<'a> {
-    listack: &'a mut Interpreter,
-    is_terminal: bool,
+/// Lines from standard input. At a terminal each is a program, after which the stack is shown;
+/// otherwise they are all one.
+#[derive(Default)]
+pub struct Input {
     /// Lines that are not yet a whole program.
     text: String,
     balance: Balance,
@@ -45,12 +45,11 @@ struct Conversation<'a> {
     is_fresh: bool,
 }
 
-impl Conversation<'_> {
-    fn take_text(&mut self) -> Result<()> {
+impl Input {
+    fn take_text(&mut self, vm: &mut Vm) -> Result<()> {
         if !self.balance.is_ready(&self.text) && !self.is_ended {
             return Ok(());
         }
-        let vm = &mut *self.listack.vm;
         let items = parse::parse(vm, "<stdin>", self.lines_read + 1, &self.text);
         self.balance = Balance::default();
         self.lines_read += std::mem::take(&mut self.text).lines().count() as u32;
@@ -62,25 +61,43 @@ impl Conversation<'_> {
     }
 }
 
-impl Interactive for Conversation<'_> {
-    fn vm(&mut self) -> &mut Vm {
-        &mut self.listack.vm
+impl Frontend for Interpreter {
+    fn language(&self) -> &'static Descriptor {
+        &LANGUAGE
     }
 
-    fn feed(&mut self, lines: Option<&str>) {
-        match lines {
-            Some(lines) => self.text.extend([lines, "\n"]),
-            None => self.is_ended = true,
+    fn vm(&mut self) -> &mut Vm {
+        &mut self.vm
+    }
+
+    fn start(&mut self, name: &str, source: &str) -> Result<()> {
+        Interpreter::cancel(self);
+        Interpreter::start(self, name, source)
+    }
+
+    fn start_file(&mut self, path: &Path) -> Result<()> {
+        Interpreter::cancel(self);
+        Interpreter::start_file(self, path)
+    }
+
+    fn feed(&mut self, line: Option<&str>) {
+        let is_terminal = self.vm.console.is_interactive();
+        let runtime = self.vm.runtime_mut();
+        runtime.is_at_prompt = is_terminal;
+        runtime.queue.is_open_ended = !is_terminal;
+        match line {
+            Some(line) => self.input.text.extend([line, "\n"]),
+            None => self.input.is_ended = true,
         }
     }
 
     fn resume(&mut self, budget: &mut Budget) -> Result<Progress> {
-        self.take_text()?;
-        let progress = self.listack.resume(budget)?;
-        let vm = &mut *self.listack.vm;
+        self.input.take_text(&mut self.vm)?;
+        let progress = Interpreter::resume(self, budget)?;
+        let vm = &mut *self.vm;
         if progress == Progress::Finished
-            && std::mem::take(&mut self.is_fresh)
-            && self.is_terminal
+            && std::mem::take(&mut self.input.is_fresh)
+            && vm.runtime().is_at_prompt
             && !vm.stack.is_empty()
         {
             let stack = display::stack(vm, pretty(vm))?;
@@ -90,14 +107,40 @@ impl Interactive for Conversation<'_> {
         Ok(progress)
     }
 
+    fn is_running(&mut self) -> bool {
+        self.vm.is_running() || self.vm.runtime().queue.has_work()
+    }
+
     fn cancel(&mut self) {
-        (self.text, self.balance) = Default::default();
-        self.listack.cancel();
+        (self.input.text, self.input.balance) = Default::default();
+        Interpreter::cancel(self);
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        match self.vm.runtime().exit_status() {
+            0 => Ok(()),
+            status => Err(Error::exit(status)),
+        }
+    }
+
+    fn is_unfinished(&mut self) -> bool {
+        !self.input.text.is_empty()
     }
 
     fn prompt(&mut self) -> Result<String> {
-        Ok(if self.text.is_empty() { ">>> " } else { "... " }.into())
+        Ok(if self.is_unfinished() { "... " } else { ">>> " }.into())
     }
+
+    fn libraries(&mut self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn describe(&mut self, name: &str) -> Vec<Word> {
+        let words = crate::words::all().filter(|it| it.name == name);
+        words.map(|it| Word::with_help(name, &format!("({}) {}", it.picture, it.help))).collect()
+    }
+
+    fn probe(&mut self, _: &Word, _: Probe) {}
 
     fn names(&mut self) -> Vec<String> {
         let mut names: Vec<_> =
@@ -106,21 +149,15 @@ impl Interactive for Conversation<'_> {
         names
     }
 
-    fn is_built_in(&mut self, name: &str) -> bool {
-        crate::words::all().any(|builtin| builtin.name == name)
+    fn origin(&mut self, name: &str) -> Option<Origin> {
+        crate::words::all().any(|builtin| builtin.name == name).then_some(Origin::BuiltIn)
     }
 
-    fn is_name_char(&self) -> fn(char) -> bool {
-        lexer::is_name_char
-    }
-
-    fn evaluate(&mut self, _: &str) -> Result<Value> {
+    fn run_beside(&mut self, _: &str, _: &str, _: &[Variable]) -> Result<()> {
         Err(Error::exception("debugger", "Listack has no breakpoints; debug_on traces a program"))
     }
 
     fn show(&mut self, value: &Value) -> Result<String> {
         display::show(self.vm(), value, Style::Pretty)
     }
-
-    fn set_debugging(&mut self, _: bool) {}
 }

@@ -13,6 +13,10 @@ use std::path::Path;
 /// The main task, on the calling thread, and the workers that it starts.
 pub struct Interpreter {
     pub(crate) vm: Box<Vm>,
+    /// A command has run since the last prompt, and has not failed.
+    pub(crate) has_new_command: bool,
+    /// The outermost source is standard input.
+    pub(crate) is_fed: bool,
 }
 
 impl Interpreter {
@@ -20,7 +24,7 @@ impl Interpreter {
         let mut vm = runtime::new_machine(&System::new(options), 0);
         let files = vm.system().files.clone();
         vm.console.on_flush(Box::new(move || files.flush()));
-        Interpreter { vm }
+        Interpreter { vm, has_new_command: false, is_fed: false }
     }
 
     /// The main worker's machine.

@@ -6,7 +6,7 @@
 //! ```
 //! use angort_oforth::{Interpreter, Options};
 //!
-//! let mut oforth = Interpreter::new(Options { is_sandboxed: true, ..Options::default() });
+//! let mut oforth = Interpreter::new(Options::default());
 //! oforth.run("example", ": twice 2 * ;")?;
 //! assert_eq!(oforth.run("example", "1 0 /").unwrap_err().message, "Division by zero error");
 //! # Ok::<(), angort_engine::Error>(())
@@ -23,6 +23,6 @@ mod runtime;
 mod tasks;
 mod words;
 
-pub use angort_engine::vm::tiering::Policy;
 pub use interpreter::Interpreter;
 pub use options::{Capture, Options};
+pub use prompt::LANGUAGE;

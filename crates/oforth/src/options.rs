@@ -2,20 +2,14 @@
 
 use crate::runtime::lock;
 use angort_engine::vm::Vm;
-use angort_engine::vm::tiering::Policy;
+use angort_frontend::Config;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// When code becomes machine code; `None` is never.
-    pub policy: Option<Policy>,
-    /// Leaves out every word that reaches a file, a process, the network, the environment, raw
-    /// memory or native code.
-    pub is_sandboxed: bool,
-    /// The most bytes that each worker's objects may take.
-    pub max_memory: Option<usize>,
+    pub config: Config,
     /// The most threads that run tasks.
     pub workers: usize,
     /// The calls and loop repeats after which a task is pre-empted.
@@ -26,8 +20,6 @@ pub struct Options {
     pub survives_errors: bool,
     pub checks_assertions: bool,
     pub runs_tests: bool,
-    /// Becomes `System.ARGS`.
-    pub arguments: Vec<String>,
     /// Where packages and files are looked for, after the working folder.
     pub paths: Vec<PathBuf>,
     /// Takes standard output and standard error in place of the process's own.
@@ -37,16 +29,13 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Options {
         Options {
-            policy: Some(Policy::DEFAULT),
-            is_sandboxed: false,
-            max_memory: None,
+            config: Config::default(),
             workers: 1,
             steps_per_turn: 100_000,
             has_prompt: false,
             survives_errors: false,
             checks_assertions: false,
             runs_tests: false,
-            arguments: Vec::new(),
             paths: Vec::new(),
             capture: None,
         }
@@ -59,17 +48,9 @@ impl Options {
     }
 
     pub(crate) fn configure(&self, vm: &mut Vm) {
-        self.max_memory.into_iter().for_each(|bytes| vm.heap().set_limit(bytes));
         if let Some(capture) = &self.capture {
             vm.console.set_output(Box::new(capture.clone()));
             vm.console.set_errors(Box::new(capture.clone()));
-        }
-        if self.is_sandboxed {
-            vm.console.set_input(Box::new(io::empty()));
-        }
-        #[cfg(feature = "native")]
-        if let Some(policy) = self.policy {
-            vm.set_native_tier(Some((Box::new(angort_native::Cranelift::default()), policy)));
         }
     }
 }

@@ -9,19 +9,31 @@ use crate::tasks::{self, Until};
 use angort_engine::code::Role;
 use angort_engine::vm::{Budget, Progress, Vm};
 use angort_engine::{Result, Value};
-use angort_repl::{Interactive, Settings};
+use angort_frontend::calls::Variable;
+use angort_frontend::word::{Probe, Word};
+use angort_frontend::{Descriptor, Frontend, Origin};
+use std::path::Path;
+
+pub static LANGUAGE: Descriptor = Descriptor {
+    name: "oforth",
+    extension: "of",
+    version: concat!("oforth ", env!("CARGO_PKG_VERSION")),
+    exit_word: "bye",
+    introduction: "",
+    new: |config| {
+        Box::new(Interpreter::new(crate::Options { config: config.clone(), ..Default::default() }))
+    },
+    reference: Vec::new,
+    tokens: |_| Vec::new(),
+    is_name_char: |c| source::is_name_char(c) && c != '#',
+};
 
 impl Interpreter {
-    /// Interprets lines from standard input until it ends. At a terminal there is a prompt, and an
-    /// error is reported and survived; otherwise the first is returned, unless
-    /// [`Options::survives_errors`](crate::Options::survives_errors) is set.
-    pub fn converse(&mut self, settings: &Settings) -> Result<()> {
-        let source = Source::prompt("<stdin>");
-        reader::with_compiler(&mut self.vm, |c| c.push_source(source).map(drop))?;
-        let outcome =
-            angort_repl::run(&mut Conversation { oforth: self, has_new_command: false }, settings);
+    fn start_source(&mut self, source: Source) -> Result<()> {
+        self.vm.abandon();
         reader::abandon_beyond(&mut self.vm, 0);
-        outcome
+        self.is_fed = false;
+        reader::with_compiler(&mut self.vm, |c| c.push_source(source).map(drop))
     }
 
     /// Performs a built-in function, if there is one of that name.
@@ -33,18 +45,50 @@ impl Interpreter {
     }
 }
 
-struct Conversation<'a> {
-    oforth: &'a mut Interpreter,
-    /// One has run since the last prompt, and has not failed.
-    has_new_command: bool,
-}
-
-impl Interactive for Conversation<'_> {
-    fn vm(&mut self) -> &mut Vm {
-        &mut self.oforth.vm
+impl Frontend for Interpreter {
+    fn language(&self) -> &'static Descriptor {
+        &LANGUAGE
     }
 
+    fn vm(&mut self) -> &mut Vm {
+        &mut self.vm
+    }
+
+    fn start(&mut self, name: &str, source: &str) -> Result<()> {
+        self.start_source(Source::new(name, Medium::File, source))
+    }
+
+    fn start_file(&mut self, path: &Path) -> Result<()> {
+        self.start_source(crate::words::file_source(&self.vm, path)?)
+    }
+
+    fn is_running(&mut self) -> bool {
+        self.vm.is_running() || reader::depth(&mut self.vm) > usize::from(self.is_fed)
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        Interpreter::finish(self)
+    }
+
+    fn is_unfinished(&mut self) -> bool {
+        self.is_fed && reader::with_compiler(self.vm(), |c| c.is_unfinished())
+    }
+
+    fn libraries(&mut self) -> Vec<String> {
+        crate::words::PACKAGES.iter().map(|package| package.name.into()).collect()
+    }
+
+    fn describe(&mut self, name: &str) -> Vec<Word> {
+        let entries = crate::reference::documentation().into_iter().filter(|it| it.name == name);
+        entries.map(|it| Word::with_help(name, &format!("({}) {}", it.picture, it.help))).collect()
+    }
+
+    fn probe(&mut self, _: &Word, _: Probe) {}
+
     fn feed(&mut self, lines: Option<&str>) {
+        if !self.is_fed {
+            self.is_fed = self.start_source(Source::prompt("<stdin>")).is_ok();
+        }
         self.has_new_command = true;
         if self.vm().system().options.has_prompt {
             lock(&self.vm().system().keyboard).add_command(lines.unwrap_or_default());
@@ -62,15 +106,24 @@ impl Interactive for Conversation<'_> {
 
     fn resume(&mut self, budget: &mut Budget) -> Result<Progress> {
         if !self.vm().is_running() {
+            if reader::depth(self.vm()) == 0 {
+                return Ok(Progress::Finished);
+            }
             let function = reader::text_interpreter(self.vm())?;
             self.vm().start(function)?;
         }
         let until = if budget.single_instruction { Until::MainSteps } else { Until::MainReturns };
-        let outcome = self.oforth.resume(until).inspect_err(|_| self.cancel());
-        let options = &self.oforth.vm.system().options;
+        let outcome = Interpreter::resume(self, until).inspect_err(|_| self.cancel());
+        if !self.is_fed && matches!(outcome, Ok(Progress::Finished)) {
+            reader::abandon_beyond(self.vm(), 0);
+        }
+        let options = &self.vm.system().options;
         match outcome {
             Err(error)
-                if options.survives_errors && !options.has_prompt && error.is_catchable() =>
+                if self.is_fed
+                    && options.survives_errors
+                    && !options.has_prompt
+                    && error.is_catchable() =>
             {
                 self.vm().stack.truncate(0);
                 tasks::report_failure(self.vm(), &error).map(|()| Progress::Finished)
@@ -82,17 +135,19 @@ impl Interactive for Conversation<'_> {
     fn cancel(&mut self) {
         self.has_new_command = false;
         self.vm().abandon();
-        reader::abandon_beyond(self.vm(), 1);
-        reader::with_compiler(self.vm(), |c| c.rewind());
+        reader::abandon_beyond(&mut self.vm, self.is_fed.into());
+        if reader::depth(self.vm()) > 0 {
+            reader::with_compiler(self.vm(), |c| c.rewind());
+        }
     }
 
     fn prompt(&mut self) -> Result<String> {
         lock(&self.vm().system().keyboard).leave_key_mode();
-        if reader::with_compiler(self.vm(), |c| c.is_unfinished()) {
+        if self.is_unfinished() {
             return Ok("-> ".into());
         }
         if std::mem::take(&mut self.has_new_command) {
-            self.oforth.perform("_afterCommand")?;
+            self.perform("_afterCommand")?;
         }
         Ok("> ".into())
     }
@@ -101,21 +156,17 @@ impl Interactive for Conversation<'_> {
         reader::with_compiler(self.vm(), |c| c.vm.dictionary().visible_names(c.reader.package))
     }
 
-    fn is_built_in(&mut self, name: &str) -> bool {
-        self.vm().dictionary().built_in(name).is_some()
+    fn origin(&mut self, name: &str) -> Option<Origin> {
+        self.vm().dictionary().built_in(name).map(|_| Origin::BuiltIn)
     }
 
-    fn is_name_char(&self) -> fn(char) -> bool {
-        |c| source::is_name_char(c) && c != '#'
-    }
-
-    fn evaluate(&mut self, text: &str) -> Result<Value> {
-        let (vm, source) = (self.vm(), Source::new("<debugger>", Medium::File, text));
+    fn run_beside(&mut self, name: &str, text: &str, _: &[Variable]) -> Result<()> {
+        let (vm, source) = (self.vm(), Source::new(name, Medium::File, text));
         let (depth, function) = (reader::depth(vm), reader::text_interpreter(vm)?);
         reader::with_compiler(vm, |c| c.push_source(source).map(drop))?;
-        let outcome = vm.call_isolated(&function, []);
+        let outcome = vm.call(&function);
         reader::abandon_beyond(vm, depth);
-        outcome.map(values::or_null)
+        outcome
     }
 
     fn show(&mut self, value: &Value) -> Result<String> {
@@ -123,9 +174,5 @@ impl Interactive for Conversation<'_> {
         let function = lower::function(vm, &definition, Role::TopLevel)?;
         let text = values::or_null(vm.call_isolated(&function, [value.clone()])?);
         Ok(buffers::text(vm, &text)?.to_string())
-    }
-
-    fn set_debugging(&mut self, on: bool) {
-        self.vm().worker_mut().tasks.has_debugger = on;
     }
 }

@@ -1,113 +1,137 @@
-//! The prompt and the debugger behind the `angort` crate, for any language on the engine.
+//! The prompt and the debugger, for any language on the engine.
 //!
 //! **This crate is internal.** Its interface changes with any release; hosts use `angort`.
 
+mod completion;
 mod debugger;
-pub mod modes;
+mod help;
 mod terminal;
 
 use angort_engine::error::Cause;
 use angort_engine::platform::signals::Trap;
-use angort_engine::vm::{Budget, Progress, Vm};
-use angort_engine::{Error, Result, Value};
-use angort_frontend::report;
+use angort_engine::{Error, Result};
+use angort_frontend::{Frontend, report};
 use debugger::Debugger;
 use std::path::PathBuf;
 use terminal::{Input, Terminal};
-
-/// A language's side of a conversation.
-pub trait Interactive {
-    fn vm(&mut self) -> &mut Vm;
-
-    /// Adds lines to the program; `None` is the end of input.
-    fn feed(&mut self, lines: Option<&str>);
-
-    /// Runs the program until it needs more lines. An error discards the rest of it.
-    fn resume(&mut self, budget: &mut Budget) -> Result<Progress>;
-
-    /// Discards what is running or half entered.
-    fn cancel(&mut self);
-
-    fn prompt(&mut self) -> Result<String>;
-
-    /// Everything worth completing.
-    fn names(&mut self) -> Vec<String>;
-
-    /// Whether a name stands for something that has no source to stop in.
-    fn is_built_in(&mut self, name: &str) -> bool;
-
-    fn is_name_char(&self) -> fn(char) -> bool;
-
-    /// Runs code beside the paused program, on an empty stack, and gives its top value.
-    fn evaluate(&mut self, source: &str) -> Result<Value>;
-
-    /// A value in full.
-    fn show(&mut self, value: &Value) -> Result<String>;
-
-    /// Tells the language whether its breakpoint word should pause.
-    fn set_debugging(&mut self, on: bool);
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub banner: Option<String>,
     pub history: Option<PathBuf>,
-    /// Ctrl-C opens the debugger, which also works without a terminal.
+    /// Ctrl-C and an error that ends the run open the debugger, which also works without a
+    /// terminal.
     pub debugs: bool,
-    /// End with the started program, unless it fails at a terminal.
-    pub ends_with_program: bool,
+    pub reads_input: ReadsInput,
 }
 
-/// Finishes the started program, then runs what standard input supplies. At a terminal, errors
-/// are reported and the prompt goes on; otherwise the first is returned.
-pub fn run(language: &mut dyn Interactive, settings: &Settings) -> Result<()> {
+/// Whether the programs are followed by what standard input supplies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ReadsInput {
+    #[default]
+    Always,
+    /// Only at a terminal.
+    AfterError,
+    Never,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Program {
+    /// Whatever the interpreter has been given already.
+    Started,
+    File(PathBuf),
+    /// From the command line.
+    Text(String),
+}
+
+/// Runs the programs until one fails, and then standard input if the settings say so. At a prompt,
+/// errors are reported and survived; otherwise the first is returned.
+pub fn run(language: &mut dyn Frontend, programs: &[Program], settings: &Settings) -> Result<()> {
     let is_terminal = language.vm().console.is_interactive();
+    let has_debugger = is_terminal || settings.debugs;
     // Without it, Ctrl-C would end the process; that is no reason not to start.
-    let _ctrl_c =
-        (is_terminal || settings.debugs).then(|| Trap::interrupting(language.vm().alarm()));
-    language.set_debugging(is_terminal || settings.debugs);
-    language.vm().set_pause_on_interrupt(settings.debugs);
-    language.vm().frames_at_error = is_terminal.then(Vec::new);
+    let _ctrl_c = has_debugger.then(|| Trap::interrupting(language.vm().alarm()));
+    attach_debugger(language, has_debugger, settings.debugs);
     let terminal = Terminal::new(is_terminal, settings.history.clone());
-    let result =
-        Repl { language, terminal, debugger: Debugger::default(), is_terminal }.converse(settings);
-    language.set_debugging(false);
-    language.vm().set_pause_on_interrupt(false);
-    language.vm().frames_at_error = None;
+    let mut repl =
+        Repl { language, settings, terminal, debugger: Debugger::default(), is_terminal };
+    let result = repl.run(programs);
+    attach_debugger(language, false, false);
     result
 }
 
+fn attach_debugger(language: &mut dyn Frontend, is_attached: bool, takes_ctrl_c: bool) {
+    let vm = language.vm();
+    vm.has_debugger = is_attached;
+    vm.frames_at_error = is_attached.then(Vec::new);
+    vm.set_pause_on_interrupt(takes_ctrl_c);
+}
+
 struct Repl<'a> {
-    language: &'a mut dyn Interactive,
+    language: &'a mut dyn Frontend,
+    settings: &'a Settings,
     terminal: Terminal,
     debugger: Debugger,
     is_terminal: bool,
 }
 
 impl Repl<'_> {
-    fn converse(&mut self, settings: &Settings) -> Result<()> {
-        if self.run_program()? && settings.ends_with_program {
-            return Ok(());
+    fn run(&mut self, programs: &[Program]) -> Result<()> {
+        let result = programs.iter().try_for_each(|program| self.run_program(program));
+        let reads_input = match self.settings.reads_input {
+            ReadsInput::Always => result.is_ok() || self.is_terminal,
+            ReadsInput::AfterError => result.is_err() && self.is_terminal,
+            ReadsInput::Never => false,
+        };
+        if reads_input {
+            self.survive(result)?;
+            self.converse()?;
+        } else {
+            self.inspect_failure(result)?;
         }
-        if let Some(banner) = settings.banner.as_ref().filter(|_| self.is_terminal) {
+        // Whoever was at the prompt has seen its errors, and has asked to leave.
+        if reads_input && self.is_terminal { Ok(()) } else { self.language.finish() }
+    }
+
+    fn run_program(&mut self, program: &Program) -> Result<()> {
+        match program {
+            Program::Started => {}
+            Program::File(path) => self.language.start_file(path)?,
+            Program::Text(source) => self.language.start("<command line>", source)?,
+        }
+        self.debugger.run(self.language, &mut self.terminal)
+    }
+
+    fn converse(&mut self) -> Result<()> {
+        if let Some(banner) = self.settings.banner.as_ref().filter(|_| self.is_terminal) {
             self.say(&format!("{banner}\n"))?;
         }
         loop {
             let prompt = if self.is_terminal { self.prompt()? } else { String::new() };
-            let input = self.terminal.read_code(self.language, &prompt)?;
-            let is_blank = !matches!(&input, Input::Line(line) if !line.trim().is_empty());
-            match input {
-                Input::Line(line) => self.language.feed(Some(&line)),
+            match self.terminal.read_code(self.language, &prompt)? {
+                Input::Line(line) => self.run_line(&line)?,
                 Input::Cancelled => self.language.cancel(),
                 Input::End => {
                     self.language.feed(None);
-                    return self.run_program().map(drop);
+                    let result = self.run_program(&Program::Started);
+                    return self.survive(result);
                 }
             }
-            if self.run_program()? && !is_blank {
-                self.debugger.wreckage.clear();
-            }
         }
+    }
+
+    fn run_line(&mut self, mut line: &str) -> Result<()> {
+        if let Some(answer) = help::answer(self.language, line) {
+            self.language.vm().console.write_output(answer.as_bytes())?;
+            // Later lines keep their numbers.
+            line = "";
+        }
+        self.language.feed(Some(line));
+        let result = self.run_program(&Program::Started);
+        if result.is_ok() && !line.trim().is_empty() {
+            self.debugger.forget_failure();
+        }
+        self.survive(result)
     }
 
     fn prompt(&mut self) -> Result<String> {
@@ -117,21 +141,35 @@ impl Repl<'_> {
         }
     }
 
-    /// False if it failed, and that has been reported.
-    fn run_program(&mut self) -> Result<bool> {
-        let result = self.debugger.run(self.language, &mut self.terminal);
-        let frames =
-            self.language.vm().frames_at_error.as_mut().map(std::mem::take).unwrap_or_default();
-        let Err(error) = result else { return Ok(true) };
-        // A failure at the top level leaves no call to look at.
-        let is_in_call = frames.iter().any(|frame| frame.word.is_some() && frame.span().is_some());
-        self.report(error)?;
-        if is_in_call {
-            let note = debugger::wreckage_note(self.language.vm(), &frames);
-            self.debugger.wreckage = frames;
+    /// At a terminal, reports any error and tells of the call that it was in.
+    fn survive(&mut self, result: Result<()>) -> Result<()> {
+        let failed_calls = self.language.take_failed_calls();
+        if let Err(error) = result {
+            self.report(error)?;
+        }
+        if self.is_terminal
+            && let Some(note) = self.debugger.keep_failure(self.language.vm(), failed_calls)
+        {
             self.say(&note)?;
         }
-        Ok(false)
+        Ok(())
+    }
+
+    /// For the programs' result, when there will be no prompt from which to look at an error.
+    fn inspect_failure(&mut self, result: Result<()>) -> Result<()> {
+        let failed_calls = self.language.take_failed_calls();
+        let error = result.as_ref().err();
+        // The user has asked for an interrupt, and no code can run after the time limit.
+        let is_mistake = error.is_none_or(|error| error.is_catchable() && !error.is_compile_error);
+        if self.settings.debugs && is_mistake && !failed_calls.is_empty() {
+            let heading =
+                error.map_or(String::new(), |error| format!("error: {}\n", error.message));
+            self.say(&heading)?;
+            let looked = self.debugger.inspect(self.language, &mut self.terminal, failed_calls);
+            // However the user leaves, the program has still failed.
+            return result.and(looked);
+        }
+        result
     }
 
     fn report(&mut self, error: Error) -> Result<()> {
@@ -139,7 +177,9 @@ impl Repl<'_> {
         if !self.is_terminal || is_out_of_time || matches!(error.cause, Cause::Exit(_)) {
             return Err(error);
         }
-        self.language.vm().stack.truncate(0);
+        if !error.is_compile_error {
+            self.language.vm().stack.truncate(0);
+        }
         // The terminal has echoed ^C.
         let gap = if error.cause == Cause::Interrupted { "\n" } else { "" };
         self.say(&[gap, &report::render(&error, report::wants_colour())].concat())

@@ -1,8 +1,9 @@
 //! Reading lines: with editing, history and completion at a terminal, and plainly otherwise.
 
-use crate::Interactive;
+use crate::completion::Completions;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Fault, Result};
+use angort_frontend::Frontend;
 use rustyline::completion::Completer;
 use rustyline::config::{Behavior, CompletionType, Config};
 use rustyline::error::ReadlineError;
@@ -18,11 +19,6 @@ pub enum Input {
     /// Ctrl-C.
     Cancelled,
     End,
-}
-
-struct Completions {
-    names: Vec<String>,
-    is_name_char: fn(char) -> bool,
 }
 
 type LineEditor = Editor<Completions, FileHistory>;
@@ -46,7 +42,7 @@ impl Terminal {
         Terminal { is_present, history, code: None, commands: None }
     }
 
-    pub fn read_code(&mut self, language: &mut dyn Interactive, prompt: &str) -> Result<Input> {
+    pub fn read_code(&mut self, language: &mut dyn Frontend, prompt: &str) -> Result<Input> {
         if !self.is_present {
             return read_plainly(language.vm());
         }
@@ -56,19 +52,24 @@ impl Terminal {
         if let Some(path) = self.history.as_ref().filter(|_| is_first) {
             _ = editor.load_history(path);
         }
-        let completions =
-            Completions { names: language.names(), is_name_char: language.is_name_char() };
+        let completions = Completions::new(language, &[]);
         let input = edit(editor, language.vm(), prompt, completions)?;
-        self.history.iter().for_each(|path| _ = editor.append_history(path));
+        if let Some(path) = &self.history {
+            _ = editor.append_history(path);
+        }
         Ok(input)
     }
 
-    pub fn read_command(&mut self, vm: &mut Vm, prompt: &str, names: Vec<String>) -> Result<Input> {
+    pub fn read_command(
+        &mut self,
+        language: &mut dyn Frontend,
+        commands: &[&str],
+    ) -> Result<Input> {
         if !self.is_present {
-            return read_plainly(vm);
+            return read_plainly(language.vm());
         }
-        let completions = Completions { names, is_name_char: |c| !c.is_whitespace() && c != '?' };
-        edit(editor_in(&mut self.commands)?, vm, prompt, completions)
+        let completions = Completions::new(language, commands);
+        edit(editor_in(&mut self.commands)?, language.vm(), "debug> ", completions)
     }
 }
 
@@ -129,10 +130,7 @@ impl Completer for Completions {
         cursor: usize,
         _: &rustyline::Context<'_>,
     ) -> rustyline::Result<(usize, Vec<String>)> {
-        let start = line[..cursor].trim_end_matches(self.is_name_char).len();
-        let typed = &line[start..cursor];
-        let matches = self.names.iter().filter(|name| !typed.is_empty() && name.starts_with(typed));
-        Ok((start, matches.cloned().collect()))
+        Ok(Completions::complete(self, &line[..cursor]))
     }
 }
 

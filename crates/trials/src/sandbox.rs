@@ -2,9 +2,8 @@
 
 use crate::Language;
 use angort_engine::vm::Vm;
-use angort_engine::vm::tiering::Policy;
 use angort_engine::{Result, source};
-use angort_frontend::report;
+use angort_frontend::{Config, Jit, report};
 use std::io;
 use std::rc::Rc;
 use std::time::Duration;
@@ -30,25 +29,20 @@ pub enum Sandbox {
 
 impl Sandbox {
     pub fn new(language: Language, tier: Tier) -> Sandbox {
-        let policy = (tier == Tier::Native).then_some(Policy::HASTY);
+        let jit = if tier == Tier::Native { Jit::Hasty } else { Jit::Never };
+        let config = Config { jit, is_sandboxed: true, ..Config::default() };
         let mut sandbox = match language {
             Language::Angort => {
-                let jit = policy.map_or(angort::Jit::Never, |_| angort::Jit::Hasty);
                 let mut angort = angort::Options::new().sandboxed().jit(jit).build();
                 angort_libs::install(&mut angort);
                 Sandbox::Angort(Box::new(angort))
             }
             Language::Oforth => {
-                let options =
-                    angort_oforth::Options { policy, is_sandboxed: true, ..Default::default() };
+                let options = angort_oforth::Options { config, ..Default::default() };
                 Sandbox::Oforth(angort_oforth::Interpreter::new(options))
             }
             Language::Listack => {
-                let options = angort_listack::Options {
-                    jit: policy,
-                    is_sandboxed: true,
-                    ..Default::default()
-                };
+                let options = angort_listack::Options { config, ..Default::default() };
                 Sandbox::Listack(angort_listack::Interpreter::new(&options))
             }
         };

@@ -2,6 +2,7 @@
 
 use crate::runtime::exceptions;
 use angort_engine::error::Cause;
+use angort_frontend::embed::{ErrorKind, Location, TraceEntry, panic_message};
 use std::any::Any;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -20,42 +21,6 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Clone)]
 pub struct Error(angort_engine::Error);
 
-/// The broad kinds of [`Error`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ErrorKind {
-    /// An exception that nothing caught. Syntax errors are exceptions too.
-    Exception,
-    /// The script ran `quit` or `abort`, or its output was closed: it wants this exit status.
-    Exit(i32),
-    /// An [`Interrupter`](crate::Interrupter) or Ctrl-C stopped it.
-    Interrupted,
-}
-
-/// A place in a script.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Location {
-    /// The file's path, or the name given to the source.
-    pub file: String,
-    /// From 1.
-    pub line: u32,
-    /// In characters, from 1.
-    pub column: u32,
-    /// The source text at that place.
-    pub text: String,
-}
-
-/// A call that was in progress.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct TraceEntry {
-    /// `None` at the top level.
-    pub word: Option<String>,
-    /// What it was doing.
-    pub location: Location,
-}
-
 impl Error {
     /// An exception with this symbol, such as `ex$failed`, and this message as its data.
     pub fn new(exception: impl Into<String>, message: impl Into<String>) -> Error {
@@ -69,11 +34,7 @@ impl Error {
 
     /// Which kind it is.
     pub fn kind(&self) -> ErrorKind {
-        match self.0.cause {
-            Cause::Exit(status) => ErrorKind::Exit(status),
-            Cause::Interrupted => ErrorKind::Interrupted,
-            _ => ErrorKind::Exception,
-        }
+        ErrorKind::from(&self.0.cause)
     }
 
     /// The symbol that a `catch` would name.
@@ -96,13 +57,7 @@ impl Error {
 
     /// The calls in progress, innermost first. Of a deep recursion, only both ends.
     pub fn trace(&self) -> impl Iterator<Item = TraceEntry> {
-        self.0.trace.iter().map(|call| {
-            let at = &call.location;
-            let text = at.text.get(at.bytes.clone()).unwrap_or_default().to_owned();
-            let location =
-                Location { file: at.file.clone(), line: at.line, column: at.column, text };
-            TraceEntry { word: call.word.clone(), location }
-        })
+        self.0.trace.iter().map(TraceEntry::from)
     }
 
     /// The message, the source line underlined and the trace, optionally in terminal colours.
@@ -120,9 +75,7 @@ pub(crate) fn contain_panic<T, E: From<Error>>(run: impl FnOnce() -> Result<T, E
 
 #[cold]
 fn panicked(payload: Box<dyn Any + Send>) -> Error {
-    let text = payload.downcast_ref::<String>().map(String::as_str);
-    let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
-    exceptions::complaint("ex$panic", format!("panicked: {text}")).into()
+    exceptions::complaint("ex$panic", panic_message(&*payload)).into()
 }
 
 #[doc(hidden)]

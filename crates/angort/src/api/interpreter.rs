@@ -8,31 +8,15 @@ use super::session::Session;
 use super::word::{HostWords, Output};
 use crate::compile::Compiler;
 use crate::runtime::{Angort, HasRuntime, Runtime, search_path};
-use angort_engine::alarm::Alarm;
 use angort_engine::heap::Charge;
 use angort_engine::platform::signals::Trap;
 use angort_engine::vm::Vm;
+use angort_frontend::embed::Interrupter;
+use angort_frontend::{Config, Jit};
 use std::io::{BufRead, Write};
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::sync::Arc;
 use std::time::Duration;
-
-/// When code is compiled to machine code. Without the `native` feature it never is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Jit {
-    /// Hot words and loops, on a background thread.
-    #[default]
-    Hot,
-    /// Only the interpreter runs.
-    Never,
-    /// Everything, at first use. This is slow, and meant for testing.
-    Always,
-    /// Everything, specialised on its first use alone. For testing this crate.
-    #[doc(hidden)]
-    Hasty,
-}
 
 /// How to make an [`Interpreter`].
 ///
@@ -44,13 +28,7 @@ pub enum Jit {
 /// assert_eq!(angort.run("'x' 99999999 *").unwrap_err().exception(), Some("ex$nomem"));
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Options {
-    #[cfg_attr(not(feature = "native"), allow(dead_code, reason = "there is no choice to make"))]
-    jit: Jit,
-    sandboxed: bool,
-    max_memory: Option<usize>,
-    timeout: Option<Duration>,
-}
+pub struct Options(Config);
 
 impl Options {
     /// The defaults.
@@ -60,18 +38,18 @@ impl Options {
 
     /// Chooses when to compile to machine code.
     pub fn jit(self, jit: Jit) -> Options {
-        Options { jit, ..self }
+        Options(Config { jit, ..self.0 })
     }
 
     /// Denies scripts files, processes, the network, the environment, signals and native
     /// libraries. They have no standard input until the host supplies one.
     pub fn sandboxed(self) -> Options {
-        Options { sandboxed: true, ..self }
+        Options(Config { is_sandboxed: true, ..self.0 })
     }
 
     /// Limits the bytes that scripts' data may use. The default is half the machine's memory.
     pub fn max_memory(self, bytes: usize) -> Options {
-        Options { max_memory: Some(bytes), ..self }
+        Options(Config { max_memory: Some(bytes), ..self.0 })
     }
 
     /// Limits the time of each call that runs code, such as [`Session::run`]. Past it, the call
@@ -83,54 +61,38 @@ impl Options {
     /// assert_eq!(angort.run("{}").unwrap_err().exception(), Some("ex$timeout"));
     /// ```
     pub fn timeout(self, limit: Duration) -> Options {
-        Options { timeout: Some(limit), ..self }
+        Options(Config { timeout: Some(limit), ..self.0 })
     }
 
     /// Makes an interpreter whose words can borrow an `H`.
     pub fn build<H: ?Sized>(&self) -> Interpreter<H> {
-        let (compiler, timeout) = (Compiler::default(), self.timeout);
+        let (compiler, timeout) = (Compiler::default(), self.0.timeout);
         Interpreter { vm: self.machine(), compiler, host_words: Vec::new(), timeout }
     }
 
     fn machine(&self) -> Box<Vm> {
-        let mut runtime =
-            Runtime { sandboxed: self.sandboxed, options: self.clone(), ..Runtime::default() };
+        let config = self.0.clone();
+        let mut runtime = Runtime { config, ..Runtime::default() };
         runtime.search_path =
             runtime.variable("ANGORTPATH").unwrap_or_else(|| search_path::DEFAULT.into());
-        let mut vm = Vm::new(&Angort, runtime);
-        self.max_memory.into_iter().for_each(|bytes| vm.heap().set_limit(bytes));
-        if self.sandboxed {
-            vm.console.set_input(Box::new(std::io::empty()));
-        }
-        #[cfg(feature = "native")]
-        vm.set_native_tier(self.jit.tier());
+        let mut vm = self.0.machine(&Angort, runtime);
         crate::words::declare_all(&mut vm);
         vm.runtime_mut().names.charge = Some(Charge::unchecked(vm.heap(), 0));
         vm
     }
 }
 
-#[cfg(feature = "native")]
-impl Jit {
-    fn tier(
-        self,
-    ) -> Option<(Box<dyn angort_engine::vm::tiering::Tier>, angort_engine::vm::tiering::Policy)>
-    {
-        use angort_engine::vm::tiering::Policy;
-        let policy = match self {
-            Jit::Never => return None,
-            Jit::Hot => Policy::DEFAULT,
-            Jit::Always => Policy::ALWAYS,
-            Jit::Hasty => Policy::HASTY,
-        };
-        Some((Box::new(angort_native::Cranelift::default()), policy))
+#[doc(hidden)]
+impl From<Config> for Options {
+    fn from(config: Config) -> Options {
+        Options(config)
     }
 }
 
 impl Context<'_> {
     /// What this interpreter was made with, to make another like it.
     pub fn options(&self) -> Options {
-        self.vm.runtime().options.clone()
+        Options(self.vm.runtime().config.clone())
     }
 }
 
@@ -141,24 +103,6 @@ pub struct Interpreter<H: ?Sized = ()> {
     pub(crate) host_words: HostWords<H>,
     pub(crate) vm: Box<Vm>,
     pub(crate) timeout: Option<Duration>,
-}
-
-/// Stops an interpreter's running code from any thread.
-///
-/// ```
-/// let mut angort = angort::Interpreter::new();
-/// let interrupter = angort.interrupter();
-/// std::thread::spawn(move || interrupter.interrupt());
-/// assert_eq!(angort.run("{}").unwrap_err().kind(), angort::ErrorKind::Interrupted);
-/// ```
-#[derive(Clone)]
-pub struct Interrupter(Arc<Alarm>);
-
-impl Interrupter {
-    /// Ends the code that is running, or the next to run, with an error that it cannot catch.
-    pub fn interrupt(&self) {
-        self.0.interrupt();
-    }
 }
 
 /// Short forms of [`Session`]'s methods, for a host with no state to lend.
@@ -267,8 +211,15 @@ impl<H: ?Sized> Interpreter<H> {
     }
 
     /// A handle with which another thread can stop this interpreter.
+    ///
+    /// ```
+    /// let mut angort = angort::Interpreter::new();
+    /// let interrupter = angort.interrupter();
+    /// std::thread::spawn(move || interrupter.interrupt());
+    /// assert_eq!(angort.run("{}").unwrap_err().kind(), angort::ErrorKind::Interrupted);
+    /// ```
     pub fn interrupter(&self) -> Interrupter {
-        Interrupter(self.vm.alarm().clone())
+        Interrupter::of(&self.vm)
     }
 
     /// Has Ctrl-C interrupt this interpreter, and not end the process, for as long as it exists.

@@ -5,6 +5,7 @@ pub mod convert;
 mod convert_traits;
 mod declare;
 pub mod error;
+pub mod frontend;
 mod host_trait;
 pub mod host_type;
 pub mod interpreter;

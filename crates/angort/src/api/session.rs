@@ -8,36 +8,13 @@ use super::value::Value;
 use super::word::{HostWords, Output};
 use crate::compile::{Compiler, Source};
 use angort_engine::vm::{self, Host, Vm};
+use angort_frontend::embed::{Budget, Progress};
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 /// An interpreter with its host's state on loan. See [`Interpreter::with`].
 pub struct Session<'a, H: ?Sized = ()> {
     pub(crate) interpreter: &'a mut Interpreter<H>,
     pub(crate) host: &'a mut H,
-}
-
-/// How long [`Session::resume`] may run. It is checked at calls and loop repeats, so one slow
-/// built-in word can overrun it.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Budget {
-    /// To the end.
-    Unlimited,
-    /// About this long.
-    Time(Duration),
-    /// This many calls and loop repeats. Machine code does not count the calls that it inlines.
-    Steps(u64),
-}
-
-/// How [`Session::resume`] ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[must_use]
-pub enum Progress {
-    /// The program has ended, or there was none.
-    Finished,
-    /// The budget ran out.
-    Suspended,
 }
 
 struct Lender<'a, H: ?Sized> {
@@ -69,8 +46,8 @@ impl<H: ?Sized> Session<'_, H> {
         if timeout.is_some() {
             vm.set_time_limit(*timeout)?;
         }
-        let result =
-            vm.lend(&mut Lender { words: host_words, host: self.host }, |vm| work(vm, compiler));
+        let lender = &mut Lender { words: host_words, host: self.host };
+        let result = vm.loan().lend(lender, || work(vm, compiler));
         if timeout.is_some() {
             vm.set_time_limit(None)?;
         }
@@ -167,14 +144,7 @@ impl<H: ?Sized> Session<'_, H> {
 
     /// Runs the started program until it ends or the budget does. An error ends it.
     pub fn resume(&mut self, budget: Budget) -> Result<Progress> {
-        let mut budget = match budget {
-            Budget::Unlimited => vm::Budget::default(),
-            Budget::Time(time) => {
-                vm::Budget { deadline: Instant::now().checked_add(time), ..Default::default() }
-            }
-            Budget::Steps(steps) => vm::Budget { steps: Some(steps), ..Default::default() },
-        };
-        self.resume_within(&mut budget)
+        self.resume_within(&mut budget.into())
     }
 
     pub(crate) fn resume_within(&mut self, budget: &mut vm::Budget) -> Result<Progress> {
@@ -200,7 +170,7 @@ impl<H: ?Sized> Session<'_, H> {
     }
 }
 
-fn run_to_end(vm: &mut Vm, source: Source) -> Result<()> {
+pub(super) fn run_to_end(vm: &mut Vm, source: Source) -> Result<()> {
     let mut compiler = Compiler::default();
     compiler.load(source);
     Ok(compiler.run_to_end(vm)?)

@@ -24,7 +24,7 @@ const FOR_THE_ORIGINAL: &str = "it was built for the original C++ Angort, and ne
 /// The plugin that `library` means by `name`, which may start with folders.
 pub fn find_plugin(vm: &mut Vm, name: &str) -> Result<Option<Loadable>> {
     let runtime = vm.runtime();
-    if runtime.sandboxed {
+    if runtime.config.is_sandboxed {
         return Ok(None);
     }
     let file = format!("{name}.angso");

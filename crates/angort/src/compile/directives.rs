@@ -129,7 +129,7 @@ impl Compiler {
     fn find_source(&self, vm: &Vm, file: &str) -> Result<Option<Source>> {
         let (runtime, beside) =
             (vm.runtime(), self.sources.last().and_then(|source| source.folder.as_deref()));
-        let path = if runtime.sandboxed { None } else { runtime.find_file(file, beside) };
+        let path = if runtime.config.is_sandboxed { None } else { runtime.find_file(file, beside) };
         match (path, runtime.bundled.iter().find(|(name, _)| name == file)) {
             (Some(path), _) => Source::read(&path).map(Some),
             (_, Some((name, text))) => Ok(Some(Source::new(name, *text))),

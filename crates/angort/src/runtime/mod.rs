@@ -28,8 +28,7 @@ pub struct Angort;
 pub struct Runtime {
     pub names: namespaces::Namespaces,
     pub search_path: String,
-    pub sandboxed: bool,
-    pub options: crate::Options,
+    pub config: angort_frontend::Config,
     pub barewords: bool,
     /// `None` is plain `%f`.
     pub float_format: Option<Rc<str>>,
@@ -56,8 +55,6 @@ pub struct Runtime {
     pub type_symbols: Vec<(Tag, Symbol)>,
     pub echo_lines: bool,
     pub trace_tokens: bool,
-    /// A debugger is waiting for `brk`.
-    pub debugging: bool,
 }
 
 #[derive(Default)]
@@ -74,7 +71,7 @@ pub trait HasRuntime {
 
     /// Fails in a sandbox. `what` completes "a sandboxed interpreter cannot …".
     fn require_access(&self, what: &str) -> Result<()> {
-        if !self.runtime().sandboxed {
+        if !self.runtime().config.is_sandboxed {
             return Ok(());
         }
         Err(Error::exception("ex$notsup", format!("a sandboxed interpreter cannot {what}")))
@@ -95,7 +92,7 @@ impl HasRuntime for Vm {
 
 impl Runtime {
     pub fn variable(&self, name: &str) -> Option<String> {
-        if self.sandboxed {
+        if self.config.is_sandboxed {
             return None;
         }
         self.environment

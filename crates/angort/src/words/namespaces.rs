@@ -148,7 +148,7 @@ pub fn load_library(vm: &mut Vm, name: &str) -> Result<SpaceId> {
 
 fn no_such_library(vm: &Vm, name: &str) -> Error {
     let runtime = vm.runtime();
-    let plugins = match runtime.sandboxed {
+    let plugins = match runtime.config.is_sandboxed {
         true => "a sandboxed interpreter cannot load plugins".into(),
         false => format!("no {name}.angso is on the search path, {}", runtime.search_path),
     };

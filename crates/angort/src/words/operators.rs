@@ -112,7 +112,7 @@ pub fn declare(lib: &mut Library) {
         "brk",
         "(--) Opens the debugger, if there is a terminal or the flag -b.",
         |vm| {
-            if vm.runtime().debugging {
+            if vm.has_debugger {
                 vm.pause();
             }
             Ok(())

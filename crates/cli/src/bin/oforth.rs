@@ -1,13 +1,10 @@
 //! The `oforth` command.
 
-use angort_cli::EngineFlags;
-use angort_engine::Result;
-use angort_engine::platform::signals::Trap;
-use angort_oforth::{Interpreter, Options};
-use angort_repl::Settings;
+use angort_cli::Job;
+use angort_oforth::{Interpreter, LANGUAGE, Options};
+use angort_repl::{Program, ReadsInput};
 use std::ffi::OsString;
 use std::io::IsTerminal;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 const USAGE: &str = "\
@@ -18,6 +15,7 @@ With neither, or with --i, it then reads standard input, which at a terminal is 
 
   --i           read standard input afterwards, and go on after an exception
   --P\"text\"     interpret this text
+  -b            Ctrl-C and errors open the debugger, and brk works without a terminal
   --a           check assertions
   --t           run test: blocks
   --Wn          run tasks on up to n threads; 0 is one for each processor (default 1)
@@ -33,48 +31,42 @@ OFORTH_PATH lists the folders, separated by ':', in which packages and files are
 
 const MOST_WORKERS: usize = 1024;
 
-#[derive(Default)]
-struct Run {
-    options: Options,
-    engine: EngineFlags,
-    file: Option<PathBuf>,
-    texts: Vec<String>,
-    reads_input: bool,
-}
-
 enum Request {
     Help,
     Version,
-    Run(Box<Run>),
+    Run(Box<(Job, Options)>),
 }
 
 fn main() -> ExitCode {
     match parse(std::env::args_os()) {
         Ok(Request::Help) => angort_cli::print_help("oforth", USAGE),
-        Ok(Request::Version) => angort_cli::print("oforth", &version()),
+        Ok(Request::Version) => angort_cli::print("oforth", LANGUAGE.version),
         Ok(Request::Run(request)) => {
-            run(*request).map_or_else(|error| angort_cli::fail(&error), |()| ExitCode::SUCCESS)
+            let (job, options) = *request;
+            job.run(&mut Interpreter::new(options))
         }
         Err(problem) => angort_cli::refuse("oforth", &problem),
     }
 }
 
-fn version() -> String {
-    format!("oforth {}", env!("CARGO_PKG_VERSION"))
-}
-
 fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, String> {
     let text = |argument: &OsString| argument.to_string_lossy().into_owned();
-    let (mut run, mut takes_options) = (Run::default(), true);
-    run.options.arguments.extend(arguments.next().as_ref().map(text));
+    let (mut job, mut options) = (Job::default(), Options::default());
+    let (mut file, mut takes_options, mut reads_input) = (None, true, false);
+    let mut for_script = Vec::from_iter(arguments.next().as_ref().map(text));
     while let Some(argument) = arguments.next() {
         let whole = text(&argument);
+        // After the file it is the script's, like anything else with one dash.
+        if whole == "-b" && takes_options && file.is_none() {
+            job.debugs = true;
+            continue;
+        }
         let Some(option) = whole.strip_prefix("--").filter(|_| takes_options) else {
-            run.file.get_or_insert(argument.into());
-            run.options.arguments.push(whole);
+            file.get_or_insert(Program::File(argument.into()));
+            for_script.push(whole);
             continue;
         };
-        if run.engine.take(&whole, || arguments.next().as_ref().map(text))? {
+        if job.engine.take(&whole, || arguments.next().as_ref().map(text))? {
             continue;
         }
         let number = |digits: &str| {
@@ -84,23 +76,24 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
             ("", _) => takes_options = false,
             ("help", _) => return Ok(Request::Help),
             ("version", _) => return Ok(Request::Version),
-            ("i", _) => (run.reads_input, run.options.survives_errors) = (true, true),
-            ("a", _) => run.options.checks_assertions = true,
-            ("t", _) => run.options.runs_tests = true,
+            ("i", _) => (reads_input, options.survives_errors) = (true, true),
+            ("a", _) => options.checks_assertions = true,
+            ("t", _) => options.runs_tests = true,
             ("C", _) => {}
             ("P", _) => {
-                run.texts.push(text(&arguments.next().ok_or("--P needs text to interpret")?))
+                let code = arguments.next().ok_or("--P needs text to interpret")?;
+                job.programs.push(Program::Text(text(&code)));
             }
-            (_, ("P", code)) => run.texts.push(code.into()),
+            (_, ("P", code)) => job.programs.push(Program::Text(code.into())),
             (_, ("W" | "w", digits)) => {
-                run.options.workers = match number(digits)? {
+                options.workers = match number(digits)? {
                     0 => Options::cores(),
                     workers @ ..=MOST_WORKERS => workers,
                     _ => return Err(format!("there can be at most {MOST_WORKERS} workers")),
                 };
             }
             (_, ("M", digits)) => {
-                run.engine.max_memory = Some(number(digits)?.saturating_mul(1024))
+                job.engine.max_memory = Some(number(digits)?.saturating_mul(1024))
             }
             (_, ("S", digits)) => _ = number(digits)?,
             (_, ("X", rest)) if rest.starts_with(['T', 'M', 'G', 'A', 'V']) => {
@@ -109,39 +102,13 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
             _ => return Err(format!("there is no option '{whole}'")),
         }
     }
-    (run.options.policy, run.options.max_memory) = (run.engine.policy(), run.engine.max_memory);
-    run.reads_input |= run.file.is_none() && run.texts.is_empty();
-    run.options.has_prompt = run.reads_input && std::io::stdin().is_terminal();
+    options.config = job.engine.config(for_script);
+    job.programs.splice(..0, file);
+    reads_input |= job.programs.is_empty();
+    job.reads_input = if reads_input { ReadsInput::Always } else { ReadsInput::Never };
+    options.has_prompt = reads_input && std::io::stdin().is_terminal();
     let paths = std::env::var_os("OFORTH_PATH").unwrap_or_default();
-    run.options.paths =
+    options.paths =
         std::env::split_paths(&paths).filter(|path| !path.as_os_str().is_empty()).collect();
-    Ok(Request::Run(Box::new(run)))
-}
-
-fn run(request: Run) -> Result<()> {
-    let mut oforth = Interpreter::new(request.options.clone());
-    request.engine.start(oforth.vm())?;
-    let result = run_in(&mut oforth, &request);
-    EngineFlags::finish(oforth.vm());
-    result
-}
-
-fn run_in(oforth: &mut Interpreter, request: &Run) -> Result<()> {
-    let has_prompt = request.options.has_prompt;
-    // So that buffered output is written; if it cannot be arranged, Ctrl-C still ends the process.
-    let _ctrl_c = Trap::interrupting(oforth.vm().alarm());
-    let loaded = request.file.iter().try_for_each(|file| oforth.run_file(file));
-    match loaded
-        .and_then(|()| request.texts.iter().try_for_each(|text| oforth.run("<command line>", text)))
-    {
-        Err(error) if has_prompt && error.is_catchable() => drop(angort_cli::fail(&error)),
-        outcome => outcome?,
-    }
-    if request.reads_input {
-        let banner =
-            format!("{}\nType ??word for help on a word, and bye or Ctrl-D to leave.", version());
-        let history = std::env::home_dir().map(|home| home.join(".oforth_history"));
-        oforth.converse(&Settings { banner: Some(banner), history, ..Settings::default() })?;
-    }
-    if has_prompt { Ok(()) } else { oforth.finish() }
+    Ok(Request::Run(Box::new((job, options))))
 }

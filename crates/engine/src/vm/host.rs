@@ -4,7 +4,9 @@
 use super::Vm;
 use crate::error::{Error, Fault, Result};
 use crate::value::Value;
+use std::cell::Cell;
 use std::ptr::NonNull;
+use std::rc::Rc;
 
 /// A host's words together with the state that they work on.
 pub trait Host {
@@ -12,30 +14,39 @@ pub trait Host {
     fn call(&mut self, word: usize, vm: &mut Vm, args: &[Value]) -> Result<Value>;
 }
 
-/// Set only while [`Vm::lend`] holds the exclusive borrow that it came from.
-#[derive(Default)]
-pub(super) struct Loan(Option<NonNull<dyn Host>>);
+/// Where a machine finds its host. It is set only while [`Loan::lend`] holds the exclusive borrow
+/// that it came from. The lender has its own reference to the cell, so it can withdraw the host
+/// even if the machine has been moved or replaced meanwhile.
+#[derive(Clone, Default)]
+pub struct Loan(Rc<Cell<Option<NonNull<dyn Host>>>>);
 
-/// Puts a loan back, even after a panic.
-struct Restore<'a>(&'a mut Vm, Option<NonNull<dyn Host>>);
+/// Puts back what a loan held before, even after a panic.
+struct Restore(Loan, Option<NonNull<dyn Host>>);
 
-impl Drop for Restore<'_> {
+impl Drop for Restore {
+    #[inline]
     fn drop(&mut self) {
-        self.0.host.0 = self.1;
+        self.0.0.set(self.1);
     }
 }
 
-impl Vm {
-    /// `run` must not move the machine out from behind its reference.
+impl Loan {
     #[inline]
-    pub fn lend<T>(&mut self, host: &mut dyn Host, run: impl FnOnce(&mut Vm) -> T) -> T {
+    pub fn lend<T>(self, host: &mut dyn Host, run: impl FnOnce() -> T) -> T {
         // SAFETY: only the lifetime changes, and the pointer is withdrawn before the borrow ends.
         let host = unsafe {
             std::mem::transmute::<NonNull<dyn Host + '_>, NonNull<dyn Host>>(host.into())
         };
-        let earlier = self.host.0.replace(host);
-        let guard = Restore(self, earlier);
-        run(guard.0)
+        let earlier = self.0.replace(Some(host));
+        let _restore = Restore(self, earlier);
+        run()
+    }
+}
+
+impl Vm {
+    #[inline]
+    pub fn loan(&self) -> Loan {
+        self.host.clone()
     }
 
     #[inline]
@@ -44,8 +55,8 @@ impl Vm {
             let message = "needs the host's state, which is not available to this call";
             return Err(Error::fault(Fault::NoHost, message).about_word());
         };
-        let guard = Restore(self, Some(host));
+        let _restore = Restore(self.loan(), Some(host));
         // SAFETY: the lender's borrow is live, and taking the pointer made this its only use.
-        unsafe { host.as_mut() }.call(word, guard.0, args)
+        unsafe { host.as_mut() }.call(word, self, args)
     }
 }

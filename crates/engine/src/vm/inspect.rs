@@ -14,6 +14,8 @@ const SHOWN: usize = 64;
 pub struct FrameView {
     /// `None` at the top level.
     pub word: Option<String>,
+    /// The outermost call is at 1.
+    pub depth: usize,
     pub code: Rc<Code>,
     pub pc: u32,
     pub variables: Vec<(Rc<str>, Value)>,
@@ -39,7 +41,7 @@ impl Vm {
     pub fn view_frames(&self, mid_instruction: bool) -> Vec<FrameView> {
         let shown = if self.views_every_frame { usize::MAX } else { SHOWN };
         let frames = self.frames.iter().rev().take(shown).enumerate();
-        let views = frames.map(|(depth, frame)| {
+        let views = frames.map(|(index, frame)| {
             let variables = frame.function.code().variables.iter().map(|variable| {
                 let value = match variable.place {
                     Place::Local(slot) => self.locals.values()[frame.base + slot as usize].clone(),
@@ -52,12 +54,18 @@ impl Vm {
             });
             FrameView {
                 word: frame.word(),
+                depth: self.frames.len() - index,
                 code: frame.function.shared_code(),
-                pc: frame.pc.saturating_sub((depth > 0 || mid_instruction).into()),
+                pc: frame.pc.saturating_sub((index > 0 || mid_instruction).into()),
                 variables: variables.collect(),
             }
         });
         views.collect()
+    }
+
+    /// The frames of the latest uncaught error, if they are being kept. More will be.
+    pub fn take_frames_at_error(&mut self) -> Vec<FrameView> {
+        self.frames_at_error.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     pub(super) fn trace_instruction(&mut self) -> Result<()> {

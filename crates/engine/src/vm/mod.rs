@@ -23,7 +23,7 @@ pub mod tiering;
 mod unwind;
 
 pub use fiber::Fiber;
-pub use host::Host;
+pub use host::{Host, Loan};
 pub use inspect::FrameView;
 pub use run::{Budget, Progress};
 pub use stack::Stack;

@@ -65,6 +65,9 @@ pub struct Policy {
 impl Policy {
     pub const DEFAULT: Policy =
         Policy { warm_up: 400, observed_runs: 100, failures: 30, in_background: true };
+    /// The default's stages, within a short script and the same on every run.
+    pub const EARLY: Policy =
+        Policy { warm_up: 2, observed_runs: 3, in_background: false, ..Policy::DEFAULT };
     /// Compiles everything at first use, which exercises the general paths.
     pub const ALWAYS: Policy =
         Policy { warm_up: 0, observed_runs: 0, failures: 2, in_background: false };

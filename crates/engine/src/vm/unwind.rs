@@ -72,6 +72,8 @@ impl Vm {
             self.discard_frames(self.run_base);
             return Err(error);
         };
+        // A nested run may have failed with this error.
+        self.take_frames_at_error();
         self.discard_frames(depth + 1);
         self.end_loops_left_for(target);
         self.jump(target);

@@ -40,12 +40,19 @@ pub struct Runtime {
     pub tracing: Tracing,
     pub timer: Option<Instant>,
     pub is_queue_only: bool,
-    pub is_sandboxed: bool,
+    pub config: angort_frontend::Config,
+    /// The user types each line, and so has seen its errors.
+    pub is_at_prompt: bool,
     pub colours_output: bool,
     pub colours_errors: bool,
 }
 
 impl Runtime {
+    /// What the program ends with, unless it gives a status itself.
+    pub fn exit_status(&self) -> i32 {
+        i32::from(!self.log.entries.is_empty() && !self.is_at_prompt)
+    }
+
     pub fn compiles(&self) -> bool {
         !self.is_queue_only && self.tracing == Tracing::Off
     }

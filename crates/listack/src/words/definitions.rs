@@ -204,7 +204,7 @@ pub fn read_file(vm: &mut Vm, path: &Path) -> Result<io::Result<Vec<Value>>> {
 
 fn import(vm: &mut Vm, word: Word, args: &[Value]) -> Result<Steps> {
     let (name, runtime) = (args[0].text().as_str(), vm.runtime());
-    if runtime.is_sandboxed {
+    if runtime.config.is_sandboxed {
         return Err(errors::trouble("is not allowed in a sandbox"));
     } else if runtime.queue.open_files() >= MOST_OPEN_FILES {
         let problem = format!("is already inside {MOST_OPEN_FILES} imports");

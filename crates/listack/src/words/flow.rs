@@ -85,7 +85,7 @@ pub static WORDS: Section = words! { "Control flow";
     "fail" immediate: "--", "Logs an error and ends the program. The prompt goes on.",
         "1 fail 2" => "1", [] Rewrite(fail);
     "quit" immediate: "--", "Ends the program and the prompt.",
-        "1 quit 2" => "1", [] Open(|_, _| Err(Error::exit(0)));
+        "1 quit 2" => "1", [] Open(|vm, _| Err(Error::exit(crate::runtime::HasRuntime::runtime(vm).exit_status())));
 };
 
 fn halt(vm: &mut Vm, _: Word, _: &[Value]) -> Result<Steps> {

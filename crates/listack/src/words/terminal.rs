@@ -1,14 +1,13 @@
 //! Reading single keys, and reading without echo.
 
-use crate::runtime::HasRuntime;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Fault, Result};
-use angort_repl::modes::{self, Restorer};
+use angort_frontend::terminal_modes::{self as modes, Restorer};
 use std::io::{self, BufRead};
 
 /// Does nothing unless input is from a terminal.
 pub fn adjust(vm: &Vm, echoes: bool, waits_for_line: bool) -> Option<Restorer> {
-    let may_adjust = vm.console.is_interactive() && !vm.runtime().is_sandboxed;
+    let may_adjust = vm.console.is_interactive() && !vm.is_sandboxed();
     may_adjust.then(|| modes::adjust(echoes, waits_for_line))?
 }
 

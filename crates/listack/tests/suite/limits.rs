@@ -3,6 +3,7 @@
 use crate::runner::{self, ALL, Mode};
 use angort_engine::error::Cause;
 use angort_engine::vm::{Budget, Progress};
+use angort_frontend::Config;
 use angort_listack::Options;
 
 fn every_mode() -> impl Iterator<Item = Mode> {
@@ -10,8 +11,10 @@ fn every_mode() -> impl Iterator<Item = Mode> {
 }
 
 fn within(bytes: usize, mode: Mode, source: &str) -> Result<Vec<String>, String> {
-    let (mut listack, ..) =
-        runner::interpreter(&Options { max_memory: Some(bytes), ..mode.options() });
+    let (mut listack, ..) = runner::interpreter(&Options {
+        config: Config { max_memory: Some(bytes), ..mode.options().config },
+        ..mode.options()
+    });
     listack.run("limits", source).map_err(|error| error.message.clone())?;
     Ok(listack.stack().unwrap())
 }
@@ -173,8 +176,10 @@ fn ordinary_programs_never_fall_back_to_the_queue() {
 
 #[test]
 fn a_sandbox_imports_nothing() {
-    let (mut listack, output, errors) =
-        runner::interpreter(&Options { is_sandboxed: true, ..Options::default() });
+    let (mut listack, output, errors) = runner::interpreter(&Options {
+        config: Config { is_sandboxed: true, ..Config::default() },
+        ..Options::default()
+    });
     let library = runner::repository().join("tests/listack/imports/shapes.ls");
     listack.run("sandboxed", &format!("import: '{}'", library.display())).unwrap();
     assert!(output.text().is_empty() && errors.text().contains("not allowed in a sandbox"));

@@ -1,6 +1,7 @@
 //! The words' own examples, the generated reference, and the manual's list of words.
 
 use crate::runner::{self, Mode, assert_no_faults, expect};
+use angort_frontend::Config;
 
 #[test]
 fn each_word_does_what_its_example_says() {
@@ -49,8 +50,10 @@ fn no_word_panics_on_any_arguments() {
         {
             continue;
         }
-        let options =
-            angort_listack::Options { max_memory: Some(32 << 20), ..Mode::Queue.options() };
+        let options = angort_listack::Options {
+            config: Config { max_memory: Some(32 << 20), ..Config::default() },
+            ..Mode::Queue.options()
+        };
         let (mut listack, ..) = runner::interpreter(&options);
         listack.vm().console.set_errors(Box::new(std::io::sink()));
         let word = if example.word.contains(['|', '.']) {

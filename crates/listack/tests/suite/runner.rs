@@ -2,8 +2,8 @@
 
 use crate::captured::Captured;
 use angort_engine::error::Cause;
-use angort_engine::vm::tiering::Policy;
 use angort_engine::vm::{Budget, Progress};
+use angort_frontend::{Config, Jit};
 use angort_listack::{Interpreter, Options};
 use std::io;
 use std::ops::Range;
@@ -33,9 +33,9 @@ pub enum Mode {
     Compiled,
     /// Suspended at every call and loop repeat, with a search for cycles at every allocation.
     Stressed,
-    Native(Policy),
+    Native(Jit),
     /// As `Stressed`, in machine code.
-    StressedNative(Policy),
+    StressedNative(Jit),
 }
 
 pub const INTERPRETED: &[Mode] = &[Mode::Compiled, Mode::Stressed];
@@ -43,11 +43,11 @@ pub const ALL: &[Mode] = &[
     Mode::Compiled,
     Mode::Stressed,
     #[cfg(feature = "native")]
-    Mode::Native(Policy::ALWAYS),
+    Mode::Native(Jit::Always),
     #[cfg(feature = "native")]
-    Mode::Native(Policy::HASTY),
+    Mode::Native(Jit::Hasty),
     #[cfg(feature = "native")]
-    Mode::StressedNative(Policy::HASTY),
+    Mode::StressedNative(Jit::Hasty),
 ];
 
 impl Mode {
@@ -57,10 +57,14 @@ impl Mode {
 
     pub fn options(self) -> Options {
         let jit = match self {
-            Mode::Native(policy) | Mode::StressedNative(policy) => Some(policy),
-            _ => None,
+            Mode::Native(policy) | Mode::StressedNative(policy) => policy,
+            _ => Jit::Never,
         };
-        Options { jit, is_queue_only: matches!(self, Mode::Queue), ..Options::default() }
+        Options {
+            config: Config { jit, ..Config::default() },
+            is_queue_only: matches!(self, Mode::Queue),
+            ..Options::default()
+        }
     }
 }
 
@@ -144,8 +148,10 @@ pub fn run_in(modes: &[Mode], name: &str, source: &str) -> Result<Outcome, Strin
 
 /// Whether the queue evaluator finishes the program in so many steps, and in little room.
 fn is_modest(program: &str, steps: u64) -> bool {
-    let (mut listack, ..) =
-        interpreter(&Options { max_memory: Some(1 << 20), ..Mode::Queue.options() });
+    let (mut listack, ..) = interpreter(&Options {
+        config: Config { max_memory: Some(1 << 20), ..Config::default() },
+        ..Mode::Queue.options()
+    });
     listack.start("random", program).unwrap_or_else(|error| panic!("{error}\n{program}"));
     let progress = listack.resume(&mut Budget { steps: Some(steps), ..Budget::default() });
     matches!(progress, Ok(Progress::Finished)) && listack.stack().is_ok()

@@ -78,6 +78,6 @@ fn piped_lines_are_one_program() {
     let (mut listack, output, _) = runner::interpreter(&Mode::Compiled.options());
     let lines = "def: 'add' [Int Int]\n{.+\n}\n1 add\n2 println\n5 3 -\n";
     listack.vm().console.set_input(Box::new(lines.as_bytes()));
-    listack.converse(&Default::default()).unwrap();
+    angort_repl::run(&mut listack, &[], &Default::default()).unwrap();
     assert_eq!((output.text(), listack.stack().unwrap()), ("3\n".into(), vec!["2".into()]));
 }

@@ -6,7 +6,7 @@ use super::{HasWorker, buffers, fail, keys, lock};
 use crate::tasks::poller::{self, Direction};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result};
-use angort_repl::modes::{self, Restorer};
+use angort_frontend::terminal_modes::{self as modes, Restorer};
 use rustix::fs::{OFlags, fcntl_getfl, fcntl_setfl};
 use rustix::termios::{QueueSelector, tcflush};
 use std::io::{self, ErrorKind, stdin};

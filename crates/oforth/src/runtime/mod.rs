@@ -41,7 +41,7 @@ pub struct System {
 
 impl System {
     pub fn new(options: Options) -> Arc<System> {
-        let dictionary = Mutex::new(catalogue::load(options.is_sandboxed));
+        let dictionary = Mutex::new(catalogue::load(options.config.is_sandboxed));
         let board = Board::new(&options);
         Arc::new(System {
             options,
@@ -104,7 +104,7 @@ pub fn new_machine(system: &Arc<System>, number: usize) -> Box<Vm> {
         last_error: 0,
         charges: Vec::new(),
     };
-    let mut vm = Vm::new(&language::Oforth, worker);
+    let mut vm = system.options.config.machine(&language::Oforth, worker);
     system.options.configure(&mut vm);
     vm
 }

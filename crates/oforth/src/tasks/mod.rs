@@ -130,8 +130,7 @@ pub struct Tasks {
     ready: VecDeque<usize>,
     timers: BTreeMap<(Instant, usize), Waker>,
     outside_waits: usize,
-    /// Whether `brk` stops the main task, and whether it has.
-    pub has_debugger: bool,
+    /// Whether `brk` has stopped the main task.
     is_at_breakpoint: bool,
     /// The task variables, whose cells hold the current task's values.
     variables: Vec<(Id, Rc<Global>)>,
@@ -147,7 +146,6 @@ impl Tasks {
             ready: VecDeque::new(),
             timers: BTreeMap::new(),
             outside_waits: 0,
-            has_debugger: false,
             is_at_breakpoint: false,
             variables: Vec::new(),
         }

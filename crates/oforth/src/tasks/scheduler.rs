@@ -97,9 +97,9 @@ pub fn report_failure(vm: &mut Vm, error: &Error) -> Result<()> {
 }
 
 pub fn stop_for_debugger(vm: &mut Vm) -> Result<()> {
-    let can_suspend = vm.can_suspend();
+    let can_stop = vm.can_suspend() && vm.has_debugger;
     let tasks = &mut vm.worker_mut().tasks;
-    if can_suspend && tasks.has_debugger && tasks.current.signal.slot == MAIN {
+    if can_stop && tasks.current.signal.slot == MAIN {
         tasks.is_at_breakpoint = true;
         vm.pause();
     }

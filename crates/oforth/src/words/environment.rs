@@ -18,9 +18,9 @@ words! {
     "const: System.MAC?" "-- b  Whether this is macOS."
         "System.MAC? System.LINUX? and . ==> 0" => Constant(|_| Ok(boolean(cfg!(target_os = "macos"))));
     "const: System.TCP?" "-- b  Whether sockets can be used: not in a sandbox."
-        "System.TCP? . ==> 1" => Constant(|vm| Ok(boolean(!vm.system().options.is_sandboxed)));
+        "System.TCP? . ==> 1" => Constant(|vm| Ok(boolean(!vm.system().options.config.is_sandboxed)));
     "const: System.DYNLIB?" "-- b  Whether C libraries can be used: not in a sandbox."
-        "System.DYNLIB? . ==> 1" => Constant(|vm| Ok(boolean(!vm.system().options.is_sandboxed)));
+        "System.DYNLIB? . ==> 1" => Constant(|vm| Ok(boolean(!vm.system().options.config.is_sandboxed)));
     "const: System.TEST?" "-- b  Whether `--t` was given."
         "System.TEST? . ==> 0" => Constant(|vm| Ok(boolean(vm.system().options.runs_tests)));
     "const: System.CORES" "-- n  How many processors there are."
@@ -29,7 +29,7 @@ words! {
         "System.WORKERS . ==> 1" => Constant(|vm| Ok(count(vm.system().options.workers.max(1))));
     "const: System.ARGS" "-- arr  The command's name, and its arguments other than options."
         "System.ARGS class . ==> #Array"
-        => Constant(|vm| values::strings(vm, &vm.system().options.arguments));
+        => Constant(|vm| values::strings(vm, &vm.system().options.config.arguments));
     "const: System.PATHS" "-- arr  The folders of `OFORTH_PATH`."
         "System.PATHS class . ==> #Array"
         => Constant(|vm| values::strings(vm, vm.system().options.paths.iter().map(|path| path.to_string_lossy())));
@@ -52,7 +52,7 @@ words! {
 }
 
 pub fn local_zone(vm: &Vm) -> TimeZone {
-    if vm.system().options.is_sandboxed { TimeZone::UTC } else { TimeZone::system() }
+    if vm.system().options.config.is_sandboxed { TimeZone::UTC } else { TimeZone::system() }
 }
 
 fn local_time(vm: &mut Vm) -> Result<()> {

@@ -67,7 +67,9 @@ fn package_file(c: &Compiler, name: &str) -> Option<PathBuf> {
     let folders = search_folders(c.vm).into_iter().chain(beside);
     let folders = folders.flat_map(|folder| [folder.clone(), folder.join("packs")]);
     let mut files = folders.map(|folder| folder.join(format!("{name}.pkg")));
-    (!c.vm.system().options.is_sandboxed).then(|| files.find(|file| file.is_file())).flatten()
+    (!c.vm.system().options.config.is_sandboxed)
+        .then(|| files.find(|file| file.is_file()))
+        .flatten()
 }
 
 fn missing(name: &str) -> angort_engine::Error {

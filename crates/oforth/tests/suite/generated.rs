@@ -6,7 +6,8 @@
 use crate::grammar::{Random, Rule, seeds};
 use crate::runner::POLICIES;
 use angort_frontend::report;
-use angort_oforth::{Capture, Interpreter, Options, Policy};
+use angort_frontend::{Config, Jit};
+use angort_oforth::{Capture, Interpreter, Options};
 use std::rc::Rc;
 
 /// `V` is a local, `N` a number, `C` a condition, `L` a collection, `O` an object, `B` statements,
@@ -256,8 +257,11 @@ fn program(seed: u64) -> Vec<String> {
 }
 
 /// For each text: what it prints, its error, the depth of the stack, and the objects left alive.
-fn transcript(texts: &[String], policy: Option<Policy>, is_stressed: bool) -> String {
-    let (capture, mut options) = (Capture::default(), Options { policy, ..Options::default() });
+fn transcript(texts: &[String], policy: Jit, is_stressed: bool) -> String {
+    let (capture, mut options) = (
+        Capture::default(),
+        Options { config: Config { jit: policy, ..Config::default() }, ..Options::default() },
+    );
     options.steps_per_turn = if is_stressed { 1 } else { options.steps_per_turn };
     let mut oforth = Interpreter::new(Options { capture: Some(capture.clone()), ..options });
     let heap = oforth.vm().heap().clone();
@@ -281,10 +285,10 @@ fn transcript(texts: &[String], policy: Option<Policy>, is_stressed: bool) -> St
 fn every_mode_agrees() {
     for seed in seeds(4) {
         let texts = program(seed);
-        let (judged, source) = (transcript(&texts, None, false), texts.join("\n"));
+        let (judged, source) = (transcript(&texts, Jit::Never, false), texts.join("\n"));
         let errors = judged.lines().filter(|line| line.starts_with("error")).count();
         assert_eq!(errors, 1, "seed {seed}: only the last text should fail\n{source}\n{judged}");
-        let stressed = [None, POLICIES[POLICIES.len() - 1]].map(|policy| (policy, true));
+        let stressed = [Jit::Never, POLICIES[POLICIES.len() - 1]].map(|policy| (policy, true));
         let plain = POLICIES[1..].iter().map(|policy| (*policy, false));
         for (policy, is_stressed) in plain.chain(stressed) {
             let outcome = transcript(&texts, policy, is_stressed);

@@ -2,11 +2,15 @@
 
 use crate::runner::{run, words};
 use angort_engine::error::Cause;
+use angort_frontend::Config;
 use angort_oforth::{Capture, Interpreter, Options};
 
 #[test]
 fn a_sandbox_lacks_whatever_reaches_outside() {
-    let sandboxed = || Options { is_sandboxed: true, ..Options::default() };
+    let sandboxed = || Options {
+        config: Config { is_sandboxed: true, ..Config::default() },
+        ..Options::default()
+    };
     for name in ["file:", "newMode", "getEnv", "_byteAt", "_intPut", "_>string", "exist?"] {
         let program = format!("DEFINED: {name} print");
         assert_eq!(
@@ -36,7 +40,13 @@ fn every_way_of_growing_meets_the_memory_limit() {
         "0 begin 1+ dup >string >symbol drop again",
         "1000000000 Channel newSize begin dup send( 1 ) drop again",
     ] {
-        let output = run(program, Options { max_memory: Some(2 << 20), ..Options::default() });
+        let output = run(
+            program,
+            Options {
+                config: Config { max_memory: Some(2 << 20), ..Config::default() },
+                ..Options::default()
+            },
+        );
         assert!(output.contains("out of memory"), "{program}: {output}");
     }
 }
@@ -49,11 +59,19 @@ fn the_memory_limit_holds_between_workers_and_says_so() {
         "1000000 Channel newSize begin dup send( Large ) drop again",
         ": f( x ) begin #[ x drop begin again ] & again ;  Large f",
     ] {
-        let options = Options { max_memory: Some(2 << 20), workers: 2, ..Options::default() };
+        let options = Options {
+            config: Config { max_memory: Some(2 << 20), ..Config::default() },
+            workers: 2,
+            ..Options::default()
+        };
         let output = run(&format!("{large} {program}"), options);
         assert!(output.contains("out of memory"), "{program}: {output}");
     }
-    let options = Options { max_memory: Some(2 << 20), has_prompt: true, ..Options::default() };
+    let options = Options {
+        config: Config { max_memory: Some(2 << 20), ..Config::default() },
+        has_prompt: true,
+        ..Options::default()
+    };
     let greedy = "#[ 1000000 0 Array newWith ] &";
     let capture = Capture::default();
     let mut oforth = Interpreter::new(Options { capture: Some(capture.clone()), ..options });

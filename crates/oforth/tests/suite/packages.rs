@@ -1,6 +1,7 @@
 //! The packages that reach outside: sockets against the standard library's, logs, and the sandbox.
 
 use crate::runner::{run, words};
+use angort_frontend::Config;
 use angort_oforth::{Interpreter, Options};
 use socket2::{Domain, Socket, Type};
 use std::io::{BufRead, BufReader, Read, Write};
@@ -105,7 +106,13 @@ fn an_endless_line_meets_the_memory_limit() {
         std::io::copy(&mut std::io::repeat(b'x'), &mut listener.accept().unwrap().0)
     });
     let program = format!("\"127.0.0.1\" {port} TCPSocketClient new dup connect drop receiveLine");
-    let output = run(&program, Options { max_memory: Some(2 << 20), ..Options::default() });
+    let output = run(
+        &program,
+        Options {
+            config: Config { max_memory: Some(2 << 20), ..Config::default() },
+            ..Options::default()
+        },
+    );
     assert!(output.contains("out of memory"), "{output}");
 }
 
@@ -153,7 +160,13 @@ fn a_log_has_every_entry_of_every_task_whole_and_in_order() {
 #[test]
 fn a_sandbox_has_only_the_packages_that_stay_inside() {
     let sandboxed = |program: &str| {
-        words(&run(program, Options { is_sandboxed: true, policy: None, ..Options::default() }))
+        words(&run(
+            program,
+            Options {
+                config: Config { is_sandboxed: true, ..Config::default() },
+                ..Options::default()
+            },
+        ))
     };
     assert_eq!(
         sandboxed("[ tcp, ffi, libc, logger ] map( #words ) .  console words ."),
@@ -161,7 +174,10 @@ fn a_sandbox_has_only_the_packages_that_stay_inside() {
     );
     let program = "System.Console .  0 Date new .  \"[1]\" Json parse .  Emitter new close";
     assert_eq!(sandboxed(program), "null 1970-01-01 00:00:00,000 [1]");
-    let mut oforth = Interpreter::new(Options { is_sandboxed: true, ..Options::default() });
+    let mut oforth = Interpreter::new(Options {
+        config: Config { is_sandboxed: true, ..Config::default() },
+        ..Options::default()
+    });
     for name in ["Console", "System.In", "DynLib", "DynProc"] {
         assert!(oforth.run("test", name).unwrap_err().message.contains("is not defined"));
     }

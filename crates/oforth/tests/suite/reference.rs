@@ -1,6 +1,7 @@
 //! The built-in words: their source, their examples, and the page made from them.
 
 use crate::runner::{repository, run, words};
+use angort_frontend::{Config, Jit};
 use angort_oforth::{Interpreter, Options, reference};
 
 #[test]
@@ -21,7 +22,13 @@ fn every_example_prints_what_it_says() {
             assert!(entry.picture.is_empty(), "{} lacks an example", entry.name);
             continue;
         };
-        let output = words(&run(code, Options { policy: None, ..Options::default() }));
+        let output = words(&run(
+            code,
+            Options {
+                config: Config { jit: Jit::Never, ..Config::default() },
+                ..Options::default()
+            },
+        ));
         if output != expected {
             failures
                 .push(format!("{}: {code}\n  wanted {expected}\n  got    {output}", entry.name));

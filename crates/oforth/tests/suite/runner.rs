@@ -1,16 +1,17 @@
 //! Runs a program in each of the ways that must agree.
 
 use angort_engine::error::Cause;
-use angort_oforth::{Capture, Interpreter, Options, Policy};
+use angort_frontend::Jit;
+use angort_oforth::{Capture, Interpreter, Options};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub const POLICIES: &[Option<Policy>] = &[
-    None,
+pub const POLICIES: &[Jit] = &[
+    Jit::Never,
     #[cfg(feature = "native")]
-    Some(Policy::ALWAYS),
+    Jit::Always,
     #[cfg(feature = "native")]
-    Some(Policy::HASTY),
+    Jit::Hasty,
 ];
 
 pub fn repository() -> PathBuf {

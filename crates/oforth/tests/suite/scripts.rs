@@ -4,13 +4,16 @@
 //! prints, spacing aside, is the text of its `\ ==>` comments.
 
 use crate::runner::{POLICIES, files, repository, run, words};
+use angort_frontend::{Config, Jit};
 use angort_oforth::Options;
 
 fn failure(program: &str, options: Options) -> Option<String> {
     let expected: Vec<_> =
         program.lines().filter_map(|line| Some(line.split_once("\\ ==>")?.1)).collect();
-    let (expected, description) =
-        (words(&expected.join(" ")), format!("{:?}, {} workers", options.policy, options.workers));
+    let (expected, description) = (
+        words(&expected.join(" ")),
+        format!("{:?}, {} workers", options.config.jit, options.workers),
+    );
     let output =
         words(&run(program, Options { paths: vec![repository().join("tests/oforth")], ..options }));
     (output != expected).then(|| {
@@ -36,19 +39,41 @@ fn scripts_print_the_same_on_each_tier() {
     std::thread::scope(|scope| {
         for &policy in POLICIES {
             let scripts = &scripts;
-            scope.spawn(move || check(scripts, &Options { policy, ..Options::default() }));
+            scope.spawn(move || {
+                check(
+                    scripts,
+                    &Options {
+                        config: Config { jit: policy, ..Config::default() },
+                        ..Options::default()
+                    },
+                )
+            });
         }
     });
 }
 
 #[test]
 fn scripts_print_the_same_on_several_workers() {
-    check(&scripts(), &Options { policy: None, workers: 3, ..Options::default() });
+    check(
+        &scripts(),
+        &Options {
+            config: Config { jit: Jit::Never, ..Config::default() },
+            workers: 3,
+            ..Options::default()
+        },
+    );
 }
 
 #[test]
 fn scripts_print_the_same_when_suspended_and_collected_at_every_chance() {
-    check(&scripts(), &Options { policy: None, steps_per_turn: 1, ..Options::default() });
+    check(
+        &scripts(),
+        &Options {
+            config: Config { jit: Jit::Never, ..Config::default() },
+            steps_per_turn: 1,
+            ..Options::default()
+        },
+    );
 }
 
 #[test]
@@ -63,6 +88,6 @@ fn the_documentation_is_true() {
     };
     check(
         &pages.flat_map(blocks).collect::<Vec<_>>(),
-        &Options { policy: None, ..Options::default() },
+        &Options { config: Config { jit: Jit::Never, ..Config::default() }, ..Options::default() },
     );
 }

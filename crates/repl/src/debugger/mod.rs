@@ -1,25 +1,21 @@
-//! The debugger: runs a program an instruction at a time while there is something to watch for.
+//! The debugger: runs a program by the smallest steps while there is something to watch for.
 
+mod breakpoints;
 mod commands;
+mod evaluation;
 mod views;
 
-pub use views::wreckage_note;
-
-use crate::Interactive;
 use crate::terminal::Terminal;
 use angort_engine::Result;
-use angort_engine::code::Role;
 use angort_engine::source::Line;
-use angort_engine::vm::{Budget, FrameView, Progress, Vm};
-use std::fmt;
-use std::path::Path;
+use angort_engine::vm::{Budget, Progress, Vm};
+use angort_frontend::Frontend;
+use angort_frontend::calls::{Call, Position};
+use breakpoints::{Arrival, Breakpoints};
+use commands::Stop;
 use std::rc::Rc;
 
-#[derive(Clone, PartialEq)]
-enum Breakpoint {
-    Word(String),
-    Line { file: Option<String>, number: u32 },
-}
+const ADVICE: &str = "Type help for the debugger's commands.\n";
 
 /// When to stop next, breakpoints aside.
 #[derive(Default)]
@@ -27,7 +23,7 @@ enum Goal {
     #[default]
     Never,
     Instruction,
-    /// Any other line, at no more than this call depth.
+    /// Any other line, at no more than the `deepest` call depth.
     OtherLine {
         line: Option<Rc<Line>>,
         depth: usize,
@@ -40,88 +36,114 @@ enum Goal {
 
 #[derive(Default)]
 pub struct Debugger {
-    /// A deleted one leaves a gap, so that the others keep their numbers.
-    breakpoints: Vec<Option<Breakpoint>>,
+    breakpoints: Breakpoints,
     goal: Goal,
-    /// The line and instruction last run at each call depth.
-    positions: Vec<Option<(Rc<Line>, u32)>>,
+    /// The line and offset last run at each call depth.
+    visited: Vec<Option<(Rc<Line>, u32)>>,
     last_command: String,
-    /// The frames of the last error, until they have been looked at or another line has succeeded.
-    pub wreckage: Vec<FrameView>,
+    /// The calls of the last error, until they have been looked at or another line has succeeded.
+    failed_calls: Vec<Call>,
 }
 
 impl Debugger {
     /// Runs the program to its end, talking to the user whenever it stops.
-    pub fn run(&mut self, language: &mut dyn Interactive, terminal: &mut Terminal) -> Result<()> {
+    pub fn run(&mut self, language: &mut dyn Frontend, terminal: &mut Terminal) -> Result<()> {
         self.goal = Goal::Never;
+        self.visited.clear();
         // A pause asked for where the last program could not be suspended.
         language.vm().take_pause();
         loop {
-            let is_watching =
-                !matches!(self.goal, Goal::Never) || self.breakpoints.iter().any(Option::is_some);
+            let is_watching = !matches!(self.goal, Goal::Never) || !self.breakpoints.is_empty();
             let mut budget = Budget { single_instruction: is_watching, ..Budget::default() };
             if language.resume(&mut budget)? == Progress::Finished {
                 return Ok(());
             }
-            let was_paused = language.vm().take_pause();
-            let reason = self.reason_to_stop(language.vm());
-            if let Some(reason) = reason.or(was_paused.then(|| "Paused".into())) {
-                self.converse(language, terminal, &reason, was_paused)?;
+            let is_paused = language.vm().take_pause();
+            let reason = self.reason_to_stop(language)?;
+            if reason.is_none() && !is_paused {
+                continue;
+            }
+            let calls = language.calls();
+            let is_at_top_level = calls.iter().all(|call| call.word.is_none());
+            if is_paused && is_at_top_level && !self.failed_calls.is_empty() {
+                let failed_calls = std::mem::take(&mut self.failed_calls);
+                self.inspect(language, terminal, failed_calls)?;
+            } else {
+                let greeting =
+                    views::position(reason.as_deref().unwrap_or("Paused"), calls.first())
+                        + if is_paused { ADVICE } else { "" };
+                self.converse(Stop::new(language, calls, false), terminal, greeting)?;
             }
         }
     }
 
-    /// Looks at the instruction that is about to run.
-    fn reason_to_stop(&mut self, vm: &Vm) -> Option<String> {
-        let ((code, pc), depth) = (vm.next_instruction()?, vm.call_depth());
-        // A new call has no position yet.
-        self.positions.truncate(if pc == 0 { depth - 1 } else { depth });
-        self.positions.resize(depth, None);
-        if let Goal::Instruction = self.goal {
-            return Some("Stopped".into());
+    /// Keeps an error's calls for `brk`, and says so. One at the top level leaves none to look at.
+    pub fn keep_failure(&mut self, vm: &Vm, calls: Vec<Call>) -> Option<String> {
+        if calls.iter().all(|call| call.word.is_none()) {
+            return None;
         }
-        let line = &code.spans[pc as usize].as_ref()?.line;
-        let previous = self.positions[depth - 1].replace((line.clone(), pc));
-        let is_first = previous.is_none() && code.spans[..pc as usize].iter().all(Option::is_none);
-        let enters_line =
-            previous.is_none_or(|(last, last_pc)| !Rc::ptr_eq(&last, line) || pc <= last_pc);
-        let hit = self.breakpoints.iter().position(|breakpoint| match (breakpoint, &code.role) {
-            (Some(Breakpoint::Word(wanted)), Role::Word(name)) => {
-                is_first && bare(wanted) == bare(name)
-            }
-            (Some(Breakpoint::Line { file, number }), _) => {
-                let in_file =
-                    file.as_ref().is_none_or(|file| Path::new(&*line.file).ends_with(file));
-                enters_line && *number == line.number && in_file
-            }
-            _ => false,
-        });
-        let is_reached = match &self.goal {
-            Goal::Never => false,
-            Goal::Instruction => true,
-            Goal::OtherLine { line: from, depth: from_depth, deepest } => {
-                let has_moved = depth != *from_depth
-                    || from.as_ref().is_none_or(|from| !Rc::ptr_eq(from, line));
-                has_moved && depth <= *deepest
-            }
-            Goal::Return { depth: from_depth } => depth < *from_depth,
-        };
-        hit.map(|index| format!("Breakpoint {}", index + 1))
-            .or(is_reached.then(|| "Stopped".into()))
+        self.failed_calls = calls;
+        Some(views::failure_note(vm, &self.failed_calls[0]))
+    }
+
+    pub fn forget_failure(&mut self) {
+        self.failed_calls.clear();
+    }
+
+    /// Lets the user look at the calls as they were at an error.
+    pub fn inspect(
+        &mut self,
+        language: &mut dyn Frontend,
+        terminal: &mut Terminal,
+        calls: Vec<Call>,
+    ) -> Result<()> {
+        let greeting = views::position("Failed", calls.first()) + ADVICE;
+        self.converse(Stop::new(language, calls, true), terminal, greeting)
+    }
+
+    /// Looks at what is about to run.
+    fn reason_to_stop(&mut self, language: &mut dyn Frontend) -> Result<Option<String>> {
+        let Some(position) = language.position() else { return Ok(None) };
+        if let Some(arrival) = self.arrive_at(&position)
+            && let Some(reason) = self.breakpoints.hit(language, &arrival)?
+        {
+            return Ok(Some(reason));
+        }
+        Ok(self.goal.is_reached_at(&position).then(|| "Stopped".into()))
+    }
+
+    /// Records a position, and tells how it differs from the last one in the same call.
+    fn arrive_at<'a>(&mut self, position: &'a Position) -> Option<Arrival<'a>> {
+        let Position { depth, offset, .. } = *position;
+        self.visited.truncate(if offset == 0 { depth } else { depth + 1 });
+        self.visited.resize(depth + 1, None);
+        let line = &position.span.as_ref()?.line;
+        let previous = self.visited[depth].replace((line.clone(), offset));
+        Some(Arrival {
+            line,
+            entered_word: position.entered_word.as_deref().filter(|_| previous.is_none()),
+            enters_line: previous.is_none_or(|(last_line, last_offset)| {
+                !is_same_line(&last_line, line) || offset <= last_offset
+            }),
+        })
     }
 }
 
-/// A word's name without its namespace.
-fn bare(name: &str) -> &str {
-    name.rsplit('$').next().unwrap_or(name)
-}
-
-impl fmt::Display for Breakpoint {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Breakpoint::Word(name) => write!(f, "the word {name}"),
-            Breakpoint::Line { file: Some(file), number } => write!(f, "{file}:{number}"),
-            Breakpoint::Line { file: None, number } => write!(f, "line {number}"),
+impl Goal {
+    fn is_reached_at(&self, position: &Position) -> bool {
+        match (self, &position.span) {
+            (Goal::Instruction, _) => true,
+            (Goal::Never, _) | (_, None) => false,
+            (Goal::OtherLine { line, depth, deepest }, Some(span)) => {
+                let has_moved = position.depth != *depth
+                    || line.as_ref().is_none_or(|line| !is_same_line(line, &span.line));
+                has_moved && position.depth <= *deepest
+            }
+            (Goal::Return { depth }, Some(_)) => position.depth < *depth,
         }
     }
+}
+
+fn is_same_line(a: &Line, b: &Line) -> bool {
+    a.number == b.number && a.file == b.file
 }
