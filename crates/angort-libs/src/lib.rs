@@ -1,4 +1,5 @@
-//! Angort's standard libraries, written on the public embedding API alone.
+//! Angort's standard libraries, written on the embedding API and on the operating-system services
+//! that the languages share.
 #![warn(missing_docs)]
 
 mod array;

@@ -1,72 +1,39 @@
 //! Waiting that a timeout or an interrupt can end.
 
 use angort::{Context, Error, Result, Value};
-use rustix::event::{PollFd, PollFlags, Timespec};
+use angort_engine::vm::Vm;
+use angort_frontend::files::any_ready;
+use rustix::event::{PollFd, PollFlags};
 use std::os::fd::AsFd;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// The longest that an interrupt from another thread goes unnoticed.
-const SLICE: Duration = Duration::from_millis(20);
-
-/// How long to wait; `None` is for ever.
-pub type Timeout = Option<Duration>;
+pub use angort_frontend::waiting::{Timeout, unless_blocked};
 
 /// Reads seconds, or none for no limit. A time that has already passed is no wait at all.
 pub fn timeout(cx: &mut Context, seconds: &Value) -> Result<Timeout> {
     match cx.get::<Option<f64>>(seconds)? {
         Some(number) if number.is_nan() => Err(cx.wanted("a number of seconds", seconds)),
-        number => Ok(number.and_then(|number| Duration::try_from_secs_f64(number.max(0.0)).ok())),
+        number => Ok(number.and_then(angort_frontend::waiting::seconds)),
     }
 }
 
-/// Repeats `attempt`, which may block for the time that it is given, until it has a result.
-/// `None` if the timeout comes first. There is always one attempt.
+/// See [`angort_frontend::waiting::until`].
 pub fn until<T>(
     cx: &mut Context,
     timeout: Timeout,
-    mut attempt: impl FnMut(&mut Context, Duration) -> Result<Option<T>>,
+    attempt: impl FnMut(&Vm, Duration) -> Result<Option<T>>,
 ) -> Result<Option<T>> {
-    cx.flush()?;
-    let start = Instant::now();
-    let left = || timeout.map_or(SLICE, |time| time.saturating_sub(start.elapsed()).min(SLICE));
-    loop {
-        cx.check_interrupt()?;
-        let result = attempt(cx, left())?;
-        if result.is_some() || left().is_zero() {
-            return Ok(result);
-        }
-    }
+    angort_frontend::waiting::until(cx.vm(), timeout, attempt)
 }
 
 pub fn sleep(cx: &mut Context, seconds: f64) -> Result<()> {
-    let nap = |_: &mut Context, time| {
-        std::thread::sleep(time);
-        Ok(None::<()>)
-    };
     let time = timeout(cx, &seconds.into())?;
-    until(cx, time, nap).map(drop)
+    Ok(angort_frontend::waiting::sleep(cx.vm(), time)?)
 }
 
-/// Whether any of the files became ready, or broke, within `time`.
-pub fn any_ready(files: &mut [PollFd], time: Duration) -> Result<bool> {
-    match rustix::event::poll(files, Timespec::try_from(time).ok().as_ref()) {
-        Ok(count) => Ok(count > 0),
-        Err(rustix::io::Errno::INTR) => Ok(false),
-        Err(error) => Err(failure("wait", error)),
-    }
-}
-
+/// Whether the file became ready, or broke, within `time`.
 pub fn is_ready(file: &impl AsFd, event: PollFlags, time: Duration) -> Result<bool> {
-    any_ready(&mut [PollFd::new(file, event)], time)
-}
-
-/// `None` where a non-blocking call is only to be tried again.
-pub fn unless_blocked<T>(result: std::io::Result<T>) -> std::io::Result<Option<T>> {
-    use std::io::ErrorKind::{Interrupted, WouldBlock};
-    match result {
-        Err(error) if matches!(error.kind(), WouldBlock | Interrupted) => Ok(None),
-        other => other.map(Some),
-    }
+    any_ready(&mut [PollFd::new(file, event)], time).map_err(|error| failure("wait", error))
 }
 
 /// `action` completes "cannot …".

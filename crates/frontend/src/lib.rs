@@ -8,12 +8,17 @@ pub mod calls;
 mod config;
 pub mod effect;
 pub mod embed;
+pub mod files;
+pub mod float;
 pub mod help;
 mod language;
+pub mod process;
+pub mod random;
 pub mod reference;
 pub mod report;
 pub mod terminal_modes;
 pub mod token;
+pub mod waiting;
 pub mod word;
 
 pub use config::{Config, Jit, Sink};

@@ -1,10 +1,10 @@
 //! A script's `file` value: an open file or one of its standard streams.
 
-use super::stream::Stream;
-use crate::files::{self, failure};
+use crate::files::{exception, failure};
 use angort::{Context, Error, HostType, Result, Value};
+use angort_frontend::files::{CHUNK, Stream, text};
 use std::cell::{Cell, RefCell};
-use std::io::ErrorKind;
+use std::io::{ErrorKind, SeekFrom};
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -28,7 +28,7 @@ impl HostType for File {
     }
 
     fn extra_bytes(&self) -> usize {
-        if matches!(self, File::Disk(_)) { files::CHUNK } else { 0 }
+        if matches!(self, File::Disk(_)) { CHUNK } else { 0 }
     }
 }
 
@@ -56,11 +56,22 @@ impl File {
     }
 
     /// For what only a file on disk can do.
-    pub fn stream(&self, action: &str) -> Result<&RefCell<Stream>> {
+    fn stream(&self, action: &str) -> Result<&RefCell<Stream>> {
         match self {
             File::Disk(stream) => Ok(stream),
             _ => Err(failure(action, &self.name(), "it is a stream")),
         }
+    }
+
+    pub fn seek(&self, cx: &mut Context, action: &str, position: u64) -> Result<()> {
+        self.stream(action)?
+            .borrow_mut()
+            .seek(cx.vm(), SeekFrom::Start(position))
+            .map_err(exception)
+    }
+
+    pub fn position(&self, cx: &mut Context) -> Result<u64> {
+        self.stream("find the place in")?.borrow_mut().position(cx.vm()).map_err(exception)
     }
 
     pub fn has_ended(&self) -> bool {
@@ -74,7 +85,9 @@ impl File {
     /// Fewer than `count` bytes only at the end of the file.
     pub fn read(&self, cx: &mut Context, count: usize) -> Result<Vec<u8>> {
         match self {
-            File::Disk(stream) => stream.borrow_mut().read(cx, count).map(Vec::from),
+            File::Disk(stream) => {
+                stream.borrow_mut().read(cx.vm(), count).map(Vec::from).map_err(exception)
+            }
             File::Input(has_ended) => {
                 read_input(cx, count).inspect(|bytes| has_ended.set(bytes.len() < count))
             }
@@ -84,7 +97,9 @@ impl File {
 
     pub fn read_line(&self, cx: &mut Context, ends_at_zero: bool) -> Result<Option<String>> {
         match self {
-            File::Disk(stream) => stream.borrow_mut().read_line(cx, ends_at_zero),
+            File::Disk(stream) => {
+                stream.borrow_mut().read_line(cx.vm(), ends_at_zero).map_err(exception)
+            }
             File::Input(has_ended) => cx.read_line().inspect(|line| has_ended.set(line.is_none())),
             _ => Err(self.unreadable()),
         }
@@ -92,15 +107,16 @@ impl File {
 
     pub fn read_rest(&self, cx: &mut Context) -> Result<String> {
         match self {
-            File::Disk(stream) => stream.borrow_mut().read_rest(cx),
-            _ => files::decode_file(self.read(cx, usize::MAX)?, &self.name())
-                .map(files::with_plain_line_ends),
+            File::Disk(stream) => stream.borrow_mut().read_rest(cx.vm()).map_err(exception),
+            _ => text::decode_file(self.read(cx, usize::MAX)?, &self.name())
+                .map(text::with_plain_line_ends)
+                .map_err(exception),
         }
     }
 
     pub fn write(&self, cx: &mut Context, bytes: &[u8]) -> Result<()> {
         match self {
-            File::Disk(stream) => stream.borrow_mut().write(cx, bytes),
+            File::Disk(stream) => stream.borrow_mut().write(cx.vm(), bytes).map_err(exception),
             File::Input(_) => Err(failure("write to", &self.name(), "it is only for reading")),
             File::Output => cx.write_output(bytes),
             File::Errors => cx.write_error(bytes),
@@ -109,7 +125,7 @@ impl File {
 
     pub fn flush(&self, cx: &mut Context) -> Result<()> {
         match self {
-            File::Disk(stream) => stream.borrow_mut().flush(cx),
+            File::Disk(stream) => stream.borrow_mut().flush(cx.vm()).map_err(exception),
             _ => cx.flush(),
         }
     }
@@ -117,7 +133,7 @@ impl File {
     /// The standard streams stay open.
     pub fn close(&self, cx: &mut Context) -> Result<()> {
         match self {
-            File::Disk(stream) => stream.borrow_mut().close(cx),
+            File::Disk(stream) => stream.borrow_mut().close(cx.vm()).map_err(exception),
             _ => cx.flush(),
         }
     }

@@ -1,8 +1,8 @@
 //! Lock files. Scripts hold them as descriptors, and can reach only those that they made.
 
-use crate::files::{self, failure};
+use crate::files::{exception, failure};
 use angort::{Context, Error, Library, Result};
-use nix::fcntl::OFlag;
+use angort_frontend::files::{self, Access};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fs::{File, TryLockError};
@@ -22,8 +22,10 @@ pub fn declare(lib: &mut Library) {
         "createfd",
         "(path -- descriptor) Makes or empties a file to use as a lock. Gives -1 if it cannot.",
         move |cx: &mut Context, path: &str| -> Result<i32> {
-            let flags = OFlag::O_RDWR | OFlag::O_CREAT | OFlag::O_TRUNC;
-            let Ok(file) = files::open(cx, path, flags)? else { return Ok(-1) };
+            let access = Access { reads: true, ..Access::WRITE };
+            let Ok(file) = files::open(cx.vm(), path, access).map_err(exception)? else {
+                return Ok(-1);
+            };
             let number = file.as_raw_fd();
             made.borrow_mut().insert(number, (file, path.into()));
             Ok(number)

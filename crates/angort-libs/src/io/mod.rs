@@ -3,15 +3,15 @@
 mod binary;
 mod file;
 mod locks;
+mod opening;
 mod paths;
-mod stream;
 
 use crate::files::{self, failure};
 use angort::{Context, Library, Result, Value};
 use file::File;
+use opening::OpenFiles;
 use std::cell::RefCell;
 use std::rc::Rc;
-use stream::OpenFiles;
 
 pub fn declare(lib: &mut Library) -> Result<()> {
     lib.summary("Files and folders. Where a word takes a file, none is standard input or output.");
@@ -28,7 +28,7 @@ pub fn declare(lib: &mut Library) -> Result<()> {
 fn declare_opening(lib: &mut Library, input: &File) {
     let open_files = Rc::new(OpenFiles::default());
     let flushed = open_files.clone();
-    lib.context().on_flush(move || flushed.flush());
+    lib.context().on_flush(move || files::report(flushed.flush()));
     let reason = Rc::new(RefCell::new(None));
     let last_reason = reason.clone();
     lib.word(
@@ -36,7 +36,7 @@ fn declare_opening(lib: &mut Library, input: &File) {
         "(path mode -- file) Opens a file, or gives none. The mode is r to read, w to replace or a \
          to append, and then + to read and write, b for binary or x to refuse a file that exists.",
         move |cx: &mut Context, path: &str, mode: &str| -> Result<Option<File>> {
-            let opened = open_files.open(cx, path, mode)?;
+            let opened = opening::open(cx, &open_files, path, mode)?;
             let problem = opened.as_ref().err().map(|error| failure("open", path, error));
             reason.replace(problem.map(|error| error.message().to_owned()));
             Ok(opened.ok().map(File::Disk))
@@ -78,19 +78,19 @@ fn declare_opening(lib: &mut Library, input: &File) {
     )
     .example("'a' 'w+' io$open !F ?F io$eof . ?F io$readstr drop ?F io$eof .", "0\n1");
     lib.word("rewind", "(file --) Goes back to the start.", |cx: &mut Context, file: &File| {
-        file.stream("rewind")?.borrow_mut().seek(cx, 0)
+        file.seek(cx, "rewind", 0)
     })
     .example("'a' 'w+' io$open !F 'hi' ?F io$write ?F io$rewind ?F io$readstr .", "hi");
     lib.word(
         "seek",
         "(offset file --) Goes to a number of bytes from the start.",
-        |cx: &mut Context, at: u64, file: &File| file.stream("move in")?.borrow_mut().seek(cx, at),
+        |cx: &mut Context, at: u64, file: &File| file.seek(cx, "move in", at),
     )
     .example("'a' 'w+' io$open !F 'rover' ?F io$write 1 ?F io$seek ?F io$readstr .", "over");
     lib.word(
         "tell",
         "(file -- offset) The number of bytes from the start.",
-        |cx: &mut Context, file: &File| file.stream("find the place in")?.borrow_mut().position(cx),
+        |cx: &mut Context, file: &File| file.position(cx),
     )
     .example("'a' 'w' io$open !F 'rover' ?F io$write ?F io$tell .", "5");
 }

@@ -1,8 +1,9 @@
 //! Words that take a path.
 
-use crate::files::failure;
+use crate::files::{exception, failure};
 use angort::{Context, Hash, Library, Result, Value};
-use std::fs::{self, FileType, Metadata};
+use angort_frontend::files::{Failure, paths};
+use std::fs::{FileType, Metadata};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
@@ -44,33 +45,28 @@ pub fn declare(lib: &mut Library) {
         "listdir",
         "(path -- list) The names in a folder, in order.",
         |cx: &mut Context, path: &str| -> Result<Vec<String>> {
-            let entries = entries(cx, path)?.map_err(|error| failure("list", path, error))?;
-            Ok(entries.into_iter().map(|(name, _)| name).collect())
+            let entries = paths::list(cx.vm(), path).map_err(exception)?;
+            Ok(entries.into_iter().map(|entry| entry.name).collect())
         },
     )
     .example("'b' io$mkdir 'a' io$mkdir '.' io$listdir show .", "[\"a\",\"b\"]");
     lib.word(
         "mkdir",
         "(path --) Makes a folder and any above it, unless they exist.",
-        |cx: &mut Context, path: &str| change(cx, "make", path, || fs::create_dir_all(path)),
+        |cx: &mut Context, path: &str| paths::make_folder(cx.vm(), path).map_err(exception),
     )
     .example("'logs/monday' io$mkdir 'logs' io$isdir .", "1");
     lib.word(
         "remove",
         "(path --) Deletes a file or an empty folder.",
-        |cx: &mut Context, path: &str| {
-            change(cx, "remove", path, || match fs::symlink_metadata(path)?.is_dir() {
-                true => fs::remove_dir(path),
-                false => fs::remove_file(path),
-            })
-        },
+        |cx: &mut Context, path: &str| paths::remove(cx.vm(), path).map_err(exception),
     )
     .example("'a' io$mkdir 'a' io$remove 'a' io$exists .", "0");
     lib.word(
         "rename",
         "(old new --) Moves a file or folder, replacing any file at the new path.",
         |cx: &mut Context, old: &str, new: &str| {
-            change(cx, "rename", &format!("{old} to {new}"), || fs::rename(old, new))
+            paths::rename(cx.vm(), old, new).map_err(exception)
         },
     )
     .example("'a' io$mkdir 'a' 'b' io$rename 'b' io$exists .", "1");
@@ -90,13 +86,8 @@ pub fn declare(lib: &mut Library) {
     .example("'/logs/run.csv' io$dirname . 'run.csv' io$dirname .", "/logs\n.");
 }
 
-fn metadata(cx: &Context, path: &str) -> Result<io::Result<Metadata>> {
-    cx.require_access("look at files").map(|()| fs::metadata(path))
-}
-
-fn change(cx: &Context, verb: &str, path: &str, act: impl Fn() -> io::Result<()>) -> Result<()> {
-    cx.require_access("change files")?;
-    act().map_err(|error| failure(verb, path, error))
+fn metadata(cx: &mut Context, path: &str) -> Result<io::Result<Metadata>> {
+    paths::metadata(cx.vm(), path).map_err(exception)
 }
 
 /// As `readdir` and `stat` give it.
@@ -131,22 +122,14 @@ fn stat(cx: &mut Context, path: &str) -> Result<Option<Hash>> {
     Ok(Some(hash))
 }
 
-fn entries(cx: &Context, path: &str) -> Result<io::Result<Vec<(String, &'static str)>>> {
-    cx.require_access("list folders")?;
-    let describe = |entry: fs::DirEntry| {
-        let kind = entry.file_type().map_or("unknown", |kind| kind_names(kind).0);
-        (entry.file_name().to_string_lossy().into_owned(), kind)
-    };
-    Ok(fs::read_dir(path).and_then(|folder| {
-        let mut entries =
-            folder.map(|entry| entry.map(describe)).collect::<io::Result<Vec<_>>>()?;
-        entries.sort();
-        Ok(entries)
-    }))
-}
-
 fn read_folder(cx: &mut Context, path: &str) -> Result<Option<Hash>> {
-    let Ok(entries) = entries(cx, path)? else { return Ok(None) };
+    let entries = match paths::list(cx.vm(), path) {
+        Err(Failure::Refused(_)) => return Ok(None),
+        entries => entries.map_err(exception)?,
+    };
+    let entries = entries
+        .into_iter()
+        .map(|entry| (entry.name, entry.kind.map_or("unknown", |kind| kind_names(kind).0)));
     let hash = cx.hash();
     for (name, kind) in [(".".into(), "dir"), ("..".into(), "dir")].into_iter().chain(entries) {
         hash.set(&cx.value(name)?, cx.symbol(kind))?;

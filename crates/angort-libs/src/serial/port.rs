@@ -44,10 +44,10 @@ impl Port {
     ) -> Result<Option<usize>> {
         let failed = |cause: &dyn std::fmt::Display| failure("read the serial port", cause);
         let mut chunk = [0; 4096];
-        waiting::until(cx, timeout, |cx, time| {
+        waiting::until(cx, timeout, |vm, time| {
             if enough(&self.unread).is_none() && waiting::is_ready(&self.file, PollFlags::IN, time)?
             {
-                cx.check_memory(2 * self.unread.len())?;
+                vm.heap().check_room(2 * self.unread.len())?;
                 match unless_blocked(self.file.read(&mut chunk)).map_err(|error| failed(&error))? {
                     Some(0) => return Err(failed(&"the device has gone")),
                     count => self.unread.extend(&chunk[..count.unwrap_or(0)]),

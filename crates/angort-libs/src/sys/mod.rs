@@ -6,7 +6,7 @@ mod unix;
 use crate::record::record;
 use crate::waiting::{self, failure};
 use angort::{Context, Error, Hash, Library, List, Result, Value};
-use job::Job;
+use angort_frontend::process::{Job, Outcome};
 use std::cell::Cell;
 use std::os::unix::process::CommandExt;
 use std::rc::Rc;
@@ -48,9 +48,9 @@ struct Runner {
 }
 
 impl Runner {
-    fn run(&self, cx: &mut Context, job: Job) -> Result<job::Outcome> {
-        let name = self.is_logging.get().then(|| job.to_string());
-        let outcome = job.run(cx)?;
+    fn run(&self, cx: &mut Context, job: Job) -> Result<Outcome> {
+        let name = self.is_logging.get().then(|| format!("{:?}", job.command));
+        let outcome = job::run(cx, job)?;
         self.status.set(outcome.status);
         if let Some(name) = name {
             let (status, bytes) = (outcome.status, outcome.output.len());
@@ -66,7 +66,7 @@ impl Runner {
         let Some((program, arguments)) = words.split_first() else {
             return Err(Error::new("ex$badparam", "the list must start with a program to run"));
         };
-        let mut job = Job::new(cx, program, arguments)?.capturing_output().capturing_errors();
+        let mut job = job::new(cx, program, arguments)?.capturing_output().capturing_errors();
         let mut is_binary = false;
         job.input = Some(Vec::new());
         for (key, value) in options.iter() {
@@ -127,7 +127,7 @@ fn declare_programs(lib: &mut Library) {
     let help = "(input arguments program -- output) Passes a string through a program.";
     lib.word("execpipe", help, move |cx: &mut Context, input: &str, words: List, program: &str| {
         let arguments = texts(cx, &words)?;
-        let mut job = Job::new(cx, program, &arguments)?.capturing_output();
+        let mut job = job::new(cx, program, &arguments)?.capturing_output();
         job.input = Some(input.into());
         let outcome = runner.run(cx, job)?;
         crate::bytes::text(cx, &outcome.output)
@@ -136,7 +136,7 @@ fn declare_programs(lib: &mut Library) {
     let runner = shared.clone();
     let help = "(command --) Runs a shell command on this process's own input and output.";
     lib.word("system", help, move |cx: &mut Context, command: String| {
-        let job = Job::new(cx, "/bin/sh", &["-c".into(), "--".into(), command])?;
+        let job = job::new(cx, "/bin/sh", &["-c".into(), "--".into(), command])?;
         runner.run(cx, job).map(drop)
     })
     .example("'exit 3' sys$system sys$getexit .", "3");
@@ -170,7 +170,7 @@ fn declare_forking(lib: &mut Library) {
         The first argument is the name that the program sees as its own.";
     lib.word("exec", help, |cx: &mut Context, words: List, program: &str| -> Result<()> {
         let words = texts(cx, &words)?;
-        let mut job = Job::new(cx, program, words.get(1..).unwrap_or_default())?;
+        let mut job = job::new(cx, program, words.get(1..).unwrap_or_default())?;
         job.command.arg0(words.first().map_or(program, String::as_str));
         cx.flush()?;
         Err(failure(&format!("run '{program}'"), unix::exec(&mut job.command)))

@@ -186,7 +186,7 @@ pub fn declare(lib: &mut Library, shared: &Rc<Mirror>) {
         "(seconds -- bool) Waits that long, or for ever if none, for poll to have a message.";
     lib.word("wait", help, move |cx: &mut Context, seconds: Value| -> Result<bool> {
         let (link, timeout) = (mirror.link()?, waiting::timeout(cx, &seconds)?);
-        let look = |_: &mut Context, time| Ok(link.socket.has_data(time)?.then_some(()));
+        let look = |_: &_, time| Ok(link.socket.has_data(time)?.then_some(()));
         Ok(waiting::until(cx, timeout, look)?.is_some())
     })
     .example(example("0 udp$wait ."), "0");

@@ -31,6 +31,13 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// The machine, for the services that the standard libraries share with the other languages.
+    #[doc(hidden)]
+    #[inline]
+    pub fn vm(&mut self) -> &mut Vm {
+        self.vm
+    }
+
     /// Converts Rust data to a script value.
     pub fn value(&mut self, data: impl IntoValue) -> Result<Value> {
         data.into_value(self)

@@ -4,9 +4,7 @@ use super::exceptions::complaint;
 use super::{coerce, display};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
-
-/// Past this many decimal places every digit of a double is zero.
-const SIGNIFICANT_PLACES: usize = 1100;
+use angort_frontend::float;
 
 #[derive(Default)]
 struct Field {
@@ -155,11 +153,10 @@ impl Field {
     fn real(&self, out: &mut String, x: f64) {
         let (size, precision) = (x.abs(), self.precision.unwrap_or(6));
         let mut body = match self.conversion.to_ascii_lowercase() {
-            _ if x.is_nan() => "nan".into(),
-            _ if x.is_infinite() => "inf".into(),
-            'f' => fixed(size, precision),
-            'e' => with_exponent(scientific(size, precision)),
-            _ => self.general(size, precision.max(1)),
+            'f' => float::fixed(size, precision),
+            'e' => float::scientific(size, precision),
+            _ if self.alternate => float::general_with_zeros(size, precision),
+            _ => float::general(size, precision),
         };
         if self.alternate && x.is_finite() && !body.contains('.') {
             body.insert(body.find('e').unwrap_or(body.len()), '.');
@@ -168,66 +165,5 @@ impl Field {
             body.make_ascii_uppercase();
         }
         self.pad(out, if x.is_sign_negative() { "-" } else { self.plus }, &body, x.is_finite());
-    }
-
-    fn general(&self, size: f64, figures: usize) -> String {
-        let trim = |mut digits: String| {
-            if !self.alternate && digits.contains('.') {
-                digits.truncate(digits.trim_end_matches('0').trim_end_matches('.').len());
-            }
-            digits
-        };
-        let (digits, exponent) = scientific(size, figures - 1);
-        if (-4..figures as i64).contains(&exponent) {
-            trim(fixed(size, (figures as i64 - 1 - exponent) as usize))
-        } else {
-            with_exponent((trim(digits), exponent))
-        }
-    }
-}
-
-fn fixed(size: f64, places: usize) -> String {
-    if let Some(scaled) = scaled(size, places) {
-        let mut digits = itoa::Buffer::new();
-        let digits = digits.format(scaled);
-        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(places));
-        let zeros = &"000000000000000"[..places - fraction.len()];
-        let whole = if whole.is_empty() { "0" } else { whole };
-        return [whole, if places > 0 { "." } else { "" }, zeros, fraction].concat();
-    }
-    let computed = places.min(SIGNIFICANT_PLACES);
-    format!("{size:.computed$}") + &"0".repeat(places - computed)
-}
-
-/// The size times a power of ten, exactly rounded, where that is easy. The standard library is
-/// several times slower on round numbers.
-fn scaled(size: f64, places: usize) -> Option<u64> {
-    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
-    let shift = 1075u64.checked_sub(size.to_bits() >> FRACTION_BITS);
-    let shift = shift.filter(|shift| (1..128).contains(shift) && places <= 15)?;
-    let mantissa = size.to_bits() & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS;
-    let exact = u128::from(mantissa) * u128::from(10u64.pow(places as u32));
-    // A half goes to the even neighbour.
-    let nudge = (1 << (shift - 1)) - 1 + (exact >> shift & 1);
-    u64::try_from((exact + nudge) >> shift).ok()
-}
-
-fn scientific(size: f64, places: usize) -> (String, i64) {
-    let computed = places.min(SIGNIFICANT_PLACES);
-    let text = format!("{size:.computed$e}");
-    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    (digits.to_owned() + &"0".repeat(places - computed), exponent.parse().unwrap_or(0))
-}
-
-fn with_exponent((digits, exponent): (String, i64)) -> String {
-    format!("{digits}e{exponent:+03}")
-}
-
-#[test]
-fn fixed_agrees_with_the_standard_library() {
-    let fractions = (0..2000).map(|n| f64::from(n) / 64.0);
-    let spread = (-300..300).map(|n| 1.37f64.powi(n));
-    for size in fractions.chain(spread) {
-        (0..18).for_each(|places| assert_eq!(fixed(size, places), format!("{size:.places$}")));
     }
 }

@@ -4,50 +4,7 @@ use crate::runtime::{HasRuntime, coerce};
 use crate::{Context, Library};
 use angort_engine::heap::List;
 use angort_engine::{Result, Value};
-use std::hash::BuildHasher;
-
-/// POSIX's `drand48`, so that seeded experiments repeat the results that they have always given.
-pub struct Generator(u64);
-
-impl Default for Generator {
-    fn default() -> Generator {
-        Generator::seeded(
-            foldhash::fast::RandomState::default().hash_one(std::time::SystemTime::now()) as u32,
-        )
-    }
-}
-
-impl Generator {
-    const BITS: u32 = 48;
-
-    fn seeded(seed: u32) -> Generator {
-        Generator(u64::from(seed) << 16 | 0x330e)
-    }
-
-    fn next(&mut self) -> u64 {
-        self.0 = self.0.wrapping_mul(0x5_deec_e66d).wrapping_add(0xb) % (1 << Self::BITS);
-        self.0
-    }
-
-    fn integer(&mut self) -> i32 {
-        (self.next() >> (Self::BITS - 31)) as i32
-    }
-
-    fn fraction(&mut self) -> f64 {
-        self.next() as f64 / (1u64 << Self::BITS) as f64
-    }
-
-    /// By Marsaglia's polar method.
-    fn normal(&mut self) -> f64 {
-        loop {
-            let [x, y] = [(); 2].map(|()| self.fraction() * 2.0 - 1.0);
-            let square = x * x + y * y;
-            if square < 1.0 && square > 0.0 {
-                return x * (-2.0 * square.ln() / square).sqrt();
-            }
-        }
-    }
-}
+pub use angort_frontend::random::Generator;
 
 fn generator<'a>(cx: &'a mut Context) -> &'a mut Generator {
     &mut cx.vm.runtime_mut().random

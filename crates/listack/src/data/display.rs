@@ -153,17 +153,6 @@ pub fn spelling(vm: &Vm, word: Word) -> String {
 
 /// Sixteen significant digits, and a point or an exponent to tell it from an Int.
 fn float(x: f64) -> String {
-    let scientific = format!("{x:.15e}");
-    let Some((digits, exponent)) = scientific.split_once('e') else {
-        return scientific.to_lowercase();
-    };
-    let exponent: i32 = exponent.parse().unwrap_or_default();
-    if !(-4..16).contains(&exponent) {
-        return format!("{}e{exponent:+03}", digits.trim_end_matches('0').trim_end_matches('.'));
-    }
-    let fixed = format!("{x:.*}", (15 - exponent) as usize);
-    match fixed.split_once('.') {
-        Some((whole, fraction)) => format!("{whole}.{:0<1}", fraction.trim_end_matches('0')),
-        None => fixed + ".0",
-    }
+    let text = angort_frontend::float::general(x, 16);
+    if x.is_finite() && !text.contains(['.', 'e']) { text + ".0" } else { text }
 }

@@ -4,31 +4,11 @@ use super::{HasWorker, buffers, numbers, values};
 use crate::dictionary::known;
 use angort_engine::Value;
 use angort_engine::vm::Vm;
+use angort_frontend::float;
 use dashu_int::ops::BitTest;
 
 pub const FLOAT_DIGITS: usize = 15;
 const BRIEF_CHARS: usize = 40;
-
-/// As C's `%g`.
-pub fn float(x: f64, digits: usize) -> String {
-    if !x.is_finite() {
-        return x.to_string().to_lowercase();
-    }
-    // A double has no more digits than this.
-    let digits = digits.clamp(1, 800);
-    let scientific = format!("{x:.*e}", digits - 1);
-    let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
-    let exponent: i64 = exponent.parse().unwrap_or(0);
-    let trimmed = |text: &str| match text.contains('.') {
-        true => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
-        false => text.to_owned(),
-    };
-    if (-4..digits as i64).contains(&exponent) {
-        trimmed(&format!("{x:.*}", (digits as i64 - 1 - exponent) as usize))
-    } else {
-        format!("{}e{exponent:+03}", trimmed(mantissa))
-    }
-}
 
 /// What a value prints as if its class has no `<<` of its own.
 pub fn plain(vm: &Vm, value: &Value) -> String {
@@ -40,7 +20,7 @@ pub fn plain(vm: &Vm, value: &Value) -> String {
         };
     }
     if let Some(x) = numbers::as_float(value) {
-        return float(x, FLOAT_DIGITS);
+        return float::general(x, FLOAT_DIGITS);
     }
     if let Some(text) = buffers::as_text(value) {
         return text.to_string();

@@ -7,31 +7,35 @@ use crate::runtime::values::{self, NULL, boolean, or_null};
 use crate::runtime::{HasWorker, buffers, fail, lock, mutability, wanted};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
-use std::fs;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
-use std::sync::{Arc, Mutex};
+use angort_frontend::files::{self, Failure, OpenFiles, Stream};
+use std::sync::{Arc, Mutex, Weak};
 
 /// The numbers that `files.of` names.
 const BINARY: i64 = 1;
 const UTF8: i64 = 3;
 
-enum Stream {
+enum Target {
     Output,
     Errors,
-    Disk(Mutex<Access>),
-}
-
-enum Access {
-    Closed,
-    Reading(BufReader<fs::File>),
-    Writing(BufWriter<fs::File>),
+    /// `None` while it is closed.
+    Disk(Arc<Mutex<Option<Stream>>>),
 }
 
 struct File {
     /// Its name and mode.
     identity: Mutex<(String, i64)>,
-    stream: Stream,
-    unclosed: Arc<unclosed::Unclosed>,
+    target: Target,
+}
+
+/// The files of all the workers, which are written even if the program does not close them.
+#[derive(Default)]
+pub struct Unclosed(OpenFiles<Weak<Mutex<Option<Stream>>>>);
+
+impl Unclosed {
+    /// Fails with the first failure to write that has yet to be reported.
+    pub fn flush(&self) -> Result<()> {
+        self.0.flush().first().map_or(Ok(()), |refusal| Err(fail(refusal.message_with_number())))
+    }
 }
 
 impl File {
@@ -46,9 +50,9 @@ impl File {
 
 words! {
     "const: System.Out" "-- f  Standard output."
-        "System.Out 1 << drop ==> 1" => Body::Constant(|vm| Ok(standard(vm, "stdout", Stream::Output)));
+        "System.Out 1 << drop ==> 1" => Body::Constant(|vm| Ok(standard(vm, "stdout", Target::Output)));
     "const: System.Err" "-- f  Standard error."
-        "System.Err name . ==> stderr" => Body::Constant(|vm| Ok(standard(vm, "stderr", Stream::Errors)));
+        "System.Err name . ==> stderr" => Body::Constant(|vm| Ok(standard(vm, "stderr", Target::Errors)));
     "File virtual: addBufferFormat" "buf f --  Writes a string or a buffer."
         "\"a\" System.Out addBufferFormat ==> a"
         => action(2, |vm, a| write(vm, &a[1], &buffers::bytes(vm, &a[0])?));
@@ -61,21 +65,14 @@ words! {
         "System.Out name . ==> stdout" => fixed(1, |vm, a| vm.heap().text(&file(vm, &a[0])?.name()));
     "File virtual: open?" "f -- b  Whether it is open."
         "System.Out open? . ==> 1"
-        => fixed(1, |vm, a| Ok(boolean(!matches!(&file(vm, &a[0])?.stream, Stream::Disk(access) if matches!(*lock(access), Access::Closed)))));
+        => fixed(1, |vm, a| Ok(boolean(!matches!(&file(vm, &a[0])?.target, Target::Disk(stream) if lock(stream).is_none()))));
     "File virtual: close" "f --  Closes it, if it is open. A standard stream is only flushed."
         "System.Out close 1 . ==> 1" => action(1, close);
 }
 
-fn standard(vm: &Vm, name: &str, stream: Stream) -> Value {
-    values::share(
-        vm,
-        known::FILE,
-        Arc::new(File {
-            identity: Mutex::new((name.into(), UTF8)),
-            stream,
-            unclosed: Arc::default(),
-        }),
-    )
+fn standard(vm: &Vm, name: &str, target: Target) -> Value {
+    let file = File { identity: Mutex::new((name.into(), UTF8)), target };
+    values::share(vm, known::FILE, Arc::new(file))
 }
 
 fn file<'a>(vm: &Vm, value: &'a Value) -> Result<&'a File> {
@@ -83,32 +80,50 @@ fn file<'a>(vm: &Vm, value: &'a Value) -> Result<&'a File> {
     values::shared(value).ok_or_else(|| wanted(vm, "a file", value))
 }
 
-fn failure(vm: &mut Vm, verb: &str, file: &File, error: io::Error) -> Error {
-    vm.worker_mut().last_error = error.raw_os_error().unwrap_or(0);
-    fail(format!("cannot {verb} {}: {error}", file.name()))
+/// Also sets `System.lastError`.
+#[cold]
+fn exception(vm: &mut Vm, failure: Failure) -> Error {
+    match failure {
+        Failure::Stopped(error) => error,
+        Failure::Sandboxed(what) => fail(format!("a sandboxed interpreter cannot {what}")),
+        Failure::Refused(refusal) => {
+            vm.worker_mut().last_error = refusal.cause.raw_os_error().unwrap_or(0);
+            fail(refusal.message_with_number())
+        }
+    }
 }
 
 /// Works on a file on disk. `work` gives `None` if the file is not open in the way that it needs.
-fn with_access<T>(
+fn with_stream<T>(
     vm: &mut Vm,
     value: &Value,
     verb: &str,
-    work: impl FnOnce(&mut Access) -> Option<io::Result<T>>,
+    work: impl FnOnce(&Vm, &mut Option<Stream>) -> Option<files::Result<T>>,
 ) -> Result<T> {
     let file = file(vm, value)?;
-    let outcome =
-        if let Stream::Disk(access) = &file.stream { work(&mut lock(access)) } else { None };
-    let outcome = outcome.unwrap_or_else(|| Err(io::Error::other("it is not open for that")));
-    outcome.map_err(|error| failure(vm, verb, file, error))
+    let outcome = match &file.target {
+        Target::Disk(stream) => work(vm, &mut lock(stream)),
+        _ => None,
+    };
+    let failure = match outcome {
+        Some(Ok(result)) => return Ok(result),
+        Some(Err(Failure::Refused(refusal))) => Failure::new(verb, &file.name(), refusal.cause),
+        Some(Err(failure)) => failure,
+        None => Failure::because(verb, &file.name(), "it is not open for that"),
+    };
+    Err(exception(vm, failure))
+}
+
+fn writable(stream: &mut Option<Stream>) -> Option<&mut Stream> {
+    stream.as_mut().filter(|stream| stream.access.writes)
 }
 
 fn write(vm: &mut Vm, value: &Value, bytes: &[u8]) -> Result<()> {
-    match file(vm, value)?.stream {
-        Stream::Output => vm.console.write_output(bytes),
-        Stream::Errors => vm.console.write_error(bytes),
-        Stream::Disk(_) => with_access(vm, value, "write to", |access| match access {
-            Access::Writing(writer) => Some(writer.write_all(bytes)),
-            _ => None,
+    match file(vm, value)?.target {
+        Target::Output => vm.console.write_output(bytes),
+        Target::Errors => vm.console.write_error(bytes),
+        Target::Disk(_) => with_stream(vm, value, "write to", |vm, stream| {
+            Some(writable(stream)?.write(vm, bytes))
         }),
     }
 }
@@ -126,19 +141,15 @@ fn add_char(vm: &mut Vm, args: &[Value]) -> Result<()> {
 }
 
 fn flush(vm: &mut Vm, args: &[Value]) -> Result<()> {
-    let Stream::Disk(_) = file(vm, &args[0])?.stream else { return vm.console.flush() };
-    with_access(vm, &args[0], "flush", |access| {
-        if let Access::Writing(writer) = access { Some(writer.flush()) } else { None }
-    })
+    let Target::Disk(_) = file(vm, &args[0])?.target else { return vm.console.flush() };
+    with_stream(vm, &args[0], "flush", |vm, stream| Some(writable(stream)?.flush(vm)))
 }
 
 fn close(vm: &mut Vm, args: &[Value]) -> Result<()> {
-    let Stream::Disk(_) = file(vm, &args[0])?.stream else { return vm.console.flush() };
-    with_access(vm, &args[0], "close", |access| match std::mem::replace(access, Access::Closed) {
-        Access::Writing(mut writer) => Some(writer.flush()),
-        _ => Some(Ok(())),
+    let Target::Disk(_) = file(vm, &args[0])?.target else { return vm.console.flush() };
+    with_stream(vm, &args[0], "close", |vm, stream| {
+        Some(stream.take().map_or(Ok(()), |mut stream| stream.close(vm)))
     })
 }
 
 pub mod disk;
-pub mod unclosed;

@@ -49,7 +49,7 @@ mod tasks;
 mod tcp;
 mod texts;
 
-pub use files::unclosed::Unclosed;
+pub use files::Unclosed;
 pub use packages::file_source;
 
 use crate::code::{Body, Native};

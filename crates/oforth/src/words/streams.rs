@@ -46,7 +46,9 @@ fn digits(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     }
     let precision = values::size(vm, &args[1])?;
     let Some(n) = numbers::as_big(&args[0]) else {
-        return vm.heap().text(&format::float(numbers::float(vm, &args[0])?, precision));
+        return vm
+            .heap()
+            .text(&angort_frontend::float::general(numbers::float(vm, &args[0])?, precision));
     };
     vm.heap().check_text(precision)?;
     let text = numbers::digits(vm, &n, 10)?;

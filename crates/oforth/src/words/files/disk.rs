@@ -1,10 +1,12 @@
 //! Opening and reading files.
 
 use super::*;
+use angort_frontend::files::{Access, Buffering};
+use std::fs;
+use std::io::{self, SeekFrom};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-/// The most that is read before memory and interrupts are checked.
-const CHUNK_BYTES: u64 = 1 << 20;
+const BUFFERING: Buffering = Buffering { bytes: 8 << 10, keeps_unwritten: true };
 
 words! {
     ": _blankFile" => fixed(1, blank_file);
@@ -14,10 +16,10 @@ words! {
         "\"x\" File new dup open( File.WRITE ) open? . ==> 1" => action(2, open);
     "File method: end?" "f -- b  Whether there is nothing more to read."
         "\"x\" File new dup open( File.WRITE ) dup open( File.READ ) end? . ==> 1"
-        => fixed(1, |vm, a| read(vm, &a[0], |reader| Ok(boolean(reader.fill_buf()?.is_empty()))));
+        => fixed(1, |vm, a| read(vm, &a[0], |vm, stream| stream.is_at_end(vm)).map(boolean));
     "File method: position" "f -- n  How many bytes from its start the file is."
         "\"x\" File new dup open( File.WRITE ) \"abc\" << position . ==> 3"
-        => fixed(1, |vm, a| seek(vm, &a[0], SeekFrom::Current(0)).map(|at| Value::long(at as i64)));
+        => fixed(1, position);
     "File method: reposition" "origin n f --  Moves to n bytes from `File.BEGIN`, `File.CURRENT` or `File.END`."
         "\"x\" File new dup open( File.WRITE ) \"abc\" << dup reposition( File.END, -1 ) position . ==> 2"
         => action(3, reposition);
@@ -38,12 +40,10 @@ words! {
 }
 
 fn blank_file(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let file = Arc::new(File {
-        identity: Mutex::new((String::new(), UTF8)),
-        stream: Stream::Disk(Mutex::new(Access::Closed)),
-        unclosed: vm.system().files.clone(),
-    });
-    file.unclosed.watch(&file);
+    let stream = Arc::default();
+    vm.system().files.0.watch(Arc::downgrade(&stream));
+    let identity = Mutex::new((String::new(), UTF8));
+    let file = Arc::new(File { identity, target: Target::Disk(stream) });
     let file = values::share(vm, values::any_word(vm, &args[0])?, file);
     Ok(mutability::with_flags(file, mutability::MUTABLE))
 }
@@ -62,22 +62,21 @@ fn open(vm: &mut Vm, args: &[Value]) -> Result<()> {
     mutability::check_mutable(&args[1])?;
     close(vm, &args[1..])?;
     let name = file(vm, &args[1])?.name();
-    let writing = |file| Access::Writing(BufWriter::new(file));
-    let opened = match args[0].as_integer() {
-        Some(1) => fs::File::open(name).map(|file| Access::Reading(BufReader::new(file))),
-        Some(2) => fs::File::create(name).map(writing),
-        Some(3) => fs::File::options().append(true).create(true).open(name).map(writing),
+    let access = match args[0].as_integer() {
+        Some(1) => Access::READ,
+        Some(2) => Access::WRITE,
+        Some(3) => Access::APPEND,
         _ => return Err(wanted(vm, "File.READ, File.WRITE or File.APPEND", &args[0])),
     };
-    with_access(vm, &args[1], "open", |access| Some(opened.map(|opened| *access = opened)))
+    let opened = Stream::open(vm, &name, access, BUFFERING, &vm.system().files.0)
+        .and_then(|opened| opened.map_err(|error| Failure::new("open", &name, error)));
+    with_stream(vm, &args[1], "open", |_, stream| Some(opened.map(|new| *stream = Some(new))))
 }
 
-fn seek(vm: &mut Vm, value: &Value, to: SeekFrom) -> Result<u64> {
-    with_access(vm, value, "move in", |access| match access {
-        Access::Reading(reader) => Some(reader.seek(to)),
-        Access::Writing(writer) => Some(writer.seek(to)),
-        Access::Closed => None,
-    })
+fn position(vm: &mut Vm, args: &[Value]) -> Result<Value> {
+    let at =
+        with_stream(vm, &args[0], "move in", |vm, stream| Some(stream.as_mut()?.position(vm)))?;
+    Ok(Value::long(at as i64))
 }
 
 fn reposition(vm: &mut Vm, args: &[Value]) -> Result<()> {
@@ -87,54 +86,58 @@ fn reposition(vm: &mut Vm, args: &[Value]) -> Result<()> {
         Some(3) => SeekFrom::End(values::integer(vm, &args[1])?),
         _ => return Err(wanted(vm, "File.BEGIN, File.CURRENT or File.END", &args[0])),
     };
-    seek(vm, &args[2], to).map(drop)
+    with_stream(vm, &args[2], "move in", |vm, stream| Some(stream.as_mut()?.seek(vm, to)))
 }
 
 fn read<T>(
     vm: &mut Vm,
     value: &Value,
-    work: impl FnOnce(&mut BufReader<fs::File>) -> io::Result<T>,
+    work: impl FnOnce(&Vm, &mut Stream) -> files::Result<T>,
 ) -> Result<T> {
-    with_access(vm, value, "read", |access| {
-        if let Access::Reading(reader) = access { Some(work(reader)) } else { None }
+    with_stream(vm, value, "read", |vm, stream| {
+        stream.as_mut().filter(|stream| stream.access.reads).map(|stream| work(vm, stream))
     })
 }
 
-fn next_char(reader: &mut BufReader<fs::File>, is_utf8: bool) -> io::Result<Option<char>> {
-    let Some(first) = reader.by_ref().bytes().next().transpose()? else { return Ok(None) };
+fn next_char(vm: &Vm, stream: &mut Stream, is_utf8: bool) -> files::Result<Option<char>> {
+    let Some(&first) = stream.read(vm, 1)?.first() else { return Ok(None) };
     if first.is_ascii() || !is_utf8 {
         return Ok(Some(first.into()));
     }
-    let mut bytes = vec![first];
-    reader.take(u64::from(first.leading_ones().min(4)) - 1).read_to_end(&mut bytes)?;
-    let text = str::from_utf8(&bytes).map_err(|_| io::Error::other("it is not UTF-8 text"))?;
-    Ok(text.chars().next())
+    let rest = stream.read(vm, first.leading_ones().min(4) as usize - 1)?;
+    match str::from_utf8(&[&[first], rest].concat()) {
+        Ok(text) => Ok(text.chars().next()),
+        Err(_) => Err(Failure::because("read", &stream.path, "it is not UTF-8 text")),
+    }
 }
 
 fn read_one(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let is_utf8 = file(vm, &args[0])?.mode() == UTF8;
     Ok(or_null(
-        read(vm, &args[0], |reader| next_char(reader, is_utf8))?
+        read(vm, &args[0], |vm, stream| next_char(vm, stream, is_utf8))?
             .map(|c| Value::long(u32::from(c).into())),
     ))
 }
 
 fn read_bytes(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     mutability::check_mutable(&args[1])?;
-    let (wanted, mut bytes) = (values::size(vm, &args[0])?, Vec::new());
+    let (count, mut bytes) = (values::size(vm, &args[0])?, Vec::new());
     loop {
-        let more = CHUNK_BYTES.min((wanted - bytes.len()) as u64);
-        if read(vm, &args[2], |reader| reader.take(more).read_to_end(&mut bytes))? == 0 {
+        let more = files::CHUNK.min(count - bytes.len());
+        let found = read(vm, &args[2], |vm, stream| {
+            stream.read(vm, more).inspect(|chunk| bytes.extend(*chunk)).map(<[u8]>::len)
+        })?;
+        if found < files::CHUNK {
             return buffers::append(vm, &args[1], &bytes).map(|()| args[1].clone());
         }
-        vm.heap().check_text(bytes.len()).and_then(|()| vm.check_interrupt())?;
+        vm.heap().check_text(bytes.len())?;
     }
 }
 
 fn read_chars(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     mutability::check_mutable(&args[1])?;
     for _ in 0..values::size(vm, &args[0])? {
-        let Some(c) = read(vm, &args[2], |reader| next_char(reader, true))? else { break };
+        let Some(c) = read(vm, &args[2], |vm, stream| next_char(vm, stream, true))? else { break };
         buffers::append(vm, &args[1], c.encode_utf8(&mut [0; 4]).as_bytes())?;
         vm.check_interrupt()?;
     }
@@ -143,12 +146,7 @@ fn read_chars(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 
 fn read_line(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     mutability::check_mutable(&args[0])?;
-    let mut line = Vec::new();
-    while read(vm, &args[1], |reader| reader.take(CHUNK_BYTES).read_until(b'\n', &mut line))? > 0
-        && !line.ends_with(b"\n")
-    {
-        vm.heap().check_text(line.len()).and_then(|()| vm.check_interrupt())?;
-    }
+    let line = read(vm, &args[1], |vm, stream| stream.read_through(vm, b'\n').map(Vec::from))?;
     if line.is_empty() {
         return Ok(NULL);
     }

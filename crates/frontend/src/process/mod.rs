@@ -1,0 +1,119 @@
+//! Running a program to its end, interruptibly and within the memory limit.
+
+mod unix;
+
+pub use unix::status_number;
+
+use crate::files::{Failure, Result, require_access};
+use crate::waiting::{self, Timeout};
+use angort_engine::vm::Vm;
+use std::io::{self, ErrorKind};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+use unix::Pipes;
+
+/// How often to ask whether a process has ended, when it has no pipe to tell us.
+pub const EXIT_CHECK: Duration = Duration::from_millis(1);
+
+/// A program to run. Any stream that is not given or captured is this process's own.
+pub struct Job {
+    pub command: Command,
+    pub input: Option<Vec<u8>>,
+    /// Passing it is a failure of the kind `TimedOut`.
+    pub timeout: Timeout,
+}
+
+pub struct Outcome {
+    /// The exit status, or 128 plus the signal that ended the program.
+    pub status: i32,
+    pub output: Vec<u8>,
+    pub errors: Vec<u8>,
+}
+
+/// A program that has started. It is killed if this is dropped before it ends.
+struct Running {
+    child: Child,
+    pipes: Pipes,
+    name: String,
+}
+
+impl Job {
+    /// No shell sees the arguments.
+    pub fn new(vm: &Vm, program: &str, arguments: &[String]) -> Result<Job> {
+        require_access(vm, "run programs")?;
+        let mut command = Command::new(program);
+        command.args(arguments);
+        Ok(Job { command, input: None, timeout: None })
+    }
+
+    pub fn set_variable(&mut self, name: &str, value: Option<&str>) {
+        match value {
+            Some(value) => self.command.env(name, value),
+            None => self.command.env_remove(name),
+        };
+    }
+
+    pub fn capturing_output(mut self) -> Job {
+        self.command.stdout(Stdio::piped());
+        self
+    }
+
+    pub fn capturing_errors(mut self) -> Job {
+        self.command.stderr(Stdio::piped());
+        self
+    }
+
+    pub fn run(self, vm: &mut Vm) -> Result<Outcome> {
+        let timeout = self.timeout;
+        let mut running = self.start(vm)?;
+        waiting::until(vm, timeout, |vm, time| running.advance(vm, time))?.ok_or_else(|| {
+            let cause = io::Error::new(ErrorKind::TimedOut, "it did not end within the timeout");
+            Failure::new("run", &running.name, cause)
+        })
+    }
+
+    fn start(mut self, vm: &mut Vm) -> Result<Running> {
+        let mut name = format!("'{}'", self.command.get_program().display());
+        if let Some(folder) = self.command.get_current_dir() {
+            name += &format!(" in '{}'", folder.display());
+        }
+        if self.input.is_some() {
+            self.command.stdin(Stdio::piped());
+        }
+        vm.console.flush()?;
+        let mut child = self.command.spawn().map_err(|error| Failure::new("run", &name, error))?;
+        let pipes = Pipes::of(&mut child, self.input.unwrap_or_default());
+        let running = Running { child, pipes, name };
+        running
+            .pipes
+            .make_nonblocking()
+            .map_err(|error| Failure::new("run", &running.name, error))?;
+        Ok(running)
+    }
+}
+
+impl Running {
+    /// Serves the program for at most `time`, and gives its outcome if it has ended.
+    fn advance(&mut self, vm: &Vm, time: Duration) -> Result<Option<Outcome>> {
+        let failed = |error| Failure::new("run", &self.name, error);
+        if self.pipes.are_open() {
+            self.pipes.transfer(time).map_err(failed)?;
+            vm.heap().check_room(2 * self.pipes.received.iter().map(Vec::len).sum::<usize>())?;
+            return Ok(None);
+        }
+        let Some(status) = self.child.try_wait().map_err(failed)? else {
+            std::thread::sleep(time.min(EXIT_CHECK));
+            return Ok(None);
+        };
+        let [output, errors] = std::mem::take(&mut self.pipes.received);
+        Ok(Some(Outcome { status: status_number(status), output, errors }))
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if self.child.kill().is_ok() {
+            _ = self.child.wait();
+        }
+    }
+}
