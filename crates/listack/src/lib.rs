@@ -28,4 +28,3 @@ mod words;
 pub use interpreter::{Interpreter, Options, Statistics};
 pub use prompt::LANGUAGE;
 pub use runtime::Tracing;
-pub use words::reference::{Example, examples, reference};

@@ -4,8 +4,9 @@ use crate::data::display::{self, Style};
 use crate::interpreter::Interpreter;
 use crate::parse;
 use crate::parse::lexer::{self, Balance};
-use crate::runtime::{HasRuntime, dictionary};
+use crate::runtime::{HasRuntime, dictionary, variables};
 use crate::words::console::pretty;
+use crate::words::reference;
 use angort_engine::vm::{Budget, Progress, Vm};
 use angort_engine::{Error, Result, Value};
 use angort_frontend::calls::Variable;
@@ -26,8 +27,8 @@ pub static LANGUAGE: Descriptor = Descriptor {
     new: |config| {
         Box::new(Interpreter::new(&crate::Options { config: config.clone(), ..Default::default() }))
     },
-    reference: Vec::new,
-    tokens: |_| Vec::new(),
+    reference: reference::pages,
+    tokens: lexer::tokens,
     is_name_char: lexer::is_name_char,
 };
 
@@ -136,11 +137,19 @@ impl Frontend for Interpreter {
     }
 
     fn describe(&mut self, name: &str) -> Vec<Word> {
-        let words = crate::words::all().filter(|it| it.name == name);
-        words.map(|it| Word::with_help(name, &format!("({}) {}", it.picture, it.help))).collect()
+        reference::describe(&mut self.vm, name).unwrap_or_default()
     }
 
-    fn probe(&mut self, _: &Word, _: Probe) {}
+    fn stack(&mut self) -> &[Value] {
+        self.vm.stack.values().rsplit(variables::is_floor).next().unwrap_or_default()
+    }
+
+    fn probe(&mut self, word: &Word, probe: Probe) {
+        let name = self.vm.find_symbol(&word.name);
+        let runtime = self.vm.runtime_mut();
+        runtime.is_queue_only = true;
+        runtime.probe = name.map(|name| (name, probe));
+    }
 
     fn names(&mut self) -> Vec<String> {
         let mut names: Vec<_> =

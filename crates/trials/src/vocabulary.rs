@@ -27,8 +27,10 @@ impl Language {
             Language::Oforth => (angort_oforth::reference::documentation().into_iter())
                 .map(|word| plain(word.name, word.example.map(|(code, _)| code)))
                 .collect(),
-            Language::Listack => angort_listack::examples()
-                .map(|example| plain(listack_call(example.word), Some(example.code)))
+            Language::Listack => ((angort_listack::LANGUAGE.reference)()[0].words())
+                .filter_map(|word| {
+                    Some(plain(word.call.clone()?, Some(&word.example.as_ref()?.code)))
+                })
                 .collect(),
         }
     }
@@ -43,13 +45,6 @@ impl Language {
         samples.dedup();
         samples
     }
-}
-
-/// The postfix form, unless the word is immediate and so has none.
-fn listack_call(name: &str) -> String {
-    let mut listack = angort_listack::Interpreter::new(&Default::default());
-    let postfix = format!(".{name}");
-    if listack.start("trial", &postfix).is_ok() { postfix } else { name.into() }
 }
 
 fn angort_words() -> Vec<Word> {

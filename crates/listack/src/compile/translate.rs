@@ -231,7 +231,7 @@ impl<'a> Translator<'a> {
             Step::Run(Operand::Const(action)) => return self.splice(&action, cursor),
             Step::Run(action) => self.run_unknown(&action, cursor),
             Step::Fence => {}
-            Step::EndProc | Step::EndFile => return Flow::Queue,
+            Step::EndProc | Step::EndProbe | Step::EndFile => return Flow::Queue,
             Step::Branch(test, yes, no) => self.branch(&test, yes, no, cursor),
             Step::Sign(number, actions) => self.sign(&number, actions, cursor),
             Step::Decide(decide) => self.decide(&decide, cursor),

@@ -2,9 +2,10 @@
 
 use super::{ESCAPES, Problem};
 use crate::data::word::Form;
-use crate::data::{BLOCK_TAG, OBJECT_TAG, SEQ_TAG, character};
+use crate::data::{BLOCK_TAG, CHAR_TAG, OBJECT_TAG, SEQ_TAG, character};
 use angort_engine::error::curly_quote;
 use angort_engine::{Tag, Value};
+use angort_frontend::token::{self, Kind, Tokens};
 use std::ops::Range;
 
 pub enum Token<'a> {
@@ -12,6 +13,7 @@ pub enum Token<'a> {
     Text(String),
     Word { name: &'a str, form: Form, namespace: Option<&'a str> },
     Defer,
+    Comment,
     Open(Tag),
     Close(Tag),
 }
@@ -21,6 +23,20 @@ pub const BRACKETS: [(&str, &str, Tag); 4] =
     [("($", "$)", OBJECT_TAG), ("(", ")", SEQ_TAG), ("[", "]", Tag::LIST), ("{", "}", BLOCK_TAG)];
 /// Words that are spelt with characters that no name may have.
 const PUNCTUATION: [&str; 4] = ["|>", "<|", "...", "..<"];
+
+/// The spelling that runs a word on what the stack holds.
+pub fn postfix(name: &str) -> String {
+    if PUNCTUATION.contains(&name) { name.into() } else { format!(".{name}") }
+}
+
+/// A word's name without its form and namespace. Any other text stays as it is.
+pub fn bare_name(spelling: &str) -> &str {
+    let mut lexer = Lexer::new(spelling);
+    match lexer.token() {
+        Ok(Some(Token::Word { name, .. })) if lexer.rest().is_empty() => name,
+        _ => spelling,
+    }
+}
 
 pub fn is_name_char(c: char) -> bool {
     c.is_alphanumeric() || "_!~$%^&*-+=<>?/".contains(c)
@@ -74,6 +90,25 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || c == ','
 }
 
+/// Covers all of any text.
+pub fn tokens(source: &str) -> Vec<token::Token> {
+    let (mut lexer, mut tokens) = (Lexer::new(source), Tokens::default());
+    while let Some(token) = lexer.token().transpose() {
+        let text = &source[lexer.extent()];
+        let kind = match token {
+            Ok(Token::Comment) => Kind::Comment,
+            Ok(Token::Scalar(value)) if value.tag() != CHAR_TAG => Kind::Number,
+            Ok(Token::Scalar(_) | Token::Text(_)) => Kind::Text,
+            Ok(Token::Word { .. }) => Kind::Name,
+            Ok(Token::Defer | Token::Open(_) | Token::Close(_)) => Kind::Punctuation,
+            Err(problem) if problem.is_unfinished && !text.starts_with('#') => Kind::OpenText,
+            Err(_) => Kind::Invalid,
+        };
+        tokens.push(kind, lexer.extent());
+    }
+    tokens.finish(source)
+}
+
 /// Tells when text that grows by lines is ready for the parser, reading each line only once.
 #[derive(Default)]
 pub struct Balance {
@@ -87,6 +122,7 @@ impl Balance {
         let (start, mut lexer) = (self.read, Lexer::new(&text[self.read..]));
         loop {
             let token = match lexer.token() {
+                Ok(Some(Token::Comment)) => continue,
                 Ok(Some(token)) => token,
                 Ok(None) => {
                     self.read = text.len();
@@ -114,11 +150,7 @@ pub struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a str) -> Lexer<'a> {
-        let mut lexer = Lexer { source, at: 0, start: 0 };
-        if source.starts_with("#!") {
-            lexer.skip_to(|c| c == '\n');
-        }
-        lexer
+        Lexer { source, at: 0, start: 0 }
     }
 
     /// Of the latest token.
@@ -150,23 +182,26 @@ impl<'a> Lexer<'a> {
         Problem::wrong(message, self.extent())
     }
 
-    fn skip_blanks(&mut self) -> Result<(), Problem> {
-        loop {
-            self.skip_to(|c| !is_blank(c));
-            self.start = self.at;
-            if self.eat("#:") {
-                let unclosed = || Problem::unfinished("this comment has no '.#'", self.extent());
-                self.at += self.rest().find(".#").ok_or_else(unclosed)? + 2;
-            } else if !self.eat("#") {
-                return Ok(());
-            } else if self.skip_to(char::is_whitespace).is_empty() {
-                self.skip_to(|c| c == '\n' || c == '\r');
-            }
+    fn comment(&mut self) -> Result<Token<'a>, Problem> {
+        if self.eat("#:") {
+            let opener = self.extent();
+            let Some(length) = self.rest().find(".#") else {
+                self.at = self.source.len();
+                return Err(Problem::unfinished("this comment has no '.#'", opener));
+            };
+            self.at += length + ".#".len();
+        } else if self.at == 0 && self.eat("#!") {
+            self.skip_to(|c| c == '\n');
+        } else if self.skip_to(char::is_whitespace) == "#" {
+            self.skip_to(|c| c == '\n' || c == '\r');
         }
+        Ok(Token::Comment)
     }
 
+    /// A problem leaves the lexer past the text that has it.
     pub fn token(&mut self) -> Result<Option<Token<'a>>, Problem> {
-        self.skip_blanks()?;
+        self.skip_to(|c| !is_blank(c));
+        self.start = self.at;
         let Some(first) = self.rest().chars().next() else { return Ok(None) };
         let subtracts =
             first == '-' && self.source[..self.at].ends_with(|c: char| c.is_ascii_digit());
@@ -191,6 +226,7 @@ impl<'a> Lexer<'a> {
                 let c = self.take().ok_or_else(|| self.problem("a character must follow '`'"))?;
                 Token::Scalar(character(self.unescaped(c)?))
             }
+            '#' => self.comment()?,
             '"' | '\'' => self.string()?,
             _ => self.word()?,
         }))
@@ -198,19 +234,23 @@ impl<'a> Lexer<'a> {
 
     fn string(&mut self) -> Result<Token<'a>, Problem> {
         let (quote, mut text, opener) = (self.take(), String::new(), self.extent());
+        let mut first_problem = None;
         while let Some(c) = self.take() {
             if Some(c) == quote {
-                return Ok(Token::Text(text));
+                return first_problem.map_or(Ok(Token::Text(text)), Err);
             }
             // However the file ends its lines.
             if c == '\r' {
                 self.eat("\n");
                 text.push('\n');
             } else {
-                text.push(self.unescaped(c)?);
+                match self.unescaped(c) {
+                    Ok(c) => text.push(c),
+                    Err(problem) => _ = first_problem.get_or_insert(problem),
+                }
             }
         }
-        Err(Problem::unfinished("this string is never closed", opener))
+        Err(first_problem.unwrap_or(Problem::unfinished("this string is never closed", opener)))
     }
 
     /// The character just taken, or what the escape that it starts stands for.

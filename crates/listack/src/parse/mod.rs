@@ -111,7 +111,9 @@ impl Parser<'_> {
     }
 
     fn error(&self, problem: Problem) -> Error {
-        Error::exception("syntax", problem.message).at(&self.span(&problem.extent))
+        Error::exception("syntax", problem.message)
+            .at(&self.span(&problem.extent))
+            .while_compiling()
     }
 
     fn add(&mut self, item: Value) {
@@ -123,6 +125,7 @@ impl Parser<'_> {
         match token {
             Token::Scalar(value) => self.add(value),
             Token::Text(text) => self.add(self.vm.heap().text(&text)?),
+            Token::Comment => {}
             Token::Defer => self.deferral = Some(extent),
             Token::Word { name, form, namespace } => self.word(name, form, namespace, extent)?,
             Token::Open(kind) => {

@@ -14,6 +14,7 @@ use crate::words::{Body, Pure, Variant};
 use angort_engine::code::Global;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
+use angort_frontend::word::Moment;
 
 /// Gives a compiled function, if calling that is how to go on.
 pub fn step(vm: &mut Vm, step: Step<Value>) -> Result<Option<Value>> {
@@ -25,6 +26,7 @@ pub fn step(vm: &mut Vm, step: Step<Value>) -> Result<Option<Value>> {
         Step::Push(value) | Step::Copy(value) => vm.stack.push(value),
         Step::Run(action) => run(vm, &action)?,
         Step::Fence | Step::EndProc => {}
+        Step::EndProbe => show_to_probe(vm, Moment::After),
         Step::EndFile => vm.runtime_mut().dictionary.namespace = None,
         Step::Branch(test, yes, no) => {
             if let Some(action) = if test.to_bool() { Some(yes) } else { no } {
@@ -181,6 +183,11 @@ fn global(vm: &mut Vm, word: Word, stack: &Value) -> Result<()> {
 fn call(vm: &mut Vm, word: Word, arity: usize) -> Result<Option<Value>> {
     match vm.runtime().dictionary.choose(word, vm.stack.values()) {
         None => return Err(dispatch::mismatch(vm, word, arity)),
+        Some(Choice::Builtin(variant)) if is_probed(vm, word) => {
+            show_to_probe(vm, Moment::Before);
+            vm.runtime_mut().queue.push(Step::EndProbe);
+            builtin(vm, word, variant)?;
+        }
         Some(Choice::Builtin(variant)) => builtin(vm, word, variant)?,
         Some(Choice::Definition(body)) if vm.runtime().compiles() => {
             vm.runtime_mut().cache.clear_if_full();
@@ -192,6 +199,16 @@ fn call(vm: &mut Vm, word: Word, arity: usize) -> Result<Option<Value>> {
         }
     }
     Ok(None)
+}
+
+fn is_probed(vm: &Vm, word: Word) -> bool {
+    vm.runtime().probe.as_ref().is_some_and(|(name, _)| *name == word.name() && !word.is_delegate())
+}
+
+fn show_to_probe(vm: &Vm, moment: Moment) {
+    if let Some((_, probe)) = &vm.runtime().probe {
+        probe(moment, vm.stack.values());
+    }
 }
 
 fn builtin(vm: &mut Vm, word: Word, variant: &Variant) -> Result<()> {

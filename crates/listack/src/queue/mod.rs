@@ -67,11 +67,13 @@ impl Queue {
 
     /// Puts a word in postfix form after the next `count` items, or as many as there are.
     fn relocate(&mut self, word: Word, mut count: usize) {
-        let (mut place, mut has_barrier) = (0, false);
+        let (mut place, mut has_barrier, mut probes) = (0, false, Vec::new());
         for (index, step) in self.steps.iter().enumerate() {
             has_barrier = step.is_barrier();
             if count == 0 || has_barrier {
                 break;
+            } else if matches!(step, Step::EndProbe) {
+                probes.push(index);
             } else if !matches!(step, Step::EndProc) {
                 (place, count) = (index + 1, count - 1);
             }
@@ -81,6 +83,11 @@ impl Queue {
             self.steps.push_front(Step::Item(word.into()));
         } else {
             self.steps.insert(place, Step::Item(word.in_form(Form::Postfix).into()));
+            // A probed word has not ended until the word that it queued has run.
+            for index in probes.into_iter().rev().filter(|index| *index < place) {
+                self.steps.remove(index);
+                self.steps.insert(place, Step::EndProbe);
+            }
         }
     }
 

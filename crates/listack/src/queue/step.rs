@@ -25,6 +25,8 @@ pub enum Step<V> {
     Fence,
     /// The end of a definition.
     EndProc,
+    /// The end of what a probed word has queued.
+    EndProbe,
     /// The end of an imported file.
     EndFile,
     /// Runs the first action if a Bool is true, or else the second.
@@ -133,7 +135,10 @@ pub enum Mark {
 impl<V> Step<V> {
     /// Whether a word that looks for its arguments stops here, having run out of them.
     pub fn is_barrier(&self) -> bool {
-        !matches!(self, Step::Item(_) | Step::Push(_) | Step::Copy(_) | Step::EndProc)
+        !matches!(
+            self,
+            Step::Item(_) | Step::Push(_) | Step::Copy(_) | Step::EndProc | Step::EndProbe
+        )
     }
 
     /// Whether `continue`, `break` or `exit`, which looks for this mark, stops here.
@@ -181,6 +186,7 @@ impl<V> Step<V> {
             Step::Run(action) => Step::Run(f(action)),
             Step::Fence => Step::Fence,
             Step::EndProc => Step::EndProc,
+            Step::EndProbe => Step::EndProbe,
             Step::EndFile => Step::EndFile,
             Step::Branch(test, yes, no) => Step::Branch(f(test), f(yes), no.map(f)),
             Step::Sign(number, actions) => Step::Sign(f(number), actions.map(f)),

@@ -25,6 +25,7 @@ pub struct Place {
 }
 
 /// A word's variants in one namespace.
+#[derive(Clone)]
 pub struct Definition {
     pub namespace: Symbol,
     pub arity: usize,

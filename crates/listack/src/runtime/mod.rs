@@ -12,8 +12,10 @@ use crate::data::{Datum, types};
 use crate::queue::Queue;
 use crate::words::{self, lists, math};
 use angort_engine::code::{Method, Primitive, Selector};
+use angort_engine::symbols::Symbol;
 use angort_engine::vm::{Language, Vm};
 use angort_engine::{Error, Fault, Result, Tag, Value};
+use angort_frontend::word::Probe;
 use std::time::Instant;
 
 /// What is written to standard error as the queue runs.
@@ -40,6 +42,8 @@ pub struct Runtime {
     pub tracing: Tracing,
     pub timer: Option<Instant>,
     pub is_queue_only: bool,
+    /// Is shown the stack around each use of a built-in word.
+    pub probe: Option<(Symbol, Probe)>,
     pub config: angort_frontend::Config,
     /// The user types each line, and so has seen its errors.
     pub is_at_prompt: bool,

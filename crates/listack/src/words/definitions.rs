@@ -47,7 +47,7 @@ pub static WORDS: Section = words! { "Definitions";
     "words" immediate: "--", "Prints the words of every namespace.",
         "false iff {words}" => "", [] Open(|vm, _| vm.console.print(&reference::listing(vm)));
     "help": "name --", "Prints what a word takes and does.", "def: 'one' [] {1} help: 'one'" =>
-        "one;default [] {1}", [WORDY] Open(reference::help);
+        "one: Defined in the namespace default. def: 'one' [] {1}", [WORDY] Open(reference::help);
 };
 
 pub fn valid_name(vm: &mut Vm, name: &Value) -> Result<Symbol> {
@@ -163,14 +163,6 @@ fn variants(vm: &mut Vm, args: &[Value]) -> Result<Value> {
         all.extend(otherwise.iter().map(|body| describe(&namespace, &[0], body)));
     }
     collect(vm, Tag::LIST, all.into_iter().collect::<Result<Vec<_>>>()?)
-}
-
-/// The program's own variants of a word, as `word_def` lists them.
-pub fn own_variants(vm: &mut Vm, name: &Value) -> Result<Vec<Value>> {
-    let all = variants(vm, std::slice::from_ref(name))?;
-    let name = valid_name(vm, name)?;
-    let builtin = vm.runtime().dictionary.entry(name).and_then(|entry| entry.builtin);
-    Ok(all.items().iter().skip(builtin.map_or(0, |it| it.variants().count())).collect())
 }
 
 fn set_namespace(vm: &mut Vm, name: &str) -> Result<()> {

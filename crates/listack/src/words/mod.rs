@@ -31,6 +31,7 @@ mod higher_order;
 pub mod lists;
 mod logic;
 pub mod math;
+mod notation;
 pub mod objects;
 pub mod reference;
 mod sequences;

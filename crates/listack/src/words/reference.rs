@@ -1,92 +1,126 @@
 //! Help and the word reference, from the words' declarations.
 
-use super::{Builtin, SECTIONS, definitions};
+use super::{Builtin, SECTIONS, notation};
 use crate::data::display::{self, Style};
-use crate::data::word::{Form, Word};
-use crate::data::{Datum, types, with_text};
-use crate::runtime::{HasRuntime, dispatch, errors};
+use crate::data::types::{self, Types};
+use crate::data::with_text;
+use crate::parse::lexer;
+use crate::runtime::dictionary::{self, Definition};
+use crate::runtime::{HasRuntime, errors, variables};
+use angort_engine::error::suggest;
+use angort_engine::symbols::Symbol;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
+use angort_frontend::reference::{Page, Section};
+use angort_frontend::word::{Example, Word};
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
 const INTRODUCTION: &str = "\
 # Listack's words
 
-This page is generated from the words' declarations. At the prompt, `help: \"name\"` shows an entry.
+This page is generated from the words' declarations. At the prompt, `??name` shows an entry.
 
 Each entry has the word's effect on the stack, the top last, and the types of its variants in the
-order in which they are tried. `Coll|String` means either. An example shows what is printed and then
+order in which they are tried. `Coll|String` means either. An example gives what is printed and then
 what is left on the stack. Words are in the namespace `core` unless marked *system*.
 ";
 
-/// A word's example: `code` prints `result`, or leaves it on the stack.
-pub struct Example {
-    pub word: &'static str,
-    pub code: &'static str,
-    pub result: &'static str,
+pub fn pages() -> Vec<Page> {
+    let section = |title: &str, words| Section { title: title.into(), words, ..Section::default() };
+    let mut sections = vec![
+        section("Syntax", notation::syntax()),
+        section("Sugar", notation::sugar()),
+        section("Names of types", notation::type_names()),
+    ];
+    sections
+        .extend(SECTIONS.iter().map(|it| section(it.title, it.words.iter().map(entry).collect())));
+    vec![Page { path: "listack/words.md", introduction: INTRODUCTION, sections }]
 }
 
-pub fn examples() -> impl Iterator<Item = Example> {
-    super::all().map(|it| Example { word: it.name, code: it.example.0, result: it.example.1 })
-}
-
-fn signatures(builtin: &Builtin) -> String {
-    let all: Vec<_> = builtin.variants().map(|it| types::signature(it.signature)).collect();
-    all.join(" ")
-}
-
-fn notes(builtin: &Builtin) -> String {
-    let notes = [(builtin.is_immediate, "immediate"), (builtin.is_system, "system")];
-    notes.map(|(applies, note)| if applies { format!(", {note}") } else { String::new() }).concat()
-}
-
-/// The text of `docs/listack/words.md`.
-pub fn reference() -> String {
-    let code = |text: &str| match text.replace('|', "\\|") {
-        text if text.contains('`') => format!("`` {text} ``"),
-        text if text.is_empty() => "nothing".into(),
-        text => format!("`{text}`"),
-    };
-    let mut page = INTRODUCTION.to_owned();
-    for section in SECTIONS {
-        _ = write!(
-            page,
-            "\n## {}\n\n| Word | Effect and types | Meaning | Example |\n",
-            section.title
-        );
-        page += "|---|---|---|---|\n";
-        for it in section.words {
-            let [name, picture, types, example, result] =
-                [it.name, it.picture, &signatures(it), it.example.0, it.example.1].map(code);
-            let (notes, help) = (notes(it), it.help.replace('|', "\\|"));
-            _ = writeln!(
-                page,
-                "| {name}{notes} | {picture}<br>{types} | {help} | {example} → {result} |"
-            );
-        }
+fn entry(builtin: &Builtin) -> Word {
+    let signatures: Vec<_> = builtin.variants().map(|it| types::signature(it.signature)).collect();
+    let mut notes = Vec::new();
+    if builtin.arity() > 0 {
+        notes.push(format!("`{}`", signatures.join(" ")));
     }
-    page
+    if builtin.is_immediate {
+        notes.push("immediate".into());
+    }
+    if builtin.is_system {
+        notes.push("system".into());
+    }
+    let (code, result) = builtin.example;
+    Word {
+        name: builtin.name.into(),
+        effect: builtin.picture.parse().ok(),
+        help: builtin.help.into(),
+        notes,
+        example: Some(Example { code: code.into(), result: result.into() }),
+        call: Some(lexer::postfix(builtin.name)),
+        ..Word::default()
+    }
+}
+
+/// The meanings of a name in any form, in order of precedence.
+pub fn describe(vm: &mut Vm, spelling: &str) -> Result<Vec<Word>> {
+    let name = lexer::bare_name(spelling);
+    let mut meanings = notation::syntax();
+    meanings.extend(notation::sugar());
+    meanings.extend(notation::type_names());
+    meanings.retain(|it| it.name == name);
+    match vm.find_symbol(name) {
+        Some(symbol) if meanings.is_empty() => in_dictionary(vm, symbol),
+        _ => Ok(meanings),
+    }
+}
+
+fn in_dictionary(vm: &mut Vm, symbol: Symbol) -> Result<Vec<Word>> {
+    let Some(known) = vm.runtime().dictionary.entry(symbol) else { return Ok(Vec::new()) };
+    let name = vm.symbol_name(symbol);
+    let with_help = |help: String| Word { name: name.to_string(), help, ..Word::default() };
+    let mut meanings = Vec::new();
+    if known.is_sugar {
+        meanings.push(with_help("Sugar, which is dropped wherever it appears.".into()));
+    }
+    if let Some(cell) = known.local.as_ref().filter(|cell| variables::is_bound(cell)) {
+        meanings.push(with_help(format!("A local variable, now {}.", vm.brief(&cell.get()))));
+    }
+    if let Some(stack) = &known.global {
+        meanings.push(with_help(format!("A global stack, now {}.", vm.brief(stack))));
+    }
+    let (definitions, builtin, types) = (known.definitions.clone(), known.builtin, known.types);
+    for definition in definitions.iter().rev() {
+        let help = format!("Defined in the namespace {}.", vm.symbol_name(definition.namespace));
+        meanings.push(Word { source: Some(source(vm, &name, definition)?), ..with_help(help) });
+    }
+    meanings.extend(builtin.map(entry));
+    meanings.extend(types.map(|set| with_help(notation::type_help(set))));
+    Ok(meanings)
+}
+
+/// A line for each variant.
+fn source(vm: &mut Vm, name: &str, definition: &Definition) -> Result<String> {
+    let definer = if definition.is_immediate { "def_immediate" } else { "def" };
+    let variant =
+        |(signature, body): &(Vec<Types>, Value)| (types::signature(signature), body.clone());
+    let otherwise = definition.otherwise.clone().map(|body| ("[Otherwise]".into(), body));
+    let mut text = String::new();
+    for (signature, body) in definition.variants.iter().map(variant).chain(otherwise) {
+        let body = display::show(vm, &body, Style::Pretty)?;
+        _ = writeln!(text, "{definer}: \"{name}\" {signature} {body}");
+    }
+    Ok(text)
 }
 
 pub fn help(vm: &mut Vm, args: &[Value]) -> Result<()> {
     let name = with_text(vm, &args[0], str::to_owned);
-    let word = Word::new(crate::runtime::dictionary::intern(vm, &name)?, Form::Infix, 0);
-    let mut text = String::new();
-    for variant in definitions::own_variants(vm, &word.into())? {
-        let types = display::show(vm, &variant.item(1), Style::Plain)?;
-        let body = display::show(vm, &variant.item(2), Style::Pretty)?;
-        _ = writeln!(text, "{} {types} {body}", variant.item(0).text().as_str());
-    }
-    if let (_, Some(it)) = vm.runtime().dictionary.variants(word) {
-        _ = writeln!(text, "{name} ( {} ){}\n  {}", it.picture, notes(it), signatures(it));
-        _ = writeln!(text, "  {}\n  {}  →  {}", it.help, it.example.0, it.example.1);
-    }
-    if text.is_empty() {
-        let suggestion = dispatch::unknown(vm, word).help.clone();
+    let meanings = describe(vm, &name)?;
+    if meanings.is_empty() {
+        let suggestion = suggest(&name, dictionary::known_names(vm).iter().map(|name| &**name));
         return Err(errors::trouble(format!("knows no word '{name}'")).with_help(suggestion));
     }
-    vm.console.print(&text)
+    vm.console.print(&angort_frontend::help::explain(&name, &meanings, Vec::new))
 }
 
 /// What `words` prints.

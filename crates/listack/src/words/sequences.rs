@@ -27,9 +27,9 @@ pub static WORDS: Section = words! { "Whole collections";
         [INT, INT] Pure(range::<1>), [CHAR, CHAR] Pure(range::<1>);
     "range<": "from to -- list", "As `range`, without the last.", "`a range< `c" => "[`a `b]",
         [INT, INT] Pure(range::<0>), [CHAR, CHAR] Pure(range::<0>);
-    "..." immediate: "from -- ", "Stands for `range` in infix form.", "1 ... 3" => "[1 2 3]",
+    "..." immediate: "from \"to\" -- list", "Stands for `range` in infix form.", "1 ... 3" => "[1 2 3]",
         [INT | CHAR] Control(Infix("range"));
-    "..<" immediate: "from -- ", "Stands for `range<` in infix form.", "1 ..< 3" => "[1 2]",
+    "..<" immediate: "from \"to\" -- list", "Stands for `range<` in infix form.", "1 ..< 3" => "[1 2]",
         [INT | CHAR] Control(Infix("range<"));
     "reverse" immediate: "items -- items", "Reverses the order.", "'abc' reverse" => "'cba'", [INDEXED] Pure(reverse);
     "sort": "items -- items",

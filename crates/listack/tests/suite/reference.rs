@@ -2,10 +2,27 @@
 
 use crate::runner::{self, Mode, assert_no_faults, expect};
 use angort_frontend::Config;
+use angort_listack::LANGUAGE;
+
+struct Example {
+    word: &'static str,
+    code: &'static str,
+    result: &'static str,
+    is_syntax: bool,
+}
+
+fn examples() -> impl Iterator<Item = Example> {
+    (LANGUAGE.reference)().leak()[0].words().map(|word| {
+        let example = word.example.as_ref().unwrap();
+        let is_syntax = word.call.is_none();
+        assert_eq!(word.effect.is_none(), is_syntax, "{}", word.name);
+        Example { word: &word.name, code: &example.code, result: &example.result, is_syntax }
+    })
+}
 
 #[test]
 fn each_word_does_what_its_example_says() {
-    assert_no_faults(angort_listack::examples().map(|example| {
+    assert_no_faults(examples().map(|example| {
         if !example.code.contains(example.word) {
             return Err(format!("the example of {} does not use it", example.word));
         }
@@ -16,7 +33,7 @@ fn each_word_does_what_its_example_says() {
 #[test]
 fn the_reference_is_up_to_date() {
     let (path, page) =
-        (runner::repository().join("docs/listack/words.md"), angort_listack::reference());
+        (runner::repository().join("docs/listack/words.md"), (LANGUAGE.reference)()[0].markdown());
     if std::env::var_os("UPDATE_DOCS").is_some() {
         std::fs::write(&path, &page).unwrap();
     }
@@ -34,7 +51,7 @@ fn every_word_in_the_manual_exists() {
 
 #[test]
 fn no_word_is_declared_twice() {
-    let mut names: Vec<_> = angort_listack::examples().map(|example| example.word).collect();
+    let mut names: Vec<_> = examples().map(|example| example.word).collect();
     names.sort_unstable();
     assert_eq!(names.windows(2).find(|pair| pair[0] == pair[1]), None);
 }
@@ -44,7 +61,7 @@ fn no_word_is_declared_twice() {
 fn no_word_panics_on_any_arguments() {
     let values = "0 -1 9223372036854775807 -9223372036854775808 1.5 true nil none `a '' 'é' \\dup [] \
         [[1 2]] {1} ($ T [] 1 $) ([1] >bad) (2 defer)";
-    for example in angort_listack::examples() {
+    for example in examples().filter(|it| !it.is_syntax) {
         if ["quit", "debug_on", "times", "times*", "while", "until", "import"]
             .contains(&example.word)
         {
