@@ -20,6 +20,7 @@ mod waiting;
 mod walk;
 
 use angort::{Interpreter, Library, Result};
+use angort_frontend::reference::Page;
 
 type Declare = fn(&mut Library) -> Result<()>;
 
@@ -50,8 +51,30 @@ pub static LANGUAGE: angort_frontend::Descriptor = angort_frontend::Descriptor {
         install(&mut angort);
         angort.into_frontend()
     },
+    reference,
     ..angort::LANGUAGE
 };
+
+const REFERENCE_INTRODUCTION: &str = "\
+# Library reference
+
+Every word of the standard libraries; [the guide](libraries.md) shows how they fit together. Each
+example assumes that its library has been loaded, as by `` `io library drop ``.
+
+This page is generated from the words' declarations, and the tests run every example.
+";
+
+fn reference() -> Vec<Page> {
+    let mut angort = Interpreter::new();
+    offer(&mut angort);
+    let mut pages = (angort::LANGUAGE.reference)();
+    pages.push(Page {
+        path: "library-words.md",
+        introduction: REFERENCE_INTRODUCTION,
+        sections: angort.library_sections(),
+    });
+    pages
+}
 
 /// Offers every library to `library`, and the bundled packages to `require`. Only `thread` is
 /// loaded at once; the rest cost nothing until a script asks.
@@ -63,7 +86,7 @@ pub fn install<H: ?Sized>(angort: &mut Interpreter<H>) {
 fn offer<H: ?Sized>(angort: &mut Interpreter<H>) {
     PACKAGES.iter().for_each(|(name, source)| angort.add_source(name, source));
     for (name, declare) in LIBRARIES {
-        angort.add_loadable(name, declare);
+        angort.add_standard_library(name, *declare);
     }
 }
 

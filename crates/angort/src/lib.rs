@@ -28,6 +28,7 @@ mod api;
 mod capi;
 mod compile;
 mod runtime;
+mod syntax;
 mod words;
 
 pub use angort_frontend::Jit;

@@ -3,9 +3,11 @@
 use super::interpreter::{Interpreter, Options};
 use super::session::{Session, run_to_end};
 use crate::Progress;
-use crate::compile::{KEYWORDS, Source, Unfinished, lexer};
-use crate::runtime::namespaces::{Binding, SYNTAX};
-use crate::runtime::{HasRuntime, display, structure};
+use crate::compile::{Source, Unfinished};
+use crate::runtime::namespaces::Binding;
+use crate::runtime::probe::ProbedWord;
+use crate::runtime::{HasRuntime, display, help, structure};
+use crate::syntax::{keywords, lexer, tokens};
 use angort_engine::vm::{self, Vm};
 use angort_engine::{Result as EngineResult, Value as Raw};
 use angort_frontend::calls::Variable;
@@ -25,8 +27,8 @@ pub static LANGUAGE: Descriptor = Descriptor {
     exit_word: "quit",
     introduction: "",
     new: |config| Options::from(config.clone()).build().into_frontend(),
-    reference: Vec::new,
-    tokens: |_| Vec::new(),
+    reference: super::reference::pages,
+    tokens: tokens::tokens,
     is_name_char: |c| lexer::is_name_char(c) && c != '"' && c != '\'',
 };
 
@@ -142,10 +144,7 @@ impl<S: HasSession> Frontend for Conversation<S> {
     }
 
     fn names(&mut self) -> Vec<String> {
-        let mut names = self.vm().runtime().names.visible_names();
-        names.extend(KEYWORDS.iter().map(|keyword| keyword.to_string()));
-        names.sort_unstable();
-        names
+        help::known_names(self.vm())
     }
 
     fn libraries(&mut self) -> Vec<String> {
@@ -153,11 +152,10 @@ impl<S: HasSession> Frontend for Conversation<S> {
     }
 
     fn origin(&mut self, name: &str) -> Option<Origin> {
-        if KEYWORDS.contains(&name) {
+        if keywords::find(name).is_some() {
             return Some(Origin::BuiltIn);
         }
-        let names = &self.vm().runtime().names;
-        let entry = names.space(SYNTAX).entries.get(name).or_else(|| names.resolve(name))?;
+        let entry = self.vm().runtime().names.meaning_of(name)?;
         Some(match entry.binding {
             Binding::Global(_) => Origin::Program,
             _ => Origin::BuiltIn,
@@ -165,14 +163,15 @@ impl<S: HasSession> Frontend for Conversation<S> {
     }
 
     fn describe(&mut self, name: &str) -> Vec<Word> {
-        let names = &self.vm().runtime().names;
-        let entry = names.space(SYNTAX).entries.get(name).or_else(|| names.resolve(name));
-        entry.map(|entry| Word::with_help(name, &entry.help)).into_iter().collect()
+        help::describe(self.vm(), name)
     }
 
     fn show(&mut self, value: &Raw) -> EngineResult<String> {
         structure::show(self.vm(), value)
     }
 
-    fn probe(&mut self, _: &Word, _: Probe) {}
+    fn probe(&mut self, word: &Word, probe: Probe) {
+        let runtime = self.vm().runtime_mut();
+        runtime.probed_word = Some(ProbedWord::new(&runtime.names, &word.name, probe));
+    }
 }

@@ -3,10 +3,11 @@
 use super::context::Context;
 use super::convert::FromValue;
 use super::error::Result;
-use super::library::{self, Library, LibraryInfo, Loadable};
+use super::library::{self, Library, LibraryInfo};
 use super::session::Session;
 use super::word::{HostWords, Output};
 use crate::compile::Compiler;
+use crate::runtime::libraries::Loadable;
 use crate::runtime::{Angort, HasRuntime, Runtime, search_path};
 use angort_engine::heap::Charge;
 use angort_engine::platform::signals::Trap;
@@ -75,6 +76,7 @@ impl Options {
         let mut runtime = Runtime { config, ..Runtime::default() };
         runtime.search_path =
             runtime.variable("ANGORTPATH").unwrap_or_else(|| search_path::DEFAULT.into());
+        runtime.plugin_loader = Some(crate::capi::find_plugin);
         let mut vm = self.0.machine(&Angort, runtime);
         crate::words::declare_all(&mut vm);
         vm.runtime_mut().names.charge = Some(Charge::unchecked(vm.heap(), 0));
@@ -158,10 +160,15 @@ impl<H: ?Sized> Interpreter<H> {
         name: &str,
         declare: impl Fn(&mut Library) -> Result<()> + 'static,
     ) {
-        self.vm
-            .runtime_mut()
-            .libraries
-            .push(Loadable { name: name.into(), declare: Rc::new(declare) });
+        self.vm.runtime_mut().libraries.push(library::loadable(name, declare));
+    }
+
+    /// As [`Interpreter::add_loadable`], where `declare` does nothing but add words, so that help
+    /// may call it on another interpreter. For this project's libraries.
+    #[doc(hidden)]
+    pub fn add_standard_library(&mut self, name: &str, declare: fn(&mut Library) -> Result<()>) {
+        let library = Loadable { may_have_effects: false, ..library::loadable(name, declare) };
+        self.vm.runtime_mut().libraries.push(library);
     }
 
     /// Offers a source file to `include` and `require`, even in a sandbox. A real file of that

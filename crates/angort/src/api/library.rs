@@ -6,6 +6,7 @@ use super::error::{Result, contain_panic};
 use super::host_type::HostType;
 use super::word::{HostWords, IntoWord};
 use crate::runtime::HasRuntime;
+use crate::runtime::libraries::Loadable;
 use crate::runtime::namespaces::{Binding, Entry, Meaning, SYNTAX, SpaceId, Text, Word};
 use angort_engine::code::{Body, Builder, Builtin, Global, Op, Primitive};
 use angort_engine::vm::Vm;
@@ -211,13 +212,13 @@ pub(crate) fn declare_in<T>(
     result
 }
 
-type Declare = dyn Fn(&mut Library) -> Result<()>;
-
-/// A library that waits for a script to load it.
-#[derive(Clone)]
-pub(crate) struct Loadable {
-    pub name: String,
-    pub declare: Rc<Declare>,
+/// A library that a host declares when a script loads it.
+pub(crate) fn loadable(
+    name: &str,
+    declare: impl Fn(&mut Library) -> Result<()> + 'static,
+) -> Loadable {
+    let declare = move |vm: &mut Vm, id| Ok(declare_in(vm, id, &declare)?);
+    Loadable { name: name.into(), declare: Rc::new(declare), may_have_effects: true }
 }
 
 /// A namespace's documentation. See [`Interpreter::documentation`](crate::Interpreter::documentation).

@@ -12,6 +12,7 @@ pub mod interpreter;
 pub mod library;
 #[cfg(feature = "repl")]
 pub mod prompt;
+mod reference;
 #[cfg(feature = "serde")]
 pub mod serde;
 pub mod session;

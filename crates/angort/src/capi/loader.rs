@@ -4,9 +4,10 @@
 
 use super::API;
 use super::bridge::{Bridge, Caller};
-use crate::api::library::Loadable;
+use crate::api::library::loadable;
 use crate::runtime::HasRuntime;
-use crate::{Error, Library, Result};
+use crate::runtime::libraries::Loadable;
+use crate::{Library, Result};
 use angort_abi::{Callback, Plugin};
 use angort_engine::vm::Vm;
 use std::ffi::{CStr, CString};
@@ -14,7 +15,6 @@ use std::fs::File;
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
 /// A library's symbol names come early in its file.
 const BYTES_EXAMINED: u64 = 4 << 20;
@@ -22,9 +22,9 @@ const FOR_THE_ORIGINAL: &str = "it was built for the original C++ Angort, and ne
     angort.h (see docs/plugins.md)";
 
 /// The plugin that `library` means by `name`, which may start with folders.
-pub fn find_plugin(vm: &mut Vm, name: &str) -> Result<Option<Loadable>> {
+pub fn find_plugin(vm: &mut Vm, name: &str) -> angort_engine::Result<Option<Loadable>> {
     let runtime = vm.runtime();
-    if runtime.config.is_sandboxed {
+    if vm.is_sandboxed() {
         return Ok(None);
     }
     let file = format!("{name}.angso");
@@ -38,14 +38,15 @@ pub fn find_plugin(vm: &mut Vm, name: &str) -> Result<Option<Loadable>> {
     };
     let Some(path) = path else { return Ok(None) };
     let refuse = |why: String| {
-        Error::new("ex$library", format!("cannot load the plugin {}: {why}", path.display()))
+        let message = format!("cannot load the plugin {}: {why}", path.display());
+        angort_engine::Error::exception("ex$library", message)
     };
     let whole_path = match earlier {
         Some(earlier) if *earlier == path => path.clone(),
         _ => path.canonicalize().map_err(|error| refuse(error.to_string()))?,
     };
     if earlier == Some(&whole_path) {
-        return Ok(Some(Loadable { name: space.into(), declare: Rc::new(|_| Ok(())) }));
+        return Ok(Some(loadable(space, |_| Ok(()))));
     }
     let is_taken = runtime.names.find_space(space).is_some_and(|id| {
         let space = runtime.names.space(id);
@@ -57,7 +58,7 @@ pub fn find_plugin(vm: &mut Vm, name: &str) -> Result<Option<Loadable>> {
     let init = open(&whole_path).map_err(refuse)?;
     let name = space.to_owned();
     let declare = move |library: &mut Library| initialize(library, init, &name, &whole_path);
-    Ok(Some(Loadable { name: space.into(), declare: Rc::new(declare) }))
+    Ok(Some(loadable(space, declare)))
 }
 
 fn initialize(library: &mut Library, init: Callback, name: &str, path: &Path) -> Result<()> {

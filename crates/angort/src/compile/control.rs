@@ -1,8 +1,8 @@
 //! Conditions, loops and exception handlers.
 
 use super::Compiler;
-use super::lexer::Token;
-use crate::runtime::exceptions::syntax;
+use crate::syntax::lexer::Token;
+use crate::syntax::syntax_error;
 use angort_engine::code::{Builder, Catch, Label, Loop, Op};
 use angort_engine::source::Span;
 use angort_engine::symbols::Symbol;
@@ -42,7 +42,7 @@ impl Control {
             Kind::Loop { .. } => "}",
             Kind::Try { .. } => "endtry",
         };
-        syntax(format!("this '{}' has no '{closer}'", self.span.text())).at(&self.span)
+        syntax_error(format!("this '{}' has no '{closer}'", self.span.text())).at(&self.span)
     }
 }
 
@@ -57,7 +57,7 @@ fn misplaced(word: &str, opener: &str, innermost: Option<&Control>) -> Error {
             place.column
         )
     });
-    syntax(format!("'{word}' has no '{opener}' to go with")).with_help(help)
+    syntax_error(format!("'{word}' has no '{opener}' to go with")).with_help(help)
 }
 
 impl Compiler {
@@ -107,7 +107,7 @@ impl Compiler {
                     _ => None,
                 });
                 let end = end.ok_or_else(|| {
-                    syntax(format!("'{word}' is not inside a loop of this function"))
+                    syntax_error(format!("'{word}' is not inside a loop of this function"))
                 })?;
                 code.emit(if word == "leave" {
                     Op::Jump(end)
@@ -126,7 +126,8 @@ impl Compiler {
                 catches.extend(caught.into_iter().map(|exception| (exception, handler)));
             }
             ("endtry", [.., Control { kind: Kind::Try { end, catches, body }, .. }]) => {
-                let body = body.ok_or_else(|| syntax("a 'try' needs a 'catch' or 'catchall'"))?;
+                let body =
+                    body.ok_or_else(|| syntax_error("a 'try' needs a 'catch' or 'catchall'"))?;
                 // A named exception beats `catchall`, and a later handler an earlier one.
                 catches.reverse();
                 catches.sort_by_key(|(exception, _)| exception.is_none());

@@ -1,10 +1,10 @@
 //! Words that act while compiling.
 
-use super::lexer::{Kind, Token};
 use super::sources::{Inclusion, Source};
 use super::{Compiler, Sequel};
-use crate::runtime::HasRuntime;
-use crate::runtime::exceptions::syntax;
+use crate::runtime::{HasRuntime, help};
+use crate::syntax::lexer::{Kind, Token};
+use crate::syntax::syntax_error;
 use angort_engine::code::Op;
 use angort_engine::source::Span;
 use angort_engine::vm::Vm;
@@ -36,7 +36,10 @@ impl Compiler {
             "compileif" | "elsecompileif" | "endcompileif"
                 if self.functions.len() > 1 || self.is_one_function =>
             {
-                return Err(syntax(format!("'{}' cannot be used inside a function", token.text())));
+                return Err(syntax_error(format!(
+                    "'{}' cannot be used inside a function",
+                    token.text()
+                )));
             }
             "compileif" => {
                 self.function(vm).check_closed()?;
@@ -77,8 +80,8 @@ impl Compiler {
                 if name.kind == Kind::End {
                     return Err(name.unexpected("a word after '??'"));
                 }
-                let help = vm.runtime().names.help(name.text());
-                vm.console.write_output(help.as_bytes())?;
+                let text = help::explain(vm, name.text());
+                vm.console.write_output(text.as_bytes())?;
             }
             "sourceline" => {
                 self.code(vm).emit(Op::Const(Value::integer(token.span.line.number.into())))
@@ -129,7 +132,7 @@ impl Compiler {
     fn find_source(&self, vm: &Vm, file: &str) -> Result<Option<Source>> {
         let (runtime, beside) =
             (vm.runtime(), self.sources.last().and_then(|source| source.folder.as_deref()));
-        let path = if runtime.config.is_sandboxed { None } else { runtime.find_file(file, beside) };
+        let path = if vm.is_sandboxed() { None } else { runtime.find_file(file, beside) };
         match (path, runtime.bundled.iter().find(|(name, _)| name == file)) {
             (Some(path), _) => Source::read(&path).map(Some),
             (_, Some((name, text))) => Ok(Some(Source::new(name, *text))),

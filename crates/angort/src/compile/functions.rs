@@ -1,10 +1,10 @@
 //! Definitions, anonymous functions and constant expressions.
 
 use super::control::Control;
-use super::lexer::{Kind, Token};
 use super::{Compiler, Sequel};
 use crate::runtime::HasRuntime;
-use crate::runtime::exceptions::syntax;
+use crate::syntax::lexer::{Kind, Token};
+use crate::syntax::syntax_error;
 use crate::words::parameters;
 use angort_engine::code::{Builder, Global, Op, Primitive, Role, Var};
 use angort_engine::source::Span;
@@ -79,7 +79,7 @@ impl Function {
             Purpose::Anonymous(span) => (span, ")"),
             Purpose::Constant(span) => (span, ">>"),
         };
-        Err(syntax(format!("this '{}' has no '{closer}'", span.text())).at(span))
+        Err(syntax_error(format!("this '{}' has no '{closer}'", span.text())).at(span))
     }
 
     /// Removes the name of a definition that failed, which would otherwise silently do nothing.
@@ -123,7 +123,7 @@ impl Compiler {
             },
             word @ ("self" | "recurse") => {
                 if self.functions.len() == 1 && !self.is_one_function {
-                    return Err(syntax(format!("'{word}' is not inside a function")));
+                    return Err(syntax_error(format!("'{word}' is not inside a function")));
                 }
                 self.code(vm).emit_all(
                     [Op::This].into_iter().chain((word == "recurse").then_some(Op::Call)),
@@ -142,7 +142,9 @@ impl Compiler {
                 let help = open.and_then(|open| {
                     Some(format!("the function at {} is still open", open.trace.first()?.location))
                 });
-                return Err(syntax("a word cannot be defined inside a function").with_help(help));
+                return Err(
+                    syntax_error("a word cannot be defined inside a function").with_help(help)
+                );
             };
             if let [_, Function { purpose: Purpose::Definition { help, .. }, .. }] =
                 &mut self.functions[..]
@@ -154,8 +156,9 @@ impl Compiler {
         let (name, span) = self.new_name_after(vm, colon)?;
         let names = &mut vm.runtime_mut().names;
         let is_new = names.own(name.text()).is_none();
-        let global =
-            names.declare(name.text(), false).map_err(|error| syntax(&error.message).at(&span))?;
+        let global = names
+            .declare(name.text(), false)
+            .map_err(|error| syntax_error(&error.message).at(&span))?;
         self.flush()?;
         self.function(vm);
         let name: Rc<str> = name.text().into();
@@ -175,7 +178,7 @@ impl Compiler {
             }
             (_, closer) => {
                 function.check_ended()?;
-                return Err(syntax(format!("this '{closer}' has nothing to close")));
+                return Err(syntax_error(format!("this '{closer}' has nothing to close")));
             }
         }
         let Some(Function { code, purpose, .. }) = self.functions.pop() else { return Ok(()) };
@@ -202,7 +205,7 @@ impl Compiler {
     fn variable_list(&mut self, vm: &mut Vm) -> Result<()> {
         let is_line = self.functions.len() == 1 && !self.is_one_function;
         if is_line || !self.code(vm).is_empty() || !self.function(vm).variables.is_empty() {
-            return Err(syntax("a list of variables must be the first thing in a function"));
+            return Err(syntax_error("a list of variables must be the first thing in a function"));
         }
         let mut in_parameters = true;
         loop {
@@ -231,7 +234,7 @@ impl Compiler {
         let (type_name, span) = self.name_after(vm, token)?;
         let at = |error: Error| error.at(&span);
         if !is_parameter {
-            return Err(at(syntax("only parameters can have types")));
+            return Err(at(syntax_error("only parameters can have types")));
         }
         self.code(vm).span = Some(span.clone());
         parameters::compile_check(vm, self.code(vm), var, name, type_name.text()).map_err(at)

@@ -7,22 +7,21 @@
 mod control;
 mod directives;
 mod functions;
-pub mod lexer;
-mod literals;
 mod names;
 mod sources;
 
 pub use sources::Source;
 
-use crate::runtime::HasRuntime;
-use crate::runtime::exceptions::syntax;
 use crate::runtime::namespaces::{Binding, SYNTAX};
+use crate::runtime::{HasRuntime, Runtime};
+use crate::syntax::lexer::{Kind, Lexer, Token};
+use crate::syntax::syntax_error;
 use angort_engine::code::{Builder, Op, Primitive, Role};
 use angort_engine::source::Span;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
+use angort_frontend::word::Moment;
 use functions::{Function, Purpose};
-use lexer::{Kind, Lexer, Token};
 
 /// `eval` can be given a source of any length, so compiling it must heed the limits.
 const STEPS_BETWEEN_CHECKS: usize = 4096;
@@ -184,8 +183,35 @@ impl Compiler {
         if token.kind == Kind::End {
             return self.end_line();
         }
-        let follows_bracket = std::mem::take(&mut self.list_just_opened);
         self.code(vm).span = Some(token.span.clone());
+        if vm.runtime().probed_word.is_none() {
+            return self.compile_token(vm, token);
+        }
+        // A hash's bracket is two tokens.
+        let opens_hash = token.is("[") && self.lexer().clone().accept("%");
+        let name = if opens_hash { "[%" } else { token.text() };
+        self.probed(vm, name, |compiler, vm| compiler.compile_token(vm, token))
+    }
+
+    /// Compiles a use of a name, between the two halves of a probe if the name has one.
+    fn probed(
+        &mut self,
+        vm: &mut Vm,
+        name: &str,
+        compile: impl FnOnce(&mut Compiler, &mut Vm) -> Result<()>,
+    ) -> Result<()> {
+        let Runtime { probed_word, names, .. } = vm.runtime();
+        let Some(word) = probed_word.clone().filter(|word| word.is_meant_by(names, name)) else {
+            return compile(self, vm);
+        };
+        self.code(vm).emit(word.op(Moment::Before));
+        compile(self, vm)?;
+        self.code(vm).emit(word.op(Moment::After));
+        Ok(())
+    }
+
+    fn compile_token(&mut self, vm: &mut Vm, token: &Token) -> Result<()> {
+        let follows_bracket = std::mem::take(&mut self.list_just_opened);
         let op = match (&token.kind, token.text()) {
             (Kind::Number(number), _) => Op::Const((*number).into()),
             (Kind::Text(text), _) => Op::Const(vm.heap().text(text)?),
@@ -239,7 +265,7 @@ impl Compiler {
         {
             Some(Binding::Word(word)) => word.compile(vm.heap(), self.code(vm)),
             _ if token.kind == Kind::Name => self.bare_name(vm, token),
-            _ => Err(syntax(format!("'{}' means nothing here", token.text()))),
+            _ => Err(syntax_error(format!("'{}' means nothing here", token.text()))),
         }
     }
 
@@ -269,37 +295,3 @@ impl Compiler {
         Ok(())
     }
 }
-
-/// Words that cannot be names, besides the operators in the syntax namespace.
-pub const KEYWORDS: &[&str] = &[
-    "if",
-    "else",
-    "then",
-    "cases",
-    "case",
-    "otherwise",
-    "each",
-    "leave",
-    "ifleave",
-    "try",
-    "catch",
-    "catchall",
-    "endtry",
-    "yield",
-    "recurse",
-    "self",
-    "global",
-    "const",
-    "package",
-    "private",
-    "public",
-    "with",
-    "endwith",
-    "include",
-    "includeifexists",
-    "require",
-    "compileif",
-    "elsecompileif",
-    "endcompileif",
-    "sourceline",
-];

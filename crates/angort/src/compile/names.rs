@@ -1,11 +1,12 @@
 //! Names: variables, globals and words.
 
+use super::Compiler;
 use super::functions::Purpose;
-use super::lexer::Token;
-use super::{Compiler, KEYWORDS};
 use crate::runtime::HasRuntime;
-use crate::runtime::exceptions::syntax;
 use crate::runtime::namespaces::{Binding, SYNTAX};
+use crate::syntax::keywords;
+use crate::syntax::lexer::Token;
+use crate::syntax::syntax_error;
 use angort_engine::code::{Op, Primitive, Var};
 use angort_engine::error::suggest;
 use angort_engine::source::Span;
@@ -16,12 +17,14 @@ impl Compiler {
     /// As [`Compiler::name_after`], for a name that is being given a meaning.
     pub(super) fn new_name_after(&mut self, vm: &mut Vm, lead: &Token) -> Result<(Token, Span)> {
         let (name, span) = self.name_after(vm, lead)?;
-        if KEYWORDS.contains(&name.text())
+        if keywords::is_reserved(name.text())
             || vm.runtime().names.space(SYNTAX).entries.contains_key(name.text())
         {
-            return Err(
-                syntax(format!("'{}' is reserved, and cannot be redefined", name.text())).at(&span)
-            );
+            return Err(syntax_error(format!(
+                "'{}' is reserved, and cannot be redefined",
+                name.text()
+            ))
+            .at(&span));
         }
         Ok((name, span))
     }
@@ -31,7 +34,7 @@ impl Compiler {
         let is_const = keyword.text() == "const";
         if is_const && self.is_defining() {
             let help = "'defconst' makes a constant when the word runs".to_owned();
-            return Err(syntax("'const' cannot be used inside a definition").with_help(help));
+            return Err(syntax_error("'const' cannot be used inside a definition").with_help(help));
         }
         let (name, span) = self.new_name_after(vm, keyword)?;
         let global =
@@ -58,7 +61,9 @@ impl Compiler {
             Some(Binding::Word(word)) => return word.compile(vm.heap(), self.code(vm)),
             Some(Binding::Global(global)) => Op::RunGlobal(global),
             Some(Binding::Property { .. }) => {
-                return Err(syntax(format!("'{name}' is a property: write ?{name} or !{name}")));
+                return Err(syntax_error(format!(
+                    "'{name}' is a property: write ?{name} or !{name}"
+                )));
             }
             None if vm.runtime().barewords => Op::Const(Value::symbol(vm.symbol(name))),
             None => return Err(self.unknown(vm, "word", name)),
@@ -72,13 +77,16 @@ impl Compiler {
         let (name, span) = self.name_after(vm, sigil)?;
         let (get, set) =
             self.accessors(vm, sigil.text(), name.text()).map_err(|error| error.at(&span))?;
+        let is_property = matches!(get, Op::Builtin(_));
         let step = Op::Apply(Primitive::Increment(if sigil.is("!+") { 1 } else { -1 }));
         let ops = match (sigil.text(), set) {
             ("?", _) => vec![get],
             ("!", Some(set)) => vec![set],
             (_, Some(set @ (Op::Set(_) | Op::SetGlobal(_)))) => vec![get, step, set],
             (_, Some(_)) => {
-                return Err(syntax("a property cannot be incremented or decremented").at(&span));
+                return Err(
+                    syntax_error("a property cannot be incremented or decremented").at(&span)
+                );
             }
             (_, None) => {
                 let message = format!("'{}' is a constant, and cannot be changed", name.text());
@@ -86,8 +94,12 @@ impl Compiler {
             }
         };
         self.code(vm).span = Some(span);
-        self.code(vm).emit_all(ops);
-        Ok(())
+        let emit = |compiler: &mut Compiler, vm: &mut Vm| {
+            compiler.code(vm).emit_all(ops);
+            Ok(())
+        };
+        // Only a property runs here: any other word is merely pushed.
+        if is_property { self.probed(vm, name.text(), emit) } else { emit(self, vm) }
     }
 
     /// The operations that read a name and, unless it is constant, write it.
@@ -116,7 +128,7 @@ impl Compiler {
 
     fn unknown(&self, vm: &Vm, kind: &str, name: &str) -> Error {
         let help = name.chars().find_map(pasted_character).or_else(|| self.advice(vm, kind, name));
-        syntax(format!("unknown {kind} '{name}'")).with_help(help)
+        syntax_error(format!("unknown {kind} '{name}'")).with_help(help)
     }
 
     fn advice(&self, vm: &Vm, kind: &str, name: &str) -> Option<String> {
@@ -148,7 +160,7 @@ impl Compiler {
             .iter()
             .find(|other| other.split_once('$').is_some_and(|(_, bare)| bare == name));
         let known =
-            variables().chain(visible.iter().map(String::as_str)).chain(KEYWORDS.iter().copied());
+            variables().chain(visible.iter().map(String::as_str)).chain(keywords::reserved_names());
         let declare = || {
             format!("declare it between | | or with 'global {name}', or give it a capital letter")
         };

@@ -1,10 +1,10 @@
 //! The line level: files, heredocs and conditional compilation.
 
 use super::Compiler;
-use super::lexer::Lexer;
 use crate::runtime::HasRuntime;
-use crate::runtime::exceptions::syntax;
 use crate::runtime::namespaces::SpaceId;
+use crate::syntax::lexer::{Lexer, opens_heredoc};
+use crate::syntax::syntax_error;
 use angort_engine::code::Op;
 use angort_engine::source::{Line, Span, decode, split_line};
 use angort_engine::vm::Vm;
@@ -111,10 +111,10 @@ impl Source {
     fn check_closed(&self) -> Result<()> {
         if let Some((span, _)) = &self.heredoc {
             let help = format!("end it with a line that is exactly {}", span.text());
-            return Err(syntax("this heredoc is never closed").with_help(help).at(span));
+            return Err(syntax_error("this heredoc is never closed").with_help(help).at(span));
         }
         self.conditions.last().map_or(Ok(()), |(span, _)| {
-            Err(syntax("this 'compileif' has no 'endcompileif'").at(span))
+            Err(syntax_error("this 'compileif' has no 'endcompileif'").at(span))
         })
     }
 }
@@ -164,7 +164,7 @@ impl Compiler {
             }
         } else if let Some((_, lines)) = &mut source.heredoc {
             lines.push(line.text.clone());
-        } else if line.text.starts_with("--") {
+        } else if opens_heredoc(&line.text) {
             source.heredoc = Some((Span { bytes: 0..line.text.len(), line }, Vec::new()));
         } else if !source.is_skipping() || source.ends_skipping(&line) {
             source.lexer = Some(Lexer::new(line));
@@ -215,7 +215,7 @@ impl Compiler {
     pub(super) fn close_condition(&mut self, word: &str, reopen: bool) -> Result<()> {
         let condition = self.sources.last_mut().and_then(|source| source.conditions.pop());
         let (span, held) =
-            condition.ok_or_else(|| syntax(format!("'{word}' has no 'compileif'")))?;
+            condition.ok_or_else(|| syntax_error(format!("'{word}' has no 'compileif'")))?;
         if reopen {
             self.open_condition(span, !held);
         }

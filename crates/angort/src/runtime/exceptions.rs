@@ -47,7 +47,3 @@ pub fn out_of_range(index: i64, len: usize, collection: &str) -> Error {
     };
     complaint("ex$outofrange", predicate)
 }
-
-pub fn syntax(message: impl Into<String>) -> Error {
-    Error::exception("ex$syntax", message)
-}

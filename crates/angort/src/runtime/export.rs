@@ -1,8 +1,7 @@
 //! How words, globals and namespaces cross in a snapshot: by name.
 
 use super::namespaces::{Binding, Entry, SYNTAX, Space, SpaceId};
-use super::{HasRuntime, display};
-use crate::words::namespaces::load_library;
+use super::{HasRuntime, display, libraries};
 use angort_engine::code::{Builtin, Global};
 use angort_engine::snapshot::{ExportedGlobal, Exporter, Maker, Rebuilder};
 use angort_engine::vm::Vm;
@@ -32,7 +31,7 @@ impl SpaceName {
     fn open(&self, vm: &mut Vm) -> Result<SpaceId> {
         match self.name.as_str() {
             "" => Ok(SYNTAX),
-            name if self.is_library => load_library(vm, name),
+            name if self.is_library => libraries::load(vm, name),
             name => Ok(vm.runtime_mut().names.find_or_create(name.to_owned().into())),
         }
     }

@@ -4,14 +4,16 @@ pub mod coerce;
 pub mod display;
 pub mod exceptions;
 pub mod export;
+pub mod help;
+pub mod libraries;
 pub mod namespaces;
 pub mod operators;
 pub mod printf;
+pub mod probe;
 pub mod search_path;
 pub mod structure;
 
 use crate::api::host_type::Hosted;
-use crate::api::library::Loadable;
 use angort_engine::Tag;
 use angort_engine::code::Primitive;
 use angort_engine::platform::signals::{self, Trap};
@@ -46,7 +48,8 @@ pub struct Runtime {
     pub raw_args: Vec<String>,
     pub raw_args_list: Value,
     pub prompt: Value,
-    pub(crate) libraries: Vec<Loadable>,
+    pub libraries: Vec<libraries::Loadable>,
+    pub plugin_loader: Option<libraries::PluginLoader>,
     pub(crate) native: crate::capi::Native,
     /// Source files built into the host, by name.
     pub bundled: Vec<(String, &'static str)>,
@@ -55,6 +58,7 @@ pub struct Runtime {
     pub type_symbols: Vec<(Tag, Symbol)>,
     pub echo_lines: bool,
     pub trace_tokens: bool,
+    pub probed_word: Option<probe::ProbedWord>,
 }
 
 #[derive(Default)]
@@ -70,12 +74,7 @@ pub trait HasRuntime {
     fn runtime_mut(&mut self) -> &mut Runtime;
 
     /// Fails in a sandbox. `what` completes "a sandboxed interpreter cannot …".
-    fn require_access(&self, what: &str) -> Result<()> {
-        if !self.runtime().config.is_sandboxed {
-            return Ok(());
-        }
-        Err(Error::exception("ex$notsup", format!("a sandboxed interpreter cannot {what}")))
-    }
+    fn require_access(&self, what: &str) -> Result<()>;
 }
 
 impl HasRuntime for Vm {
@@ -87,6 +86,13 @@ impl HasRuntime for Vm {
     #[inline]
     fn runtime_mut(&mut self) -> &mut Runtime {
         self.state_mut()
+    }
+
+    fn require_access(&self, what: &str) -> Result<()> {
+        if !self.is_sandboxed() {
+            return Ok(());
+        }
+        Err(Error::exception("ex$notsup", format!("a sandboxed interpreter cannot {what}")))
     }
 }
 

@@ -1,6 +1,5 @@
 //! Names: where they are defined, and which of them a program can see.
 
-use crate::compile::KEYWORDS;
 use angort_engine::code::{Builder, Builtin, Global, Op, Role};
 use angort_engine::error::suggest;
 use angort_engine::heap::{Charge, Heap};
@@ -105,6 +104,13 @@ pub struct Space {
     pub is_declared: bool,
 }
 
+impl Space {
+    pub fn public_entries(&self) -> impl Iterator<Item = (&str, &Entry)> {
+        let public = self.entries.iter().filter(|(_, entry)| !entry.is_private);
+        public.map(|(name, entry)| (name.as_ref(), entry))
+    }
+}
+
 pub struct Namespaces {
     spaces: Vec<Space>,
     /// Aliases too.
@@ -165,7 +171,7 @@ impl Namespaces {
 
     pub fn require_space(&self, name: &str) -> Result<SpaceId> {
         self.find_space(name).ok_or_else(|| {
-            let help = angort_engine::error::suggest(name, self.by_name.keys().map(AsRef::as_ref));
+            let help = suggest(name, self.by_name.keys().map(AsRef::as_ref));
             Error::exception("ex$notfound", format!("there is no namespace called '{name}'"))
                 .with_help(help)
         })
@@ -216,7 +222,7 @@ impl Namespaces {
     pub fn entry_in(&self, id: SpaceId, name: &str) -> Result<&Entry> {
         let space = self.space(id);
         space.entries.get(name).ok_or_else(|| {
-            let help = angort_engine::error::suggest(name, space.entries.keys().map(AsRef::as_ref));
+            let help = suggest(name, space.entries.keys().map(AsRef::as_ref));
             let message = format!("there is no '{name}' in the namespace '{}'", space.name);
             Error::exception("ex$notfound", message).with_help(help)
         })
@@ -250,6 +256,11 @@ impl Namespaces {
             spaces.find_map(|space| space.entries.get(name).filter(|entry| !entry.is_private))
         };
         self.own(name).or_else(imported).or_else(with)
+    }
+
+    /// As [`Self::resolve`], but it finds the operators too.
+    pub fn meaning_of(&self, name: &str) -> Option<&Entry> {
+        self.space(SYNTAX).entries.get(name).or_else(|| self.resolve(name))
     }
 
     pub fn replace(&mut self, id: SpaceId, name: Text, entry: Entry) -> &mut Entry {
@@ -296,21 +307,6 @@ impl Namespaces {
         names.sort_unstable();
         names.dedup();
         names
-    }
-
-    /// What `??name` prints.
-    pub fn help(&self, name: &str) -> String {
-        let entry = self.space(SYNTAX).entries.get(name).or_else(|| self.resolve(name));
-        let help = match entry {
-            Some(entry) if entry.help.is_empty() => "no help found".into(),
-            Some(entry) => entry.help.to_string(),
-            None if KEYWORDS.contains(&name) => "a keyword; see the language reference".into(),
-            None => match suggest(name, self.visible_names().iter().map(String::as_str)) {
-                Some(suggestion) => format!("no such word; {suggestion}"),
-                None => "no such word".into(),
-            },
-        };
-        format!("{name}: {help}\n")
     }
 }
 

@@ -3,7 +3,7 @@
 use super::arguments::{AsInteger, AsText};
 use super::globals;
 use crate::runtime::exceptions::mismatch;
-use crate::runtime::{HasRuntime, display};
+use crate::runtime::{HasRuntime, display, help};
 use crate::{Context, Library};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
@@ -80,9 +80,9 @@ fn declare_collector(lib: &mut Library) {
 fn declare_help(lib: &mut Library) {
     lib.word(
         "help",
-        "(name --) Prints a word's help, as ??name does.",
+        "(name --) Prints a word's help in one line; ??name says more.",
         |cx: &mut Context, AsText(name): AsText| {
-            cx.write_output(cx.vm.runtime().names.help(name).as_bytes())
+            cx.write_output(help::brief(&cx.vm.runtime().names, name).as_bytes())
         },
     )
     .example(":go :'(--) sets off' ; 'go' help", "go: (--) sets off");

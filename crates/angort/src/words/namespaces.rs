@@ -2,14 +2,13 @@
 
 use super::arguments::{AsText, space_in};
 use super::globals;
-use crate::api::library::declare_in;
-use crate::runtime::exceptions::{mismatch, syntax};
+use crate::runtime::exceptions::mismatch;
 use crate::runtime::namespaces::SpaceId;
-use crate::runtime::{HasRuntime, display};
-use crate::{Context, Library, capi};
-use angort_engine::error::suggest;
+use crate::runtime::{HasRuntime, display, libraries};
+use crate::syntax::syntax_error;
+use crate::{Context, Library};
+use angort_engine::Result;
 use angort_engine::vm::Vm;
-use angort_engine::{Error, Result};
 
 pub fn declare(lib: &mut Library) {
     lib.word(
@@ -92,7 +91,7 @@ pub fn declare(lib: &mut Library) {
         .example("package gears :top 5; endpackage drop\ngears$top .", "5");
     let help =
         "(name -- namespace) Loads a library, once. Its words can be used from the next line.";
-    lib.word("library", help, |cx: &mut Context, name: &str| load_library(cx.vm, name))
+    lib.word("library", help, |cx: &mut Context, name: &str| libraries::load(cx.vm, name))
         .example("try `nowhere library catch:ex$notfound . drop endtry", "ex$notfound");
     let help = "(bool --) Does nothing: it once chose whether libraries announce themselves.";
     lib.word("setshowinit", help, |_: bool| ()).example("0 setshowinit", "");
@@ -128,31 +127,5 @@ fn end_package(cx: &mut Context) -> Result<SpaceId> {
     names
         .open
         .pop_if(|_| has_package)
-        .ok_or_else(|| syntax("'endpackage' has no 'package' to go with"))
-}
-
-pub fn load_library(vm: &mut Vm, name: &str) -> Result<SpaceId> {
-    let built_in = vm.runtime().libraries.iter().rfind(|library| library.name == name).cloned();
-    let library = match built_in {
-        Some(library) => library,
-        None => capi::find_plugin(vm, name)?.ok_or_else(|| no_such_library(vm, name))?,
-    };
-    let id = vm.runtime_mut().names.find_or_create(library.name.into());
-    if !vm.runtime().names.space(id).is_declared {
-        declare_in(vm, id, |words| (library.declare)(words))?;
-        let space = vm.runtime_mut().names.space_mut(id);
-        (space.is_declared, space.is_loaded) = (true, true);
-    }
-    Ok(id)
-}
-
-fn no_such_library(vm: &Vm, name: &str) -> Error {
-    let runtime = vm.runtime();
-    let plugins = match runtime.config.is_sandboxed {
-        true => "a sandboxed interpreter cannot load plugins".into(),
-        false => format!("no {name}.angso is on the search path, {}", runtime.search_path),
-    };
-    let similar = suggest(name, runtime.libraries.iter().map(|library| library.name.as_str()));
-    Error::exception("ex$notfound", format!("there is no library called '{name}'"))
-        .with_help(similar.unwrap_or(plugins))
+        .ok_or_else(|| syntax_error("'endpackage' has no 'package' to go with"))
 }

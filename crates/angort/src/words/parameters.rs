@@ -3,8 +3,8 @@
 use super::step;
 use crate::Context;
 use crate::runtime::display::{self, TYPE_NAMES};
-use crate::runtime::exceptions::syntax;
 use crate::runtime::{HasRuntime, coerce};
+use crate::syntax::syntax_error;
 use angort_engine::code::{Builder, Op, Primitive, Var};
 use angort_engine::error::suggest;
 use angort_engine::vm::Vm;
@@ -21,7 +21,9 @@ pub fn compile_check(
     let host_types = vm.runtime().host_types.iter().map(AsRef::as_ref);
     let known = TYPE_NAMES.iter().copied().chain(["numeric", "stringstrict"]).chain(host_types);
     if !known.clone().any(|known| known == wanted) {
-        return Err(syntax(format!("unknown type '{wanted}'")).with_help(suggest(wanted, known)));
+        return Err(
+            syntax_error(format!("unknown type '{wanted}'")).with_help(suggest(wanted, known))
+        );
     }
     let done = code.label();
     for tag in accepted_as_is(wanted) {

@@ -2,6 +2,7 @@
 
 #[path = "../../../../tests/support/captured.rs"]
 mod captured;
+mod frontend;
 mod host_types;
 mod limits;
 #[cfg(feature = "serde")]

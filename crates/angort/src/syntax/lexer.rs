@@ -1,10 +1,11 @@
 //! The tokens of one line.
 
 use super::literals;
-use crate::runtime::exceptions::syntax;
+use super::syntax_error;
 use angort_engine::number::Number;
 use angort_engine::source::{Line, Span};
 use angort_engine::{Error, Result};
+use std::ops::Range;
 use std::rc::Rc;
 
 const PAIRS: [&str; 10] = ["!=", "<=", ">=", "?`", "!`", "!+", "!-", "<<", ">>", "??"];
@@ -40,7 +41,7 @@ impl Token {
             Kind::End => "the end of the line".into(),
             _ => format!("'{}'", self.text()),
         };
-        syntax(format!("expected {wanted}, but found {found}")).at(&self.span)
+        syntax_error(format!("expected {wanted}, but found {found}")).at(&self.span)
     }
 }
 
@@ -65,10 +66,6 @@ impl Lexer {
         Span { line: self.line.clone(), bytes: self.at - length..self.at }
     }
 
-    fn token(&mut self, kind: Kind, length: usize) -> Token {
-        Token { kind, span: self.span(length) }
-    }
-
     /// Takes the next token if it is this punctuation.
     pub fn accept(&mut self, punctuation: &str) -> bool {
         let mut ahead = self.clone();
@@ -80,37 +77,50 @@ impl Lexer {
     }
 
     pub fn next(&mut self) -> Result<Token> {
-        let line = self.line.clone();
-        // A byte-order mark turns up mid-file when files are joined.
-        let rest =
-            line.text[self.at..].trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
-        self.at = line.text.len() - rest.len();
-        let Some(first) = rest.chars().next().filter(|first| *first != '#') else {
-            return Ok(self.token(Kind::End, 0));
-        };
-        if PAIRS.iter().any(|pair| rest.starts_with(pair)) {
-            return Ok(self.token(Kind::Punctuation, 2));
-        }
-        match (first, word_length(rest)) {
-            ('"' | '\'', _) => match literals::string(rest) {
-                Ok((text, length)) => Ok(self.token(Kind::Text(text), length)),
-                Err((error, bytes)) => {
-                    self.at += bytes.start;
-                    Err(error.at(&self.span(bytes.len())))
-                }
-            },
-            _ if let Some(message) = angort_engine::error::curly_quote(first) => {
-                Err(syntax(message).at(&self.span(first.len_utf8())))
+        let rest = skip_space(&self.line.text[self.at..]);
+        self.at = self.line.text.len() - rest.len();
+        match scan(rest) {
+            Ok((kind, length)) => Ok(Token { kind, span: self.span(length) }),
+            Err((error, bytes)) => {
+                self.at += bytes.start;
+                Err(error.at(&self.span(bytes.len())))
             }
-            (_, 0) => Ok(self.token(Kind::Punctuation, 1)),
-            ('0'..='9' | '-' | '.', length) => {
-                let length = length + exponent_length(rest, length);
-                let span = self.span(length);
-                let number = literals::number(&rest[..length]).map_err(|error| error.at(&span))?;
-                Ok(Token { kind: number.map_or(Kind::Name, Kind::Number), span })
-            }
-            (_, length) => Ok(self.token(Kind::Name, length)),
         }
+    }
+}
+
+pub fn opens_heredoc(line: &str) -> bool {
+    line.starts_with("--")
+}
+
+pub(super) fn skip_space(text: &str) -> &str {
+    // A byte-order mark turns up mid-file when files are joined.
+    text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
+}
+
+/// The token that the rest of a line starts with, and its length. An error comes with the bytes at
+/// fault.
+pub(super) fn scan(text: &str) -> Result<(Kind, usize), (Error, Range<usize>)> {
+    let Some(first) = text.chars().next().filter(|first| *first != '#') else {
+        return Ok((Kind::End, 0));
+    };
+    if PAIRS.iter().any(|pair| text.starts_with(pair)) {
+        return Ok((Kind::Punctuation, 2));
+    }
+    if first == '"' || first == '\'' {
+        return literals::string(text).map(|(string, length)| (Kind::Text(string), length));
+    }
+    if let Some(message) = angort_engine::error::curly_quote(first) {
+        return Err((syntax_error(message), 0..first.len_utf8()));
+    }
+    match (first, word_length(text)) {
+        (_, 0) => Ok((Kind::Punctuation, 1)),
+        ('0'..='9' | '-' | '.', length) => {
+            let length = length + exponent_length(text, length);
+            let number = literals::number(&text[..length]).map_err(|error| (error, 0..length))?;
+            Ok((number.map_or(Kind::Name, Kind::Number), length))
+        }
+        (_, length) => Ok((Kind::Name, length)),
     }
 }
 

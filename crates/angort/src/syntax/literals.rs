@@ -1,6 +1,6 @@
 //! Numbers and strings in source text.
 
-use crate::runtime::exceptions::syntax;
+use super::syntax_error;
 use angort_engine::number::Number;
 use angort_engine::{Error, Result};
 use std::num::IntErrorKind;
@@ -19,7 +19,7 @@ pub fn number(word: &str) -> Result<Option<Number>> {
         _ => (unsigned, 10),
     };
     let is_negative = unsigned.len() < body.len();
-    let too_big = || syntax(format!("{word} does not fit in 64 bits"));
+    let too_big = || syntax_error(format!("{word} does not fit in 64 bits"));
     match u64::from_str_radix(digits, base) {
         Ok(size) => {
             let exact =
@@ -34,8 +34,8 @@ pub fn number(word: &str) -> Result<Option<Number>> {
         Err(error) if *error.kind() == IntErrorKind::PosOverflow => return Err(too_big()),
         Err(_) => {}
     }
-    let real = &body[..body.len() - unsigned.len() + digits.len()];
-    let is_double = is_wide || digits.len() < unsigned.len();
+    let real = body.strip_suffix(['d', 'D']).unwrap_or(body);
+    let is_double = is_wide || real.len() < body.len();
     match (base, real.parse(), real.parse()) {
         (10, Ok(x), _) if is_double => Ok(Some(Number::Double(x))),
         (10, _, Ok(x)) => Ok(Some(Number::Float(x))),
@@ -43,7 +43,7 @@ pub fn number(word: &str) -> Result<Option<Number>> {
             let help = word[1..]
                 .contains('-')
                 .then(|| "to subtract, write the sign last: 3 2 -".to_owned());
-            Err(syntax(format!("'{word}' is not a number")).with_help(help))
+            Err(syntax_error(format!("'{word}' is not a number")).with_help(help))
         }
         _ => Ok(None),
     }
@@ -58,7 +58,7 @@ pub fn string(source: &str) -> Result<(String, usize), (Error, Range<usize>)> {
             [] | [b'\\'] => {
                 let help = "a string ends on its own line; a heredoc can span several".to_owned();
                 return Err((
-                    syntax("this string is never closed").with_help(help),
+                    syntax_error("this string is never closed").with_help(help),
                     0..source.len(),
                 ));
             }
@@ -73,7 +73,7 @@ pub fn string(source: &str) -> Result<(String, usize), (Error, Range<usize>)> {
             [b'\\', ..] => {
                 let end = source.ceil_char_boundary(at + 2);
                 let help = r#"the escapes are \n \t \r \\ \" \' and three octal digits"#.to_owned();
-                let error = syntax(format!("'{}' is not an escape", &source[at..end]));
+                let error = syntax_error(format!("'{}' is not an escape", &source[at..end]));
                 return Err((error.with_help(help), at..end));
             }
             [byte, ..] => (byte, 1),
@@ -81,6 +81,16 @@ pub fn string(source: &str) -> Result<(String, usize), (Error, Range<usize>)> {
         text.push(byte);
         at += length;
     }
+}
+
+/// The length of the string that `source` starts with, whatever its escapes, if it is closed.
+pub fn string_length(source: &str) -> Option<usize> {
+    let bytes = source.as_bytes();
+    let mut at = 1;
+    while *bytes.get(at)? != bytes[0] {
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    }
+    Some(at + 1)
 }
 
 /// Octal escapes are bytes of UTF-8 where they spell a character, and otherwise Latin-1.
