@@ -9,6 +9,9 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+/// Whether this build can compile to machine code.
+pub const HAS_NATIVE_TIER: bool = cfg!(feature = "native");
+
 /// When code is compiled to machine code. Without the `native` feature it never is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

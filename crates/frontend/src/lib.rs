@@ -21,5 +21,5 @@ pub mod token;
 pub mod waiting;
 pub mod word;
 
-pub use config::{Config, Jit, Sink};
+pub use config::{Config, HAS_NATIVE_TIER, Jit, Sink};
 pub use language::{Descriptor, Frontend, Origin};

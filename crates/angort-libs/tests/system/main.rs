@@ -1,7 +1,5 @@
 //! The libraries that reach outside the interpreter, with this test as the other end.
 
-#[path = "../../../../tests/support/captured.rs"]
-mod captured;
 mod limits;
 mod serial;
 mod udp;

@@ -1,6 +1,6 @@
-use crate::captured::Captured;
 use crate::{exception, interpreter};
 use angort::{Interpreter, Options};
+use angort_testkit::Captured;
 use rustix::pty::{self, OpenptFlags};
 use std::fs::File;
 use std::io::{Read, Write};

@@ -1,7 +1,5 @@
 //! The embedding API as a host uses it, in one binary so that it is linked once.
 
-#[path = "../../../../tests/support/captured.rs"]
-mod captured;
 mod frontend;
 mod host_types;
 mod limits;

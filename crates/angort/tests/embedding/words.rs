@@ -1,8 +1,8 @@
 //! Words, host state, calls both ways, errors and streams.
 
-use crate::captured::Captured;
 use crate::{assert_fails, failure, tiers, value_of};
 use angort::{Context, Error, ErrorKind, Interpreter, Result, Symbol, Value};
+use angort_testkit::Captured;
 
 #[test]
 fn closures_convert_their_arguments_and_results() {

@@ -1,8 +1,8 @@
 //! The examples in the docs that need a shell, files or a terminal. `scripts` runs the others.
 
 use crate::pty::Terminal;
-use crate::runner::repository;
 use crate::workplace::{ANGORT, OFORTH, Ran, Workplace};
+use angort_testkit::repository;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 

@@ -1,7 +1,7 @@
 //! The Oforth and Listack programs in `examples/`. `scripts` checks Angort's.
 
-use crate::runner::files;
 use crate::workplace::{LISTACK, OFORTH, Ran, Workplace};
+use angort_testkit::files;
 
 #[test]
 fn each_prints_what_is_recorded_beside_it() {

@@ -3,7 +3,9 @@
 //! They aim at the optimiser: types that change in hot loops, overflow, redefinition, exceptions,
 //! closures, generators and uneven stacks. `SEEDS=0..5000 cargo test generated` runs more of them.
 
-use crate::runner::{Mode, Program, assert_no_faults, interpreter};
+use crate::runner::suite;
+use angort_testkit::grammar::seeds;
+use angort_testkit::{Mode, Program};
 use std::fmt::Write;
 
 const WORDS: usize = 4;
@@ -75,13 +77,13 @@ const NUMBERS: &[&str] = &[
     "0 N abs 2 min 2.5 0.7 frange each {i +}",
     "[% `a 1, `b N, `c ?l, `d 4, `e N, `b 6] dup ?`e swap len +",
     "[N] \"1 +\" eval",
-    "gccount",
-    "?l rct",
+    "gc gccount",
+    "?l gc rct",
     "?p?`x",
     "R?`y",
     "R dup ?`x swap ?`y -",
     "R ?`o len",
-    "R rct",
+    "R gc rct",
     "[N,N] snd",
     "[N,?s,?l] dup len swap third len +",
     "0 N toint 5 % 3 range each {i +}",
@@ -270,7 +272,7 @@ impl Generator {
 }
 
 fn program(seed: u64) -> Program {
-    let text = "-1 !autogc 0 !Total none !Other :word0 |a,b:| ?a ?b -;\n".into();
+    let text = "0 !Total none !Other :word0 |a,b:| ?a ?b -;\n".into();
     let mut generator =
         Generator { state: seed.wrapping_mul(0x9e37_79b9_7f4a_7c15), defined: 0, text };
     (1..=WORDS).for_each(|word| generator.define(word));
@@ -281,29 +283,9 @@ fn program(seed: u64) -> Program {
     Program { name: format!("seed {seed}"), source: generator.text, ..Program::default() }
 }
 
-fn seeds() -> std::ops::Range<u64> {
-    let parse = |text: String| {
-        text.split_once("..").and_then(|(a, b)| Some(a.parse().ok()?..b.parse().ok()?))
-    };
-    std::env::var("SEEDS").ok().and_then(parse).unwrap_or(0..12)
-}
-
 #[test]
 fn every_mode_agrees() {
-    assert_no_faults(seeds().map(program).map(|program| {
-        let result = program.run_everywhere().and_then(|outcome| outcome.error.map_or(Ok(()), Err));
-        (program.name.clone(), result.map_err(|fault| format!("{fault}\nin\n{}", program.source)))
-    }));
-}
-
-/// Without this, the comparison above could pass with the native tier doing nothing.
-#[test]
-fn the_modes_really_differ() {
-    for mode in crate::runner::MODES {
-        let (Mode::Tier(jit) | Mode::Stressed(jit)) = *mode;
-        let mut angort = interpreter(jit);
-        angort.run(":f 1 +; 0 5 each {f} drop").unwrap();
-        let is_eager = matches!(jit, angort::Jit::Always | angort::Jit::Hasty);
-        assert_eq!(angort.compiled_units() > 0, is_eager, "{mode:?}");
-    }
+    let tally = suite().check_generated(seeds(12), |seed| Some(program(seed)));
+    tally.0.iter().for_each(|agreement| assert_eq!(agreement.outcome.failure, None));
+    tally.assert_compiled(Mode::EARLY, 100);
 }

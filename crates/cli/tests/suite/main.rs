@@ -1,7 +1,5 @@
 //! Everything that runs whole programs, in one binary so that it is linked once.
 
-#[path = "../../../../tests/support/captured.rs"]
-mod captured;
 mod command;
 mod debugger;
 mod docs;

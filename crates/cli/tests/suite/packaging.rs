@@ -1,7 +1,7 @@
 //! The man pages and shell completions that `scripts/describe` makes from each command's help.
 
-use crate::runner::repository;
 use crate::workplace::{COMMANDS, OFORTH, Ran, Workplace, assert_mentions};
+use angort_testkit::repository;
 
 fn describe(format: &str, command: &str) -> String {
     let script = repository().join("scripts/describe");

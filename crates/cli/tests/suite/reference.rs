@@ -2,8 +2,9 @@
 //!
 //! `UPDATE_DOCS=1 cargo test` writes the pages afresh.
 
-use crate::runner::{Program, assert_no_faults, interpreter, repository};
-use angort::{Interpreter, Jit, LibraryInfo, WordInfo};
+use crate::runner::suite;
+use angort::{Interpreter, LibraryInfo, WordInfo};
+use angort_testkit::{Program, check_each, repository};
 use std::fmt::Write;
 
 const WORDS_INTRODUCTION: &str = "\
@@ -17,12 +18,14 @@ This page is generated from the words' declarations, and the tests run every exa
 ";
 
 /// `prelude` goes before each example. An expected output may end in `...`.
-pub fn check_examples(libraries: &[LibraryInfo], prelude: impl Fn(&LibraryInfo) -> String) {
+pub fn check_examples(libraries: &[LibraryInfo], prelude: impl Fn(&LibraryInfo) -> String + Sync) {
     let words =
         libraries.iter().flat_map(|library| library.words.iter().map(move |word| (library, word)));
-    assert_no_faults(words.map(|(library, word)| {
-        (format!("{}${}", library.name, word.name), check_example(word, prelude(library)))
-    }));
+    check_each(
+        &words.collect::<Vec<_>>(),
+        |(library, word)| format!("{}${}", library.name, word.name),
+        |(library, word)| check_example(word, prelude(library)),
+    );
 }
 
 fn check_example(word: &WordInfo, prelude: String) -> Result<(), String> {
@@ -30,12 +33,11 @@ fn check_example(word: &WordInfo, prelude: String) -> Result<(), String> {
     if word.help.is_empty() || !code.contains(&word.name) {
         return Err("needs help, and an example that uses it".into());
     }
-    let outcome = Program { name: "example".into(), source: prelude + code, ..Program::default() }
-        .run_everywhere()?;
+    let outcome = suite().compare(&Program::new("example", prelude + code))?.outcome;
     let output = outcome.output.strip_suffix('\n').unwrap_or(&outcome.output);
     let matches =
         wanted.strip_suffix("...").map_or(output == wanted, |start| output.starts_with(start));
-    if matches && outcome.error.is_none() && outcome.stack.is_empty() {
+    if matches && outcome.failure.is_none() && outcome.stack.is_empty() {
         Ok(())
     } else {
         Err(format!("wanted {wanted:?}, but got {outcome:#?}"))
@@ -117,7 +119,8 @@ This page is generated from the words' declarations, and the tests run every exa
 ";
 
 fn libraries() -> Vec<LibraryInfo> {
-    let mut angort = interpreter(Jit::Never);
+    let mut angort = Interpreter::new();
+    angort_libs::install(&mut angort);
     angort_libs::names().for_each(|name| angort.call::<()>("library", name).unwrap());
     let all = angort.documentation().into_iter();
     all.filter(|library| angort_libs::names().any(|name| name == library.name)).collect()

@@ -3,8 +3,8 @@
 //! They run long enough for machine code to trust what it has seen, and then a type changes, an Int
 //! overflows or a word is defined again. `SEEDS=0..500` runs more of them.
 
-use crate::grammar::{Random, Rule, seeds};
 use crate::runner::{self, ALL};
+use angort_testkit::grammar::{Random, Rule, seeds};
 
 /// `V` is a local, `N` a number, `C` a condition, `L` a list, `B` statements, `X` an argument, and
 /// `D` a definition that changes a word in use.

@@ -1,7 +1,3 @@
-#[path = "../../../../tests/support/captured.rs"]
-mod captured;
-#[path = "../../../../tests/support/grammar.rs"]
-mod grammar;
 mod hot_loops;
 mod limits;
 mod random;

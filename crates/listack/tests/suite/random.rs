@@ -2,8 +2,8 @@
 //!
 //! `SEEDS=0..100000` runs more of them.
 
-use crate::grammar::{Random, seeds};
 use crate::runner::{self, ALL, INTERPRETED, Mode};
+use angort_testkit::grammar::{Random, seeds};
 
 const VALUES: &str = "0 1 2 3 -1 7 2 1 1.5 0.0 9223372036854775807 true false nil none 'ab' `c [] [1,2,3] \
     [4,[5]] a b c A @<A @?A @*B @?a total \\+ \\.* \\inc \\dup \\(1,2) \\break (1.0e308*9) (2,>bad) \

@@ -1,10 +1,10 @@
 //! Runs a program in each of the ways that must agree.
 
-use crate::captured::Captured;
 use angort_engine::error::Cause;
 use angort_engine::vm::{Budget, Progress};
 use angort_frontend::{Config, Jit};
 use angort_listack::{Interpreter, Options};
+use angort_testkit::Captured;
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};

@@ -3,8 +3,8 @@
 //! Now and then a number is a block that looks at the variables and the stack, or a word fails, so
 //! the queue takes over in the middle of them. `SEEDS=0..500` runs more programs.
 
-use crate::grammar::{Random, Rule, seeds};
 use crate::runner::{self, ALL, INTERPRETED, Mode};
+use angort_testkit::grammar::{Random, Rule, seeds};
 
 /// `N` is a number, `X` one that may be trouble, `L` a list, `U` an update of one, `C` a condition,
 /// `B` statements, and `M` a list or a word that gives one.

@@ -3,11 +3,11 @@
 //! They aim at the optimiser: types that change in hot loops, overflow into big integers, methods
 //! that are replaced, exceptions, closures and tasks. `SEEDS=0..500` runs more of them.
 
-use crate::grammar::{Random, Rule, seeds};
 use crate::runner::POLICIES;
 use angort_frontend::report;
 use angort_frontend::{Config, Jit};
 use angort_oforth::{Capture, Interpreter, Options};
+use angort_testkit::grammar::{Random, Rule, seeds};
 use std::rc::Rc;
 
 /// `V` is a local, `N` a number, `C` a condition, `L` a collection, `O` an object, `B` statements,

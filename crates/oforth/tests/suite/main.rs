@@ -1,6 +1,4 @@
 mod generated;
-#[path = "../../../../tests/support/grammar.rs"]
-mod grammar;
 mod limits;
 mod manual;
 mod packages;
