@@ -16,6 +16,7 @@ mod prompt;
 mod pty;
 mod reference;
 mod runner;
+mod script_basics;
 mod scripts;
 mod source_files;
 mod streams;

@@ -48,6 +48,19 @@ pub struct Entry {
     pub types: Option<Types>,
 }
 
+impl Entry {
+    /// The built-in word that the program's definitions add variants to.
+    pub fn extended_builtin(&self) -> Option<&'static Builtin> {
+        self.builtin.filter(|builtin| !builtin.is_optional)
+    }
+
+    /// The built-in word, unless a word or type of the program's hides it.
+    pub fn visible_builtin(&self) -> Option<&'static Builtin> {
+        let is_reused = !self.definitions.is_empty() || self.types.is_some();
+        if is_reused { self.extended_builtin() } else { self.builtin }
+    }
+}
+
 pub enum Meaning {
     Sugar,
     Local(Rc<Global>),
@@ -100,12 +113,13 @@ impl Dictionary {
         let Some(entry) = self.entry(word.name()) else { return (None, None) };
         match self.place(word).namespace {
             _ if word.is_delegate() => (None, entry.builtin),
-            None => (entry.definitions.last(), entry.builtin),
-            Some(wanted) => {
-                let definition = entry.definitions.iter().find(|it| it.namespace == wanted);
-                let is_known = definition.is_some() || self.built_in_namespaces.contains(&wanted);
-                (definition, entry.builtin.filter(|_| is_known))
-            }
+            None => (entry.definitions.last(), entry.visible_builtin()),
+            Some(wanted) => match entry.definitions.iter().find(|it| it.namespace == wanted) {
+                Some(definition) => (Some(definition), entry.extended_builtin()),
+                None => {
+                    (None, entry.builtin.filter(|_| self.built_in_namespaces.contains(&wanted)))
+                }
+            },
         }
     }
 

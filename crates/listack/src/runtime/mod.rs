@@ -41,6 +41,7 @@ pub struct Runtime {
     pub cache: Cache,
     pub tracing: Tracing,
     pub timer: Option<Instant>,
+    pub random: Option<angort_frontend::random::Generator>,
     pub is_queue_only: bool,
     /// Is shown the stack around each use of a built-in word.
     pub probe: Option<(Symbol, Probe)>,

@@ -92,8 +92,8 @@ fn define(vm: &mut Vm, args: &[Value], is_immediate: bool) -> Result<()> {
     let index = index.unwrap_or_else(|| {
         entry.definitions.push(Definition {
             namespace,
-            arity: entry.builtin.map_or(1, |builtin| builtin.arity()),
-            is_immediate: entry.builtin.is_some_and(|builtin| builtin.is_immediate),
+            arity: entry.extended_builtin().map_or(1, |builtin| builtin.arity()),
+            is_immediate: entry.extended_builtin().is_some_and(|builtin| builtin.is_immediate),
             variants: Vec::new(),
             otherwise: None,
         });
@@ -152,7 +152,7 @@ fn variants(vm: &mut Vm, args: &[Value]) -> Result<Value> {
         collect(vm, BLOCK_TAG, [title, names, body.clone()])
     };
     let (mut all, itself) = (Vec::new(), Word::new(name, Form::Postfix, 0).into());
-    if let Some(builtin) = entry.builtin {
+    if let Some(builtin) = entry.visible_builtin() {
         all.extend(
             builtin.variants().map(|it| describe(builtin.namespace(), it.signature, &itself)),
         );

@@ -17,6 +17,7 @@ macro_rules! words {
                 declared: &[$(crate::words::Variant { signature: &[$($types),*], body: $body }),+],
                 is_immediate: false,
                 is_system: false,
+                is_optional: false,
                 runs_blocks: false,
                 is_update: false,
             }$(.$flag())*
@@ -26,6 +27,7 @@ macro_rules! words {
 
 pub mod console;
 pub mod definitions;
+mod files;
 mod flow;
 mod higher_order;
 pub mod lists;
@@ -33,9 +35,11 @@ mod logic;
 pub mod math;
 mod notation;
 pub mod objects;
+mod random;
 pub mod reference;
 mod sequences;
 mod stack;
+mod system;
 mod terminal;
 mod text;
 mod variables;
@@ -67,6 +71,9 @@ pub static SECTIONS: &[&Section] = &[
     &text::WORDS,
     &objects::WORDS,
     &console::WORDS,
+    &files::WORDS,
+    &system::WORDS,
+    &random::WORDS,
     &console::ERRORS,
 ];
 
@@ -88,6 +95,9 @@ pub struct Builtin {
     pub is_immediate: bool,
     /// It is in the namespace `system` and not `core`, so a program may give it an `Otherwise`.
     pub is_system: bool,
+    /// The original has no such word, so a program's own word or type of this name hides it
+    /// altogether, and does not add variants to it.
+    pub is_optional: bool,
     /// It also takes blocks in place of numbers, and evaluates them first.
     pub runs_blocks: bool,
     /// It can change a list that is on loan.
@@ -137,6 +147,10 @@ impl Builtin {
 
     const fn system(self) -> Builtin {
         Builtin { is_system: true, ..self }
+    }
+
+    const fn optional(self) -> Builtin {
+        Builtin { is_optional: true, is_system: true, ..self }
     }
 
     const fn blocks(self) -> Builtin {

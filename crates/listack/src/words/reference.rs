@@ -89,7 +89,8 @@ fn in_dictionary(vm: &mut Vm, symbol: Symbol) -> Result<Vec<Word>> {
     if let Some(stack) = &known.global {
         meanings.push(with_help(format!("A global stack, now {}.", vm.brief(stack))));
     }
-    let (definitions, builtin, types) = (known.definitions.clone(), known.builtin, known.types);
+    let (definitions, builtin, types) =
+        (known.definitions.clone(), known.visible_builtin(), known.types);
     for definition in definitions.iter().rev() {
         let help = format!("Defined in the namespace {}.", vm.symbol_name(definition.namespace));
         meanings.push(Word { source: Some(source(vm, &name, definition)?), ..with_help(help) });
@@ -128,7 +129,7 @@ pub fn listing(vm: &Vm) -> String {
     let mut namespaces = BTreeMap::<String, Vec<String>>::new();
     for (name, entry) in vm.runtime().dictionary.entries() {
         let own = entry.definitions.iter().map(|it| vm.symbol_name(it.namespace).to_string());
-        for namespace in own.chain(entry.builtin.map(|it| it.namespace().into())) {
+        for namespace in own.chain(entry.visible_builtin().map(|it| it.namespace().into())) {
             namespaces.entry(namespace).or_default().push(vm.symbol_name(name).to_string());
         }
     }

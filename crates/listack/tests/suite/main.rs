@@ -5,3 +5,4 @@ mod reference;
 mod runner;
 mod scopes;
 mod scripts;
+mod system;

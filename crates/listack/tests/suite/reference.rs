@@ -22,12 +22,16 @@ fn examples() -> impl Iterator<Item = Example> {
 
 #[test]
 fn each_word_does_what_its_example_says() {
+    // Some make files. No other test depends on the working folder.
+    let folder = tempfile::tempdir().unwrap();
+    std::env::set_current_dir(&folder).unwrap();
     assert_no_faults(examples().map(|example| {
         if !example.code.contains(example.word) {
             return Err(format!("the example of {} does not use it", example.word));
         }
         expect(example.code, &runner::run_both_ways(example.code)?.brief(), example.result)
     }));
+    std::env::set_current_dir(runner::repository()).unwrap();
 }
 
 #[test]
@@ -62,13 +66,13 @@ fn no_word_panics_on_any_arguments() {
     let values = "0 -1 9223372036854775807 -9223372036854775808 1.5 true nil none `a '' 'é' \\dup [] \
         [[1 2]] {1} ($ T [] 1 $) ([1] >bad) (2 defer)";
     for example in examples().filter(|it| !it.is_syntax) {
-        if ["quit", "debug_on", "times", "times*", "while", "until", "import"]
+        if ["quit", "debug_on", "times", "times*", "while", "until", "sleep", "exit_with"]
             .contains(&example.word)
         {
             continue;
         }
         let options = angort_listack::Options {
-            config: Config { max_memory: Some(32 << 20), ..Config::default() },
+            config: Config { max_memory: Some(32 << 20), is_sandboxed: true, ..Config::default() },
             ..Mode::Queue.options()
         };
         let (mut listack, ..) = runner::interpreter(&options);

@@ -66,7 +66,8 @@ fn local_time(vm: &mut Vm) -> Result<()> {
 
 pub mod process {
     use super::*;
-    use std::process::Command;
+    use angort_frontend::files::Failure;
+    use angort_frontend::process::Job;
 
     words! {
         ": getEnv" "s -- s  An environment variable, or null."
@@ -81,8 +82,10 @@ pub mod process {
     }
 
     fn shell(vm: &mut Vm, args: &[Value]) -> Result<()> {
-        vm.console.flush()?;
-        let status = Command::new("sh").arg("-c").arg(values::name(vm, &args[0])?).status();
-        status.map(drop).map_err(|error| fail(format!("cannot start a shell: {error}")))
+        let job = Job::new(vm, "sh", &["-c".into(), values::name(vm, &args[0])?]);
+        job.and_then(|job| job.run(vm)).map(drop).map_err(|failure| match failure {
+            Failure::Refused(refusal) => fail(format!("cannot start a shell: {}", refusal.cause)),
+            other => crate::words::files::exception(vm, other),
+        })
     }
 }

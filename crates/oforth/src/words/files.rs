@@ -82,7 +82,7 @@ fn file<'a>(vm: &Vm, value: &'a Value) -> Result<&'a File> {
 
 /// Also sets `System.lastError`.
 #[cold]
-fn exception(vm: &mut Vm, failure: Failure) -> Error {
+pub fn exception(vm: &mut Vm, failure: Failure) -> Error {
     match failure {
         Failure::Stopped(error) => error,
         Failure::Sandboxed(what) => fail(format!("a sandboxed interpreter cannot {what}")),

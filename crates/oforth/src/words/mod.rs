@@ -23,6 +23,7 @@ mod channels;
 mod console;
 mod control;
 mod date;
+mod decimals;
 mod definitions;
 mod environment;
 mod extension;
@@ -38,6 +39,7 @@ mod memory;
 mod meta;
 mod numbers;
 mod objects;
+mod os;
 mod packages;
 mod primitives;
 mod reflect;
@@ -136,7 +138,7 @@ pub const PACKAGES: &[Package] = &[
     Package {
         name: "math",
         summary: "More mathematics.",
-        parts: &[numbers::math::WORDS, integers::math::WORDS, source!("math.of")],
+        parts: &[numbers::math::WORDS, integers::math::WORDS, decimals::WORDS, source!("math.of")],
     },
     Package {
         name: "chars",
@@ -172,6 +174,15 @@ pub const PACKAGES: &[Package] = &[
         name: "logger",
         summary: "Logs that many tasks can write.",
         parts: &[Part::Unsandboxed(&source!("logger.of"))],
+    },
+    Package {
+        name: "os",
+        summary: "Folders, other programs and the exit status.",
+        parts: &[
+            os::WORDS,
+            Part::Unsandboxed(&os::folders::WORDS),
+            Part::Unsandboxed(&os::programs::WORDS),
+        ],
     },
     Package {
         name: "console",

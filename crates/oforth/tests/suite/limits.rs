@@ -11,7 +11,9 @@ fn a_sandbox_lacks_whatever_reaches_outside() {
         config: Config { is_sandboxed: true, ..Config::default() },
         ..Options::default()
     };
-    for name in ["file:", "newMode", "getEnv", "_byteAt", "_intPut", "_>string", "exist?"] {
+    let names = "file: newMode getEnv _byteAt _intPut _>string exist? File.list File.makeFolder \
+        File.remove File.rename System.run System.runWith";
+    for name in names.split(' ') {
         let program = format!("DEFINED: {name} print");
         assert_eq!(
             [run(&program, sandboxed()), run(&program, Options::default())],
