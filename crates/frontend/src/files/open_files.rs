@@ -3,6 +3,7 @@
 use super::{Refusal, Stream};
 use std::cell::RefCell;
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{rc, sync};
 
@@ -59,12 +60,18 @@ impl LateFailures {
 /// One interpreter's streams.
 pub struct OpenFiles<W> {
     streams: Mutex<Vec<W>>,
+    /// Saves taking the locks in a script that writes no file: each read of its input flushes.
+    has_streams: AtomicBool,
     pub(super) failures: LateFailures,
 }
 
 impl<W> Default for OpenFiles<W> {
     fn default() -> Self {
-        OpenFiles { streams: Mutex::default(), failures: LateFailures::default() }
+        OpenFiles {
+            streams: Mutex::default(),
+            has_streams: AtomicBool::new(false),
+            failures: LateFailures::default(),
+        }
     }
 }
 
@@ -77,10 +84,14 @@ impl<W: Watched + Clone> OpenFiles<W> {
             streams.reserve(live);
         }
         streams.push(stream);
+        self.has_streams.store(true, Ordering::Release);
     }
 
     /// Writes what every stream has buffered, and then takes the failures.
     pub fn flush(&self) -> Vec<Refusal> {
+        if !self.has_streams.load(Ordering::Acquire) {
+            return Vec::new();
+        }
         // A write may wait, so the list is not locked meanwhile.
         let streams: Vec<W> =
             lock(&self.streams).iter().filter(|s| s.is_alive()).cloned().collect();

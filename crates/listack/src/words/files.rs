@@ -1,7 +1,7 @@
 //! Files and folders.
 
 use super::Section;
-use super::system::{problem, refuse_bad};
+use super::system::{problem, refuse_bad, strings};
 use crate::data::{Datum, collect};
 use crate::runtime::errors;
 use angort_engine::vm::Vm;
@@ -73,15 +73,6 @@ fn list_folder(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let entries = path(args).and_then(|path| paths::list(vm, path).map_err(problem));
     let names = entries.and_then(|entries| strings(vm, entries.iter().map(|it| it.name.as_str())));
     or_bad(vm, names, collect(vm, Tag::LIST, [])?)
-}
-
-pub fn strings<'a>(vm: &Vm, texts: impl Iterator<Item = &'a str>) -> Result<Value> {
-    let list = vm.heap().list();
-    for text in texts {
-        vm.check_interrupt()?;
-        list.push(vm.heap().text(text)?)?;
-    }
-    Ok(list.into())
 }
 
 fn write(vm: &mut Vm, args: &[Value], access: Access) -> Result<()> {

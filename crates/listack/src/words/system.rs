@@ -1,6 +1,6 @@
 //! The program's surroundings: its arguments and environment, the clock and its exit status.
 
-use super::{Section, Steps, any_bad, files};
+use super::{Section, Steps, any_bad};
 use crate::data::display::{self, Style};
 use crate::data::word::Word;
 use crate::data::{Datum, NONE};
@@ -14,7 +14,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 pub static WORDS: Section = words! { "The system";
     "arguments" optional: "-- List", "The Strings that follow the program's name on the command line.",
         "arguments" => "[]",
-        [] Exact(|vm, _| files::strings(vm, vm.runtime().config.arguments.iter().map(String::as_str)));
+        [] Exact(|vm, _| strings(vm, vm.runtime().config.arguments.iter().map(String::as_str)));
     "get_env" optional: "name -- value", "An environment variable as a String, or none if it is not set.",
         "get_env: 'NO SUCH NAME'" => "none", [STRING] Exact(variable);
     "now" optional: "-- seconds", "The time since the start of 1970, UTC, as a Float.",
@@ -40,6 +40,15 @@ pub fn problem(failure: Failure) -> Error {
 /// For a word whose effect cannot be marked bad, as a result can.
 pub fn refuse_bad(args: &[Value]) -> Result<()> {
     if any_bad(args) { Err(errors::trouble("was given a bad value")) } else { Ok(()) }
+}
+
+pub fn strings<'a>(vm: &Vm, texts: impl Iterator<Item = &'a str>) -> Result<Value> {
+    let list = vm.heap().list();
+    for text in texts {
+        vm.check_interrupt()?;
+        list.push(vm.heap().text(text)?)?;
+    }
+    Ok(list.into())
 }
 
 fn variable(vm: &mut Vm, args: &[Value]) -> Result<Value> {
