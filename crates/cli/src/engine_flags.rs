@@ -1,5 +1,6 @@
 //! The options that every command has.
 
+use angort_engine::platform::threads;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Fault};
 use angort_frontend::{Config, Jit, report};
@@ -65,7 +66,7 @@ impl EngineFlags {
 
     pub fn config(&self, arguments: Vec<String>) -> Config {
         let EngineFlags { jit, is_sandboxed, max_memory, .. } = *self;
-        Config { jit, is_sandboxed, max_memory, arguments, ..Config::default() }
+        Config { jit, is_sandboxed, max_memory, arguments, keeps_input: true, ..Config::default() }
     }
 
     /// Starts the clock, the log and the profiler.
@@ -81,7 +82,7 @@ impl EngineFlags {
         vm.set_time_limit(self.timeout)?;
         // Ending the process under a line editor would leave the terminal in its raw mode.
         if let Some(limit) = self.timeout.filter(|_| !std::io::stdin().is_terminal()) {
-            std::thread::Builder::new().spawn(move || end_after(limit)).map_err(no_thread)?;
+            threads::spawn_helper("timeout", move || end_after(limit)).map_err(no_thread)?;
         }
         Ok(())
     }

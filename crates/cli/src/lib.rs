@@ -1,5 +1,6 @@
 //! What the commands share. **This library is internal**, and changes with any release.
 
+#[cfg(not(feature = "valgrind"))]
 mod allocator;
 mod command_line;
 mod engine_flags;

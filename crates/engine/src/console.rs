@@ -3,8 +3,8 @@
 use crate::alarm::Alarm;
 use crate::error::{Cause, Error, Fault, Result};
 use crate::heap::Heap;
-use std::fs::File;
-use std::io::{self, BufRead, BufWriter, IsTerminal, Write};
+use crate::platform::streams;
+use std::io::{self, BufRead, BufWriter, Write};
 
 /// The status of a process that SIGPIPE ended, which is what a pipeline expects.
 const CLOSED_PIPE_STATUS: i32 = 141;
@@ -13,9 +13,9 @@ pub struct Console {
     output: BufWriter<Box<dyn Write>>,
     /// Someone is watching, so nothing waits in the buffer.
     unbuffered: bool,
-    redirection: Option<BufWriter<File>>,
+    redirection: Option<BufWriter<Box<dyn Write>>>,
     errors: Box<dyn Write>,
-    /// `None` is the process's own, locked only while reading so that a line editor can share it.
+    /// `None` is the process's own.
     input: Option<Box<dyn BufRead>>,
     has_written: bool,
     is_mid_line: bool,
@@ -28,10 +28,10 @@ pub struct Console {
 impl Default for Console {
     fn default() -> Console {
         Console {
-            output: BufWriter::new(Box::new(io::stdout())),
-            unbuffered: io::stdout().is_terminal(),
+            output: BufWriter::new(streams::output()),
+            unbuffered: streams::is_output_terminal(),
             redirection: None,
-            errors: Box::new(io::stderr()),
+            errors: streams::errors(),
             input: None,
             has_written: false,
             is_mid_line: false,
@@ -88,10 +88,10 @@ impl Console {
 
     /// Whether standard input is the process's own, and a terminal.
     pub fn is_interactive(&self) -> bool {
-        self.input.is_none() && io::stdin().is_terminal()
+        self.input.is_none() && streams::is_input_terminal()
     }
 
-    pub fn redirect(&mut self, file: Option<File>) -> Result<()> {
+    pub fn redirect(&mut self, file: Option<Box<dyn Write>>) -> Result<()> {
         let earlier = std::mem::replace(&mut self.redirection, file.map(BufWriter::new));
         earlier.map_or(Ok(()), |mut file| file.flush().map_err(failure))
     }
@@ -130,7 +130,7 @@ impl Console {
     pub fn with_input<T>(&mut self, read: impl FnOnce(&mut dyn BufRead) -> T) -> T {
         match &mut self.input {
             Some(input) => read(input),
-            None => read(&mut io::stdin().lock()),
+            None => streams::with_input(read),
         }
     }
 

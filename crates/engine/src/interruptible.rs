@@ -1,6 +1,7 @@
 //! Long work inside one word, done so that an interrupt or the time limit can end it.
 
 use crate::error::{Error, Fault, Result};
+use crate::platform::threads;
 use crate::value::Value;
 use crate::vm::Vm;
 use std::cmp::Ordering;
@@ -53,8 +54,7 @@ pub fn on_thread<T: Send + 'static>(
 ) -> Result<T> {
     vm.check_interrupt()?;
     let (reply, result) = mpsc::channel();
-    let thread = std::thread::Builder::new().spawn(move || _ = reply.send(work()));
-    thread
+    threads::spawn_helper("long work", move || _ = reply.send(work()))
         .map_err(|error| Error::fault(Fault::Console, format!("cannot start a thread: {error}")))?;
     loop {
         match result.recv_timeout(LOOK_INTERVAL) {

@@ -232,7 +232,9 @@ impl Value {
     }
 
     pub fn set_flags(&self, flags: u8) {
-        self.header().into_iter().for_each(|header| header.flags.set(flags));
+        if let Some(header) = self.header() {
+            header.flags.set(flags);
+        }
     }
 
     views!(

@@ -50,6 +50,9 @@ impl Jit {
 pub struct Config {
     pub jit: Jit,
     pub is_sandboxed: bool,
+    /// Even in a sandbox, standard input is the process's own. Otherwise a sandbox has none until
+    /// the host supplies one.
+    pub keeps_input: bool,
     /// In bytes. The default is half the machine's memory.
     pub max_memory: Option<usize>,
     /// For each call that a host makes. A command sets one limit for its whole run instead.
@@ -71,6 +74,9 @@ impl Config {
         }
         if self.is_sandboxed {
             vm.enter_sandbox();
+        }
+        if self.is_sandboxed && !self.keeps_input {
+            vm.console.set_input(Box::new(io::empty()));
         }
         if let Some(output) = &self.output {
             vm.console.set_output(Box::new(output.clone()));

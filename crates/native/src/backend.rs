@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use crate::translate::Translation;
+use angort_engine::platform::threads;
 use angort_engine::vm::abi::{self, Entry, Unit};
 use angort_engine::vm::tiering::Job;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
@@ -65,7 +66,7 @@ impl Backend {
         let start = || {
             let ((sender, orders), isa) = (channel::<Order>(), self.isa.clone());
             let work = move || {
-                yield_to_other_threads();
+                threads::yield_to_other_threads();
                 // Code turns hot from the inside out, so the newest order often includes the others.
                 let mut waiting = Vec::new();
                 while let Some((function, reply)) = {
@@ -75,19 +76,10 @@ impl Backend {
                     _ = reply.send(generate(&*isa, function));
                 }
             };
-            std::thread::Builder::new().name("angort-compiler".into()).spawn(work).ok()?;
+            threads::spawn_helper("angort-compiler", work).ok()?;
             Some(sender)
         };
         self.worker.get_or_init(start).as_ref()
-    }
-}
-
-/// Otherwise waking this thread can take the processor from the script in the middle of a tick.
-fn yield_to_other_threads() {
-    #[cfg(target_os = "linux")]
-    // SAFETY: all zeros is a valid parameter, and only this thread's policy changes.
-    unsafe {
-        libc::sched_setscheduler(0, libc::SCHED_BATCH, &std::mem::zeroed());
     }
 }
 
@@ -96,9 +88,10 @@ struct Pending {
     resources: Option<Box<dyn Any>>,
 }
 
-impl Job for Pending {
+// SAFETY: it is made for one translation, and only that one's code is sent to it.
+unsafe impl Job for Pending {
     fn poll(&mut self) -> Poll<Option<Unit>> {
-        match self.result.try_recv() {
+        match self.result.try_recv().map(|memory| memory.and_then(publish)) {
             Err(TryRecvError::Empty) => Poll::Pending,
             // SAFETY: the memory holds a translation, which has the signature of `Entry` and keeps
             // its contract, and the unit owns the memory and all that the code points to.
@@ -121,11 +114,15 @@ fn generate(isa: &dyn TargetIsa, function: ir::Function) -> Option<Mmap> {
     let code = compiled.ok().filter(|code| code.buffer.relocs().is_empty())?.code_buffer();
     let mut memory = MmapMut::map_anon(code.len()).ok()?;
     memory.copy_from_slice(code);
-    let memory = memory.make_exec().ok()?;
-    // SAFETY: the range is the mapping just made.
-    unsafe { icache::clear_cache(memory.as_ptr().cast(), memory.len()) }.ok()?;
-    icache::pipeline_flush_mt().ok()?;
-    Some(memory)
+    memory.make_exec().ok()
+}
+
+/// Some processors fetch stale instructions unless they are told of new ones. The thread that will
+/// run the code does this, so that its own pipeline is flushed too.
+fn publish(memory: Mmap) -> Option<Mmap> {
+    let range = memory.as_ptr_range();
+    // SAFETY: the range is a live mapping.
+    unsafe { clear_cache::clear_cache(range.start, range.end) }.then_some(memory)
 }
 
 pub fn signature(convention: CallConv, params: &[ir::Type], result: Option<ir::Type>) -> Signature {
@@ -147,5 +144,5 @@ fn preserving_wrapper(isa: &dyn TargetIsa, target: *const ()) -> Option<Mmap> {
     let address = cursor.ins().iconst(I64, target as i64);
     cursor.ins().call_indirect(inner, address, &[argument]);
     cursor.ins().return_(&[]);
-    generate(isa, function)
+    generate(isa, function).and_then(publish)
 }

@@ -21,7 +21,9 @@ pub struct Cranelift {
     backend: OnceCell<Option<Rc<Backend>>>,
 }
 
-impl Tier for Cranelift {
+// SAFETY: the job is for the translation of this request.
+#[allow(unsafe_code)]
+unsafe impl Tier for Cranelift {
     fn compile(&mut self, request: Request<'_>) -> Result<Box<dyn Job>, &'static str> {
         let backend = self.backend.get_or_init(|| Backend::new().map(Rc::new)).as_ref();
         let backend = backend.ok_or("this machine cannot run generated code")?;

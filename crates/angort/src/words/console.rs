@@ -84,7 +84,7 @@ fn redirect(cx: &mut Context, path: &str) -> Result<()> {
     let file = std::fs::File::create(path).map_err(|error| {
         Error::exception("ex$failed", format!("cannot write to {path}: {error}"))
     })?;
-    cx.vm.console.redirect(Some(file))
+    cx.vm.console.redirect(Some(Box::new(file)))
 }
 
 fn checked_format(cx: &Context, format: &str) -> Result<Option<Rc<str>>> {

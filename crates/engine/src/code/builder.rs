@@ -184,7 +184,9 @@ impl Builder {
     }
 
     pub fn emit_all(&mut self, ops: impl IntoIterator<Item = Op>) {
-        ops.into_iter().for_each(|op| self.emit(op));
+        for op in ops {
+            self.emit(op);
+        }
     }
 
     /// [`Primitive::Set`]. Where the collection comes straight from a variable, an immutable one
@@ -224,7 +226,7 @@ impl Builder {
         }
     }
 
-    /// Compiles an outermost function.
+    /// Compiles an outermost function. Panics if the operations break a rule of [`Op`].
     pub fn finish(self) -> crate::Result<Value> {
         self.finish_with_spans(|_| {})
     }

@@ -153,12 +153,13 @@ impl Builtin {
 
 pub const MAX_INPUTS: usize = 8;
 
-type FixedFn = dyn Fn(&mut Vm, &[Value]) -> Result<Value>;
+pub type FixedFn = dyn Fn(&mut Vm, &[Value]) -> Result<Value>;
 type OpenFn = dyn Fn(&mut Vm) -> Result<()>;
 
 pub enum Body {
     /// Takes up to [`MAX_INPUTS`] values, gives at most one, and leaves the stack alone, so that
-    /// machine code can keep the rest in registers.
+    /// machine code can keep the rest in registers. It is an error for one to change the stack's
+    /// depth, and debug builds hide the stack from it.
     Fixed { inputs: usize, has_output: bool, run: Box<FixedFn> },
     /// Works on the stack itself.
     Open(Box<OpenFn>),

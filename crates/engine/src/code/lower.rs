@@ -421,7 +421,7 @@ impl Lowering {
         let bytes_each = size_of::<(Inst, Option<Span>, quick::Quick)>();
         let bytes =
             size_of::<Code>() + self.insts.len() * bytes_each + size_of_val(&*self.constants);
-        let mut code = Code {
+        let code = Code {
             _charge: Some(crate::heap::Charge::unchecked(&function.heap, bytes)),
             role: function.role.clone(),
             params: function.params.len(),
@@ -440,7 +440,6 @@ impl Lowering {
             quick: Box::default(),
             feedback: OnceCell::new(),
         };
-        code.quick = quick::encode(&code);
-        Lowered { code: Rc::new(code), free: self.free }
+        Lowered { code: code.seal(&function.heap), free: self.free }
     }
 }

@@ -9,10 +9,11 @@ mod listing;
 mod lower;
 mod selector;
 mod templates;
+mod verify;
 
 pub use builder::{Builder, Catch, Label, Loop, Op, Var};
 pub use inst::{Body, Builtin, Dest, Global, Inst, LoopPart, Operand, Primitive, Rounding, VarRef};
-pub use inst::{LOOP_SLOTS, MAX_INPUTS};
+pub use inst::{FixedFn, LOOP_SLOTS, MAX_INPUTS};
 pub use selector::{Key, MAX_ARITY, Method, Selector, Target};
 pub use templates::Callback;
 
@@ -66,8 +67,8 @@ pub enum Place {
     Shared(VarRef),
 }
 
-/// A compiled function. Only lowering makes one, and the unchecked parts of both tiers rely on
-/// that: every local, constant and target is in range, and a [`VarRef`] holds a variable.
+/// A compiled function. None can run that has not passed `verify`, on which the unchecked parts of
+/// both tiers rely.
 pub struct Code {
     pub role: Role,
     pub params: usize,
@@ -93,6 +94,13 @@ pub struct Code {
 }
 
 impl Code {
+    /// Makes newly written code fit to run on a heap.
+    pub(crate) fn seal(mut self, heap: &crate::heap::Heap) -> Rc<Code> {
+        verify::verify(&self, heap);
+        self.quick = crate::vm::quick::encode(&self);
+        Rc::new(self)
+    }
+
     /// How many locals a generator keeps between calls: all but the parameters.
     pub fn saved_locals(&self) -> usize {
         if self.is_generator { self.locals - self.params } else { 0 }

@@ -94,6 +94,7 @@ impl Selector {
                 (Target::Function(cell.clone()), Some(cell))
             }
             (Method::Primitive(op), _) => {
+                assert!(op.is_valid(), "a conversion is to a number");
                 let to = if op.has_output() { Dest::Stack } else { Dest::Nowhere };
                 (Target::Direct(Inst::Apply { op, args: [Operand::Stack; 3], to }), None)
             }

@@ -6,6 +6,7 @@
 
 use super::{Heap, layout};
 use crate::error::{Error, Fault, Result};
+use crate::platform::memory::prefer_huge_pages;
 use crate::value::Value;
 use std::alloc::{self, GlobalAlloc, System};
 use std::cell::Cell;
@@ -324,16 +325,5 @@ unsafe fn release(start: *mut u8, size: usize) {
         } else {
             alloc::dealloc(start, layout(size))
         }
-    }
-}
-
-/// Saves most of the page faults and address translations in a very large array.
-fn prefer_huge_pages(start: *mut u8, size: usize) {
-    #[cfg(target_os = "linux")]
-    if size >= 4 << 20 {
-        // From the start of the page, so that the system's block stays one mapping.
-        let lead = start.addr() % 4096;
-        // SAFETY: this is only advice, and changes no contents.
-        unsafe { libc::madvise(start.wrapping_sub(lead).cast(), size + lead, libc::MADV_HUGEPAGE) };
     }
 }

@@ -278,10 +278,7 @@ fn layout(size: usize) -> Layout {
 
 /// Half the machine's memory: past that, the kernel may kill the host before `malloc` fails.
 fn default_limit() -> usize {
-    // SAFETY: `sysconf` has no preconditions.
-    let (pages, size) =
-        unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-    usize::try_from(pages.saturating_mul(size) / 2).ok().filter(|n| *n > 0).unwrap_or(usize::MAX)
+    crate::platform::memory::total().map_or(usize::MAX, |bytes| bytes / 2)
 }
 
 /// Frees an object and whatever only it refers to, in bounded Rust stack.

@@ -10,8 +10,9 @@ use std::cell::Cell;
 const STEP: usize = 16;
 /// Enough for a table with every inline slot.
 const CLASSES: usize = 37;
-/// For each size, so that the memory held stays trifling.
-const MOST_SPARE_BYTES: usize = 64 << 10;
+/// For each size, so that the memory held stays trifling. A spare block would hide from Valgrind
+/// the use of an object after it is freed.
+const MOST_SPARE_BYTES: usize = if cfg!(feature = "valgrind") { 0 } else { 64 << 10 };
 
 #[derive(Default)]
 struct Class {
@@ -57,7 +58,7 @@ impl Spares {
             match self
                 .0
                 .get(steps)
-                .filter(|class| class.len.get() * steps < MOST_SPARE_BYTES / STEP)
+                .filter(|class| (class.len.get() + 1) * steps * STEP <= MOST_SPARE_BYTES)
             {
                 Some(class) => {
                     block.cast::<*mut u8>().write(class.first.replace(block));

@@ -91,11 +91,15 @@ fn target(number: i32) -> Option<&'static Alarm> {
 }
 
 extern "C" fn on_signal(number: i32) {
-    target(number).into_iter().for_each(|alarm| alarm.signal(number));
+    if let Some(alarm) = target(number) {
+        alarm.signal(number);
+    }
 }
 
 extern "C" fn on_interrupt(number: i32) {
-    target(number).into_iter().for_each(Alarm::interrupt);
+    if let Some(alarm) = target(number) {
+        alarm.interrupt();
+    }
 }
 
 /// Sends a signal to this process. Any handler has run by the time that it returns.

@@ -53,7 +53,7 @@ impl Watchdog {
     pub(crate) fn new(alarm: &Arc<Alarm>) -> std::io::Result<Watchdog> {
         let (shared, alarm) = (Arc::new(Shared::default()), alarm.clone());
         let watchdog = Watchdog(shared.clone());
-        std::thread::Builder::new().name("watchdog".into()).spawn(move || shared.watch(&alarm))?;
+        super::threads::spawn_helper("watchdog", move || shared.watch(&alarm))?;
         Ok(watchdog)
     }
 

@@ -6,8 +6,9 @@ use super::restore::Restored;
 use super::take::Taker;
 use crate::code::{Action, Code, Handler, Inst, LoopExtent, NamedVariable, Primitive, Role};
 use crate::error::{Error, Result};
+use crate::heap::Heap;
 use crate::source::Span;
-use crate::vm::{quick, tiering::Site};
+use crate::vm::tiering::Site;
 use std::rc::Rc;
 
 type Remake<T> = Box<dyn Fn(&Restored) -> T + Send + Sync>;
@@ -31,10 +32,8 @@ impl PortableCode {
         Ok(PortableCode { needs: describer.needs, remake })
     }
 
-    pub fn restore(&self, restored: &Restored) -> Rc<Code> {
-        let mut code = (self.remake)(restored);
-        code.quick = quick::encode(&code);
-        Rc::new(code)
+    pub fn restore(&self, restored: &Restored, heap: &Heap) -> Rc<Code> {
+        (self.remake)(restored).seal(heap)
     }
 }
 

@@ -112,7 +112,7 @@ impl Node {
                 let line = Line::new((**file).into(), *number, text.clone());
                 return Ok(Made::Line(Rc::new(line)));
             }
-            Node::Code(code) => return Ok(Made::Code(code.restore(restored))),
+            Node::Code(code) => return Ok(Made::Code(code.restore(restored, vm.heap()))),
             Node::Builtin(find) => return find(vm).map(Made::Builtin),
             Node::Global(how, _) => {
                 return (how.find)(vm).map(|(global, is_new)| Made::Global(global, is_new));

@@ -40,11 +40,20 @@ pub(super) struct Taker<'a> {
 impl Snapshot {
     /// Copies a value and all that it reaches. Runs no script code.
     pub fn take(vm: &Vm, value: &Value, exporter: &mut dyn Exporter) -> Result<Snapshot> {
-        let (nodes, positions, work, read_globals, via) = Default::default();
-        let mut taker = Taker { vm, exporter, nodes, positions, work, read_globals, via };
-        let (root, mut done) = (taker.item(value), 0);
+        let mut taker = Taker {
+            vm,
+            exporter,
+            nodes: Vec::new(),
+            positions: HashMap::default(),
+            work: Vec::new(),
+            read_globals: HashSet::default(),
+            via: None,
+        };
+        let root = taker.item(value);
+        let mut done = 0;
         while let Some((work, position, via)) = taker.work.get(done).cloned() {
-            (taker.via, done) = (via, done + 1);
+            taker.via = via;
+            done += 1;
             taker.nodes[position] = taker.describe(work).map_err(|mut error| {
                 error.message.extend(taker.via.iter().map(|name| format!(" (by way of '{name}')")));
                 error

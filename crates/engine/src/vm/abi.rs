@@ -191,13 +191,20 @@ impl NativeState {
 }
 
 impl Vm {
+    /// For a machine that a word drops from under its own machine code, which must yet return.
+    pub(super) fn spare_running_code(&mut self) {
+        if self.native.entries_in_progress > 0 {
+            std::mem::forget(std::mem::take(&mut self.tiers.retired));
+        }
+    }
+
     /// Runs a function that has no frame.
     pub(super) fn run_machine_code(&mut self, entry: Entry, function: &Function) -> Result<()> {
         self.native.machine_stack_limit = self.run.rust_stack.machine_limit();
         self.native.entries_in_progress += 1;
         // SAFETY: the entry is from a unit for this code, which its site or `retired` keeps alive.
         let top = unsafe { entry(self, self.stack.top, function) };
-        self.native.entries_in_progress -= 1;
+        self.native.entries_in_progress = self.native.entries_in_progress.saturating_sub(1);
         if !top.is_null() {
             self.stack.top = top;
             return Ok(());
@@ -342,7 +349,7 @@ pub unsafe extern "C" fn execute_fixed(
 ) -> bool {
     let Body::Fixed { run, .. } = &builtin.body else { unreachable!("the translator has looked") };
     // SAFETY: as the caller promises.
-    unsafe { attempt(vm, top, args, count, |vm, operands| run(vm, operands)) }
+    unsafe { attempt(vm, top, args, count, |vm, operands| vm.run_fixed(run, operands)) }
 }
 
 #[inline(always)]
@@ -357,8 +364,14 @@ unsafe fn attempt(
     // SAFETY: as the caller promises. The operands are never dropped here.
     let (operands, result) =
         unsafe { (std::slice::from_raw_parts_mut(args, count), args.add(count)) };
+    let work = || {
+        let heap = Rc::as_ptr(&vm.heap);
+        let result = work(vm, operands);
+        assert!(heap == Rc::as_ptr(&vm.heap), "a word replaced the machine that runs it");
+        result
+    };
     // A host's word may panic, and that cannot unwind through machine frames.
-    match catch_unwind(AssertUnwindSafe(|| work(vm, operands))) {
+    match catch_unwind(AssertUnwindSafe(work)) {
         // SAFETY: there is room.
         Ok(Ok(value)) => unsafe {
             result.write(value);

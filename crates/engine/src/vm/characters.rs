@@ -10,15 +10,15 @@ use std::rc::Rc;
 pub const ASCII_CODES: usize = 128;
 
 #[derive(Default)]
-pub(super) struct Characters(OnceCell<Box<[Value; ASCII_CODES]>>);
+pub(super) struct Characters(OnceCell<Rc<[Value; ASCII_CODES]>>);
 
 impl Characters {
     #[inline]
-    pub(super) fn all(&self, heap: &Rc<Heap>) -> &[Value; ASCII_CODES] {
+    pub(super) fn all(&self, heap: &Rc<Heap>) -> &Rc<[Value; ASCII_CODES]> {
         // So short a string is never refused.
         let make =
             |code| heap.text(char::from(code as u8).encode_utf8(&mut [0])).unwrap_or_default();
-        self.0.get_or_init(|| Box::new(std::array::from_fn(make)))
+        self.0.get_or_init(|| Rc::new(std::array::from_fn(make)))
     }
 }
 

@@ -178,7 +178,9 @@ impl Vm {
                 Operand::Local(slot) => Some(local(slot)),
                 Operand::Const(index) => Some(&code.constants[index as usize]),
             };
-            last.into_iter().for_each(|value| feedback.note(index, value));
+            if let Some(value) = last {
+                feedback.note(index, value);
+            }
         }
         match (inst, last) {
             (Inst::Call(_), Some(callee)) => feedback.note_callee(callee),
@@ -186,7 +188,9 @@ impl Vm {
             (Inst::Send(selector), _) => feedback.note_send(selector, self.stack.values()),
             (Inst::Next { slot, .. }, _) => feedback.note(0, local(*slot)),
             (Inst::Append(_), _) => {
-                self.stack.peek(on_stack).into_iter().for_each(|target| feedback.note(1, target));
+                if let Ok(target) = self.stack.peek(on_stack) {
+                    feedback.note(1, target);
+                }
                 let key = self.stack.peek(on_stack).ok().and_then(Value::as_symbol);
                 let table = self.stack.peek(on_stack + 1).ok().and_then(Value::as_table);
                 feedback.growth.set(table.zip(key).and_then(|(table, key)| table.growth(key)));

@@ -27,6 +27,7 @@ impl Vm {
     /// Exchanges the machine's program with a fiber's. Panics while code is running.
     pub fn swap_fiber(&mut self, fiber: &mut Fiber) {
         assert_eq!(self.run.depth, 0, "fibers change places only between runs");
+        assert!(fiber.locals.is_in(&self.heap), "a fiber stays with the machine that made it");
         std::mem::swap(&mut self.stack, &mut fiber.stack);
         std::mem::swap(&mut self.locals, &mut fiber.locals);
         std::mem::swap(&mut self.frames, &mut fiber.frames);

@@ -3,8 +3,8 @@
 use super::Vm;
 use super::tiering::Tiers;
 use crate::code::{Code, Inst, Role};
+use crate::platform::Instant;
 use std::fmt::Display;
-use std::time::Instant;
 
 pub(super) struct Log {
     began: Instant,

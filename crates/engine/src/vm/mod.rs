@@ -3,6 +3,9 @@
 //! Script frames live here and never on the Rust stack, so a program can be suspended between any
 //! two instructions. `step` defines every instruction; `quick` and machine code run the common
 //! cases faster and hand everything else back to it.
+//!
+//! A machine holds only its own heap's objects, since machine code knows that heap's shapes by
+//! number. A language must refuse any other, with [`Heap::owns`], wherever a host hands it a value.
 
 pub mod abi;
 mod characters;
@@ -170,11 +173,9 @@ impl Vm {
         &self.alarm
     }
 
-    /// Denies this machine's scripts all that is outside it, for good. They have no standard input
-    /// until the host supplies one.
+    /// Denies this machine's scripts all that is outside it, for good.
     pub fn enter_sandbox(&mut self) {
         self.is_sandboxed = true;
-        self.console.set_input(Box::new(std::io::empty()));
     }
 
     /// Whether words must keep away from files, processes, the network, the environment, signals,
@@ -225,16 +226,16 @@ impl Vm {
 
 impl Drop for Vm {
     fn drop(&mut self) {
+        self.spare_running_code();
         // Everything that holds values goes first, so that one collection frees the rest.
         self.frames.clear();
         self.stack.reset();
         self.locals.reset();
         self.thrown.1 = Value::NONE;
         self.frames_at_error = None;
-        self.method_cells
-            .iter()
-            .filter_map(|cell| cell.upgrade())
-            .for_each(|cell| cell.set(Value::NONE));
+        for cell in self.method_cells.iter().filter_map(|cell| cell.upgrade()) {
+            cell.set(Value::NONE);
+        }
         self.language_state = Box::new(());
         // Code in a dead cycle can hold another through its constants.
         let mut before = usize::MAX;

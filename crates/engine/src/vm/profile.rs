@@ -5,11 +5,12 @@
 
 use super::{Frame, Vm};
 use crate::code::Role;
+use crate::platform::{Instant, threads};
 use foldhash::{HashMap, HashSet};
 use std::fmt::Write;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 const INTERVAL: Duration = Duration::from_micros(500);
 /// A sample looks at no more calls than this, counted from the innermost.
@@ -49,9 +50,9 @@ impl Vm {
     pub fn start_profiling(&mut self) -> std::io::Result<()> {
         let running = Arc::new(());
         let (still_running, alarm) = (Arc::downgrade(&running), self.alarm.clone());
-        std::thread::Builder::new().name("profiler".into()).spawn(move || {
+        threads::spawn_helper("profiler", move || {
             while still_running.strong_count() > 0 {
-                std::thread::sleep(INTERVAL);
+                threads::sleep(INTERVAL);
                 alarm.ring();
             }
         })?;
@@ -65,7 +66,9 @@ impl Vm {
 
     /// Time between runs, as at a prompt, is nobody's.
     pub(super) fn restart_sample(&mut self) {
-        self.profiler.iter_mut().for_each(|profiler| profiler.last_sample = Instant::now());
+        if let Some(profiler) = &mut self.profiler {
+            profiler.last_sample = Instant::now();
+        }
     }
 
     pub(super) fn take_sample(&mut self) {

@@ -4,9 +4,10 @@ use super::rust_stack::RustStack;
 use super::{Frame, MAX_CALL_DEPTH, MAX_STACK_DEPTH, Vm, quick};
 use crate::error::{Cause, Error, Fault, Result};
 use crate::heap::{Function, Handle};
+use crate::platform::Instant;
 use crate::platform::watchdog::Watchdog;
 use crate::value::Value;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Calls and loop repeats between polls. Each poll takes machine code back to the interpreter.
 const QUANTUM: u64 = 2_000_000;
@@ -105,7 +106,9 @@ impl Vm {
         args: impl IntoIterator<Item = Value>,
     ) -> Result<Option<Value>> {
         self.stack.raise_floor();
-        args.into_iter().for_each(|arg| self.stack.push(arg));
+        for arg in args {
+            self.stack.push(arg);
+        }
         let result = self.call(function).map(|()| self.stack.pop().ok());
         self.stack.lower_floor();
         result
@@ -148,7 +151,9 @@ impl Vm {
         }
         self.run.time_limit = limit.unwrap_or_default();
         let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
-        self.run.watchdog.iter().for_each(|watchdog| watchdog.set(&self.alarm, deadline));
+        if let Some(watchdog) = &self.run.watchdog {
+            watchdog.set(&self.alarm, deadline);
+        }
         Ok(())
     }
 
@@ -178,6 +183,9 @@ impl Vm {
             let help = "look for a recursion that never reaches its base case".to_owned();
             return Err(Error::fault(Fault::StackOverflow, message).with_help(help));
         }
+        if !self.heap.owns(function.value()) {
+            return Err(foreign_function());
+        }
         let base = self.locals.len();
         for _ in 0..function.code().locals {
             self.locals.push(Value::NONE);
@@ -195,7 +203,7 @@ impl Vm {
 
     #[inline]
     fn drive(&mut self, base: usize, may_suspend: bool) -> Result<Progress> {
-        let outer = (self.run_base, self.run.watched);
+        let (outer_base, was_watched) = (self.run_base, self.run.watched);
         self.set_run_base(base);
         if self.run.depth == 0 {
             self.run.rust_stack.anchor_here();
@@ -207,8 +215,8 @@ impl Vm {
         self.run.watched = single || self.run.tracing;
         let progress = self.run_frames(may_suspend, single);
         self.run.depth -= 1;
-        self.set_run_base(outer.0);
-        self.run.watched = outer.1 || self.run.tracing;
+        self.set_run_base(outer_base);
+        self.run.watched = was_watched || self.run.tracing;
         match &progress {
             Err(error) if self.run.depth == 0 => self.recover_from(error),
             // A nested run could not pause, so the outer one must.
@@ -242,7 +250,9 @@ impl Vm {
                     Ok(_) => continue,
                     Err(error) => {
                         // It counts as coming from the instruction that was about to run.
-                        self.frames.last_mut().into_iter().for_each(|frame| frame.pc += 1);
+                        if let Some(frame) = self.frames.last_mut() {
+                            frame.pc += 1;
+                        }
                         Err(error)
                     }
                 }
@@ -323,6 +333,11 @@ impl Vm {
         self.stack.push(value);
         Ok(())
     }
+}
+
+#[cold]
+fn foreign_function() -> Error {
+    Error::fault(Fault::NoHost, "this function belongs to another interpreter")
 }
 
 fn stack_overflow() -> Error {

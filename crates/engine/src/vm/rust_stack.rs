@@ -1,6 +1,6 @@
 //! How much of the thread's own stack machine frames and nested runs may use.
-#![allow(unsafe_code)]
 
+use crate::platform::threads;
 use std::ops::Range;
 
 /// What any thread is assumed to have for machine frames.
@@ -41,7 +41,7 @@ impl RustStack {
     }
 
     pub(super) fn expect_deep_recursion(&mut self) {
-        self.bounds.get_or_insert_with(|| thread_bounds().unwrap_or_default());
+        self.bounds.get_or_insert_with(|| threads::stack_bounds().unwrap_or_default());
     }
 }
 
@@ -49,23 +49,4 @@ impl RustStack {
 fn position() -> usize {
     let marker = 0u8;
     std::hint::black_box(&raw const marker) as usize
-}
-
-#[cfg(target_os = "linux")]
-fn thread_bounds() -> Option<Range<usize>> {
-    let mut attributes = std::mem::MaybeUninit::uninit();
-    let (mut start, mut size) = (std::ptr::null_mut(), 0);
-    // SAFETY: the attributes are read and destroyed only after they have been filled in.
-    unsafe {
-        (libc::pthread_getattr_np(libc::pthread_self(), attributes.as_mut_ptr()) == 0).then(|| {
-            libc::pthread_attr_getstack(attributes.as_ptr(), &mut start, &mut size);
-            libc::pthread_attr_destroy(attributes.as_mut_ptr());
-            start.addr()..start.addr() + size
-        })
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn thread_bounds() -> Option<Range<usize>> {
-    None
 }

@@ -12,7 +12,7 @@ use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 /// As deep as any one instruction looks.
-const PADDING: usize = 3;
+pub(super) const PADDING: usize = 3;
 const SPARE_SLOTS: usize = 1024;
 
 #[repr(C)]
@@ -56,6 +56,10 @@ impl Stack {
     #[inline(always)]
     fn offset(&self, pointer: *mut Value) -> usize {
         (pointer as usize - self.start as usize) / size_of::<Value>()
+    }
+
+    pub(super) fn is_in(&self, heap: &Rc<Heap>) -> bool {
+        Rc::ptr_eq(&self.heap, heap)
     }
 
     /// Slots in use, floors and padding included.

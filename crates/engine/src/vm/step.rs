@@ -5,7 +5,7 @@
 
 use super::{Vm, iterate, primitive};
 use crate::code::{Body, Builtin, Code, Dest, Inst, LoopPart, MAX_INPUTS, Operand, Primitive};
-use crate::code::{LOOP_SLOTS, Selector, Target, VarRef};
+use crate::code::{FixedFn, LOOP_SLOTS, Selector, Target, VarRef};
 use crate::error::{Error, Fault, Result};
 use crate::heap::{Function, Handle};
 use crate::value::Value;
@@ -259,6 +259,7 @@ impl Vm {
             Body::Open(run) | Body::Reflective(run) => run(self),
             Body::Fixed { inputs, has_output, run } => {
                 self.stack.require(*inputs)?;
+                let run = |vm: &mut Vm, args: &[Value]| vm.run_fixed(run, args);
                 let result = match inputs {
                     0..=2 => self.with_popped::<2>(*inputs, run),
                     _ => self.with_popped::<MAX_INPUTS>(*inputs, run),
@@ -269,6 +270,21 @@ impl Vm {
                 Ok(())
             }
         }
+    }
+
+    /// Holds the word to its promise, which in machine code the stack's order depends on.
+    #[inline(always)]
+    pub(super) fn run_fixed(&mut self, run: &FixedFn, args: &[Value]) -> Result<Value> {
+        if cfg!(debug_assertions) {
+            self.stack.raise_floor();
+        }
+        let depth = self.stack.len();
+        let result = run(self, args);
+        let is_kept = self.stack.len() == depth;
+        if cfg!(debug_assertions) {
+            self.stack.lower_floor();
+        }
+        if is_kept || result.is_err() { result } else { Err(stack_was_changed()) }
     }
 
     #[inline(always)]
@@ -295,6 +311,11 @@ impl Vm {
             None => Err(Error::fault(Fault::NotInLoop, "is not inside enough loops").about_word()),
         }
     }
+}
+
+#[cold]
+fn stack_was_changed() -> Error {
+    Error::exception("internal", "changed the stack, though its effect is fixed").about_word()
 }
 
 /// Each local that a generator saves, with its place among the function's slots.

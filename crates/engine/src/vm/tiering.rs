@@ -25,7 +25,12 @@ const MOST_ATTEMPTS: u32 = 24;
 const OBSERVED_INSTRUCTIONS: u32 = 5_000;
 
 /// A compiler to machine code.
-pub trait Tier {
+///
+/// # Safety
+/// The job that it gives is for the request that it was given, since the engine runs the job's
+/// unit in place of those instructions.
+#[allow(unsafe_code)]
+pub unsafe trait Tier {
     /// The error says why it declines.
     fn compile(&mut self, request: Request<'_>) -> Result<Box<dyn Job>, &'static str>;
 }
@@ -35,8 +40,8 @@ pub struct Request<'a> {
     pub heap: &'a Heap,
     /// Its address is that of the fuel.
     pub alarm: &'a Arc<Alarm>,
-    /// The string for each ASCII code, which lives as long as the machine.
-    pub characters: &'a [Value; ASCII_CODES],
+    /// The string for each ASCII code.
+    pub characters: &'a Rc<[Value; ASCII_CODES]>,
     /// The `Repeat` that ends the loop to compile; `None` for the whole function.
     pub repeat: Option<u32>,
     /// Leave instructions that were never seen to run to the interpreter.
@@ -46,7 +51,10 @@ pub struct Request<'a> {
     pub for_profiling: bool,
 }
 
-pub trait Job {
+/// # Safety
+/// Any unit that it gives was compiled for the request that the job was made for.
+#[allow(unsafe_code)]
+pub unsafe trait Job {
     /// Ready with `None` if compilation failed.
     fn poll(&mut self) -> Poll<Option<Unit>>;
 }

@@ -2,7 +2,7 @@
 //! machine code with arguments and results on the data stack.
 
 use super::state::{Hold, Val};
-use super::values::{At, Wish};
+use super::values::{At, TypeGuard};
 use super::{Flow, Frame, Translator};
 use angort_engine::Tag;
 use angort_engine::code::{Code, Global};
@@ -86,8 +86,8 @@ impl Translator<'_> {
 
     /// Calls the value on top of the stack; `otherwise` deals with one that is no function.
     pub fn call(&mut self, otherwise: &dyn Fn(&mut Self) -> Flow) -> Flow {
-        let wish = Wish { at: At::Stack(0), operand: 0, helps: |_| true };
-        self.specialise(&[wish], &|t| match t.peek(0).tag() {
+        let guard = TypeGuard { at: At::Stack(0), operand: 0, accepts: |_| true };
+        self.specialise(&[guard], &|t| match t.peek(0).tag() {
             Some(Tag::FUNCTION) => t.call_function(t.feedback().callees()),
             Some(_) => otherwise(t),
             None => {

@@ -1,7 +1,7 @@
 //! Primitives on collections, and on lists through the layout that the engine publishes.
 
 use super::state::{Hold, Place, Val};
-use super::values::{At, Wish};
+use super::values::{At, TypeGuard};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::Tag;
 use angort_engine::code::{Inst, Operand, Primitive};
@@ -20,7 +20,7 @@ const FRONT: i32 = List::ITEMS_OFFSET + Items::FRONT_OFFSET;
 static NONE: [u64; 2] = [0; 2];
 
 /// The tags of one operand that let a primitive avoid the engine.
-pub fn helpful_tags(op: Primitive, operand: usize) -> Option<fn(Tag) -> bool> {
+pub fn accepted_tags(op: Primitive, operand: usize) -> Option<fn(Tag) -> bool> {
     use Primitive::*;
     match (op, op.inputs() - 1 - operand) {
         (Get, 0) => Some(|tag| tag == Tag::LIST || tag == Tag::TABLE || tag == Tag::TEXT),
@@ -219,9 +219,11 @@ impl Translator<'_> {
         // Looking under the item needs it to be the last thing pushed.
         let item = (inst.operands() != [Operand::Stack]).then(|| self.pop());
         self.pull(2 - usize::from(item.is_some()));
-        item.into_iter().for_each(|item| self.push_surplus(item));
-        let wish = Wish { at: At::Stack(1), operand: 1, helps: |tag| tag == Tag::LIST };
-        self.specialise(&[wish], &|t| {
+        if let Some(item) = item {
+            self.push_surplus(item);
+        }
+        let guard = TypeGuard { at: At::Stack(1), operand: 1, accepts: |tag| tag == Tag::LIST };
+        self.specialise(&[guard], &|t| {
             if let Some(flow) = t.append_to_unbuilt() {
                 return flow;
             }

@@ -38,7 +38,9 @@ impl Translator<'_> {
         let operands = (0..arity).rev().map(|depth| self.peek(depth)).zip(*key);
         let unknown: Vec<_> = operands.filter(|(val, _)| val.tag().is_none()).collect();
         let case = |t: &mut Self| {
-            unknown.iter().for_each(|(val, tag)| t.refine(*val, *tag));
+            for (val, tag) in unknown.iter() {
+                t.refine(*val, *tag);
+            }
             t.send_to(target)
         };
         let tests: Vec<_> = unknown.iter().map(|(val, tag)| self.has_tag(*val, *tag)).collect();
@@ -47,7 +49,9 @@ impl Translator<'_> {
         {
             return self.fork(all, case, |t| t.send_to_one_of(arity, &cases[1..]));
         }
-        tests.into_iter().for_each(|test| self.guard(test));
+        for test in tests {
+            self.guard(test);
+        }
         case(self)
     }
 

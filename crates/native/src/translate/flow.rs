@@ -22,6 +22,14 @@ pub struct Edge {
     pub state: State,
 }
 
+/// How much had been translated before an attempt at a loop, which may be abandoned.
+struct Checkpoint {
+    size: usize,
+    exits: usize,
+    returns: usize,
+    loops_begun: usize,
+}
+
 /// The function being compiled, or a call inlined in it.
 pub struct Frame {
     pub code: Rc<Code>,
@@ -42,9 +50,15 @@ impl Frame {
             Inst::Repeat { target, .. } => Some((*target, pc)),
             _ => None,
         });
-        let loop_ends = loop_ends.collect();
-        let (pending, returns, open_loops) = Default::default();
-        Frame { code, base, pc: 0, pending, returns, loop_ends, open_loops }
+        Frame {
+            loop_ends: loop_ends.collect(),
+            code,
+            base,
+            pc: 0,
+            pending: BTreeMap::new(),
+            returns: Vec::new(),
+            open_loops: Vec::new(),
+        }
     }
 }
 
@@ -108,7 +122,8 @@ impl Translator<'_> {
     ) {
         let (state, surplus, pc) = before;
         self.switch_to(block, state);
-        (self.surplus, self.frame_mut().pc) = (surplus, pc);
+        self.surplus = surplus;
+        self.frame_mut().pc = pc;
         if body(self) == Flow::Continues {
             self.go_to(pc + 1);
         }
@@ -134,9 +149,12 @@ impl Translator<'_> {
 
     fn translate_block(&mut self, mut pc: u32) {
         loop {
-            (self.size, self.work) = (self.size + 1, self.work + 1);
+            self.size += 1;
+            self.work += 1;
             self.gave_up |= self.work > MOST_WORK;
-            (self.frame_mut().pc, self.guard_exit, self.surplus) = (pc, None, 0);
+            self.frame_mut().pc = pc;
+            self.guard_exit = None;
+            self.surplus = 0;
             if self.gave_up || self.translate_inst() == Flow::Ended {
                 return;
             }
@@ -155,19 +173,24 @@ impl Translator<'_> {
         let mut outer = std::mem::take(&mut self.frame_mut().pending);
         let (mut shape, mut may_peel) = (Shape::of(&entries), true);
         while !self.gave_up {
-            let mark = (self.size, self.exits.len(), self.frame().returns.len(), self.loops_begun);
+            let before = Checkpoint {
+                size: self.size,
+                exits: self.exits.len(),
+                returns: self.frame().returns.len(),
+                loops_begun: self.loops_begun,
+            };
             let (header, initial) = self.block_for(&shape);
             let back_edges = self.translate_body(header, initial.clone(), start, end);
             let is_small_and_innermost =
-                self.size - mark.0 <= LARGEST_PEELED && self.loops_begun == mark.3;
+                self.size - before.size <= LARGEST_PEELED && self.loops_begun == before.loops_begun;
             let peels = std::mem::take(&mut may_peel)
                 && is_small_and_innermost
                 && !back_edges.is_empty()
                 && Shape::of(&back_edges).beats(&initial);
             if !peels && shape.absorb(&back_edges) {
-                self.size = mark.0;
-                self.exits.truncate(mark.1);
-                self.frame_mut().returns.truncate(mark.2);
+                self.size = before.size;
+                self.exits.truncate(before.exits);
+                self.frame_mut().returns.truncate(before.returns);
                 self.frame_mut().pending.clear();
                 continue;
             }

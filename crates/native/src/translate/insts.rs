@@ -1,7 +1,7 @@
 //! One instruction at a time. The engine's `step` is the definition that each must match.
 
 use super::state::{Hold, Place, Val};
-use super::values::{At, Wish};
+use super::values::{At, TypeGuard};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::code::{Body, Builtin, Dest, Inst, Primitive, VarRef};
 use angort_engine::heap::{Function, Items};
@@ -111,8 +111,9 @@ impl Translator<'_> {
                 return self.go_to(*target);
             }
             Inst::Branch { when, target, .. } => {
-                let wish = Wish { at: At::Stack(0), operand: 0, helps: |tag| tag.is_integer() };
-                return self.specialise(&[wish], &|t| t.branch(*when, *target));
+                let guard =
+                    TypeGuard { at: At::Stack(0), operand: 0, accepts: |tag| tag.is_integer() };
+                return self.specialise(&[guard], &|t| t.branch(*when, *target));
             }
             Inst::CompareBranch { test, when, target, .. } => {
                 return self.apply(inst, Primitive::Compare(*test), &|t| t.branch(*when, *target));
@@ -127,14 +128,14 @@ impl Translator<'_> {
 
     /// Leaves the result (none if there is no output) on the stack for `finish`.
     fn apply(&mut self, inst: &Inst, op: Primitive, finish: &dyn Fn(&mut Self) -> Flow) -> Flow {
-        let wishes: Vec<Wish> = (0..op.inputs())
+        let guards: Vec<TypeGuard> = (0..op.inputs())
             .filter_map(|operand| {
-                let helps = super::collections::helpful_tags(op, operand)
-                    .or(super::numbers::helpful_tags(op))?;
-                Some(Wish { at: At::Stack(op.inputs() - 1 - operand), operand, helps })
+                let accepts = super::collections::accepted_tags(op, operand)
+                    .or(super::numbers::accepted_tags(op))?;
+                Some(TypeGuard { at: At::Stack(op.inputs() - 1 - operand), operand, accepts })
             })
             .collect();
-        self.specialise(&wishes, &|t| {
+        self.specialise(&guards, &|t| {
             if t.on_unbuilt(op).is_some() {
                 return finish(t);
             }

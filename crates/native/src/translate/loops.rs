@@ -1,7 +1,7 @@
 //! Loops over iterables. `angort_engine::vm::iterate` has the rules.
 
 use super::state::{Hold, Val};
-use super::values::{At, Wish};
+use super::values::{At, TypeGuard};
 use super::{Flow, Translator, VALUE_BYTES};
 use angort_engine::code::{Dest, Inst, LOOP_SLOTS, LoopPart};
 use angort_engine::heap::{FloatRange, Items, Range, Table, Text};
@@ -24,8 +24,8 @@ impl Translator<'_> {
     }
 
     pub fn start_loop(&mut self, inst: &Inst, slot: u32) -> Flow {
-        let wish = Wish { at: At::Stack(0), operand: 0, helps: is_source };
-        self.specialise(&[wish], &|t| {
+        let guard = TypeGuard { at: At::Stack(0), operand: 0, accepts: is_source };
+        self.specialise(&[guard], &|t| {
             if t.peek(0).tag() != Some(Tag::RANGE) {
                 t.build_operand(0);
             }
@@ -49,7 +49,7 @@ impl Translator<'_> {
 
     pub fn next(&mut self, inst: &Inst, slot: u32, done: u32) -> Flow {
         let at = At::Slot(self.part(slot, LoopPart::Source));
-        self.specialise(&[Wish { at, operand: 0, helps: is_source }], &|t| {
+        self.specialise(&[TypeGuard { at, operand: 0, accepts: is_source }], &|t| {
             let source = t.get(at);
             let count = t.bits_of(t.state.slots[t.part(slot, LoopPart::Count)]);
             let tag = match (source.tag(), t.may_speculate()) {

@@ -115,13 +115,17 @@ pub fn translate(backend: &Backend, request: &Request<'_>) -> Option<Translation
         None => translator.whole_function(),
         Some(repeat) => translator.single_loop(repeat),
     }
+    if translator.gave_up {
+        return None;
+    }
     let exits = translator.finish_exits()?;
     translator.close_dead_blocks();
     // Weak references keep the addresses from being reused, which is all that guards need.
     let known_code: Vec<_> = translator.known_code.iter().map(Rc::downgrade).collect();
     let targets = std::mem::take(&mut translator.targets);
-    let resources = Box::new((exits, known_code, targets, request.alarm.clone()));
-    (!translator.gave_up).then_some(resources).map(|resources| Translation { function, resources })
+    let resources =
+        Box::new((exits, known_code, targets, request.alarm.clone(), request.characters.clone()));
+    Some(Translation { function, resources })
 }
 
 impl Translator<'_> {

@@ -11,7 +11,7 @@ use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode};
 
 /// The tags that let a primitive avoid the engine.
-pub fn helpful_tags(op: Primitive) -> Option<fn(Tag) -> bool> {
+pub fn accepted_tags(op: Primitive) -> Option<fn(Tag) -> bool> {
     use Primitive::*;
     match op {
         Compare(Comparison::Equal | Comparison::NotEqual) => {
@@ -72,8 +72,9 @@ impl Translator<'_> {
     /// Settles the tests that inlining leaves on constants, so that their dead branches cost nothing.
     fn fold(&mut self, op: Primitive) -> Option<Val> {
         use Primitive::{Bitwise, Compare, CompareAsLong, Convert};
-        matches!(op, Compare(_) | CompareAsLong(_) | Bitwise(_) | Convert(Tag::LONG))
-            .then_some(())?;
+        if !matches!(op, Compare(_) | CompareAsLong(_) | Bitwise(_) | Convert(Tag::LONG)) {
+            return None;
+        }
         let known = |val: Val| {
             let tag = val.tag().filter(|tag| tag.is_integer())?;
             Some(Number::Long(self.known_integer(val.data)?).convert(tag))

@@ -83,8 +83,11 @@ impl Shape {
                 // The deeper of the two will push its lowest values.
                 let pushed = ..self.stack.len().saturating_sub(state.stack.len());
                 let pushed: Vec<_> = self.stack.drain(pushed).collect();
-                pushed.into_iter().for_each(|outline| self.expect_built(outline.hold));
-                (self.top, self.room) = (None, 0);
+                for outline in pushed {
+                    self.expect_built(outline.hold);
+                }
+                self.top = None;
+                self.room = 0;
             }
             for index in 0..self.unbuilt.len() {
                 if self.counterpart(index, state).is_none() {
@@ -104,7 +107,8 @@ impl Shape {
         let Hold::Unbuilt(index) = hold else { return };
         self.unbuilt[index] = None;
         for outline in self.slots.iter_mut().chain(&mut self.stack).filter(|o| o.hold == hold) {
-            (outline.hold, outline.fixed) = (Hold::Owned, None);
+            outline.hold = Hold::Owned;
+            outline.fixed = None;
         }
     }
 

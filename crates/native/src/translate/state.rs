@@ -157,8 +157,14 @@ pub struct State {
 
 impl State {
     pub fn new(top: ir::Value) -> State {
-        let (slots, stack, unbuilt, memory) = Default::default();
-        State { slots, stack, unbuilt, memory, top, room: 0 }
+        State {
+            slots: Vec::new(),
+            stack: Vec::new(),
+            unbuilt: Vec::new(),
+            memory: Vec::new(),
+            top,
+            room: 0,
+        }
     }
 
     /// The values that this machine frame is responsible for.

@@ -84,7 +84,7 @@ impl Translator<'_> {
     }
 
     fn ascii_text(&mut self, code: ir::Value) -> Val {
-        let all = self.address_of(self.request.characters);
+        let all = self.address_of(&**self.request.characters);
         let offset = self.cursor.ins().imul_imm_s(code, i64::from(VALUE_BYTES));
         let address = self.cursor.ins().iadd(all, offset);
         Val::known(Tag::TEXT, self.load(I64, address, Value::BITS_OFFSET), Hold::Stable)

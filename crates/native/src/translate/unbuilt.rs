@@ -60,7 +60,9 @@ impl Translator<'_> {
     /// Bets that the range does not go down.
     fn start_range(&mut self) -> Option<Val> {
         let (start, end) = (self.peek(1), self.peek(0));
-        (start.tag()? == Tag::INT && end.tag()? == Tag::INT).then_some(())?;
+        if start.tag()? != Tag::INT || end.tag()? != Tag::INT {
+            return None;
+        }
         let ascends = self.cursor.ins().icmp(IntCC::SignedLessThanOrEqual, start.data, end.data);
         self.bet_on(ascends)?;
         Some(self.postpone(Tag::RANGE, Form::Range, 2, vec![start, end]))
@@ -115,7 +117,9 @@ impl Translator<'_> {
             (under, Form::List)
         } else {
             let record = *self.state.stack.iter().rev().nth(2)?;
-            (under.tag()? == Tag::SYMBOL && record.tag()? == Tag::TABLE).then_some(())?;
+            if under.tag()? != Tag::SYMBOL || record.tag()? != Tag::TABLE {
+                return None;
+            }
             let Form::Record { shape } = self.unbuilt(record)?.form else { return None };
             let key = Symbol(self.known_integer(under.data)? as u32);
             (record, Form::Record { shape: self.request.heap.shape_after(shape, key)? })
@@ -138,7 +142,9 @@ impl Translator<'_> {
         let Some(mut unbuilt) = self.state.unbuilt[index].take() else { return };
         // In the order that the heap would free them.
         unbuilt.parts.retain(|part| part.hold == Hold::Owned);
-        unbuilt.parts.into_iter().for_each(|part| self.release(part));
+        for part in unbuilt.parts {
+            self.release(part);
+        }
     }
 
     pub fn build_operand(&mut self, depth: usize) {
@@ -152,7 +158,9 @@ impl Translator<'_> {
     /// For code that may count the live objects.
     pub fn build_all(&mut self) {
         let held: Vec<Val> = self.state.held().map(|val| *val).collect();
-        held.into_iter().for_each(|val| self.build(val));
+        for val in held {
+            self.build(val);
+        }
     }
 
     /// Makes the object, if the value is unbuilt, and puts it wherever the state has that value.
@@ -167,7 +175,8 @@ impl Translator<'_> {
         }
         let mut hold = Hold::Owned;
         for copy in self.state.held().filter(|copy| copy.hold == val.hold) {
-            (copy.data, copy.hold) = (object, std::mem::replace(&mut hold, Hold::Heap));
+            copy.data = object;
+            copy.hold = std::mem::replace(&mut hold, Hold::Heap);
         }
     }
 

@@ -23,12 +23,12 @@ pub enum At {
     Stack(usize),
 }
 
-/// An operand worth specialising on, if the feedback shows only tags that `helps` accepts.
+/// An operand worth specialising on, if the feedback shows only tags that `accepts` accepts.
 #[derive(Clone, Copy)]
-pub struct Wish {
+pub struct TypeGuard {
     pub at: At,
     pub operand: usize,
-    pub helps: fn(Tag) -> bool,
+    pub accepts: fn(Tag) -> bool,
 }
 
 impl Translator<'_> {
@@ -170,7 +170,9 @@ impl Translator<'_> {
         let borrowed = self.state.held().filter(|val| selects(val.hold) && val.may_be_counted());
         let borrowed: Vec<Val> =
             borrowed.map(|val| std::mem::replace(val, Val { hold: Hold::Owned, ..*val })).collect();
-        borrowed.into_iter().for_each(|val| self.retain(val));
+        for val in borrowed {
+            self.retain(val);
+        }
     }
 
     pub fn own_operand(&mut self, depth: usize) {
@@ -402,15 +404,15 @@ impl Translator<'_> {
     }
 
     /// Translates `body` once for each combination of tags that the feedback shows.
-    pub fn specialise(&mut self, wishes: &[Wish], body: &dyn Fn(&mut Self) -> Flow) -> Flow {
-        let Some((wish, rest)) = wishes.split_first() else { return body(self) };
-        let tags = self.feedback().tags(wish.operand);
+    pub fn specialise(&mut self, guards: &[TypeGuard], body: &dyn Fn(&mut Self) -> Flow) -> Flow {
+        let Some((guard, rest)) = guards.split_first() else { return body(self) };
+        let tags = self.feedback().tags(guard.operand);
         let is_useful =
-            (1..=MOST_CASES).contains(&tags.len()) && tags.iter().all(|t| (wish.helps)(*t));
-        if self.get(wish.at).tag().is_some() || !is_useful || !self.may_speculate() {
+            (1..=MOST_CASES).contains(&tags.len()) && tags.iter().all(|t| (guard.accepts)(*t));
+        if self.get(guard.at).tag().is_some() || !is_useful || !self.may_speculate() {
             return self.specialise(rest, body);
         }
-        self.cases(wish.at, &tags, &|t| t.specialise(rest, body))
+        self.cases(guard.at, &tags, &|t| t.specialise(rest, body))
     }
 
     fn cases(&mut self, at: At, tags: &[Tag], body: &dyn Fn(&mut Self) -> Flow) -> Flow {

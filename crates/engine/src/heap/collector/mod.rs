@@ -165,7 +165,9 @@ impl Heap {
         let mut round = self.collector.round.take();
         self.collector.young.drain(|header| {
             self.collector.old.add(header);
-            round.iter_mut().for_each(|round| round.keep(header));
+            if let Some(round) = round.as_mut() {
+                round.keep(header);
+            }
         });
         self.collector.round.set(round);
     }

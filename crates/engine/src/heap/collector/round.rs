@@ -86,7 +86,7 @@ impl Round {
         {
             let object = std::mem::ManuallyDrop::new(trace::hold(object));
             trace::children(heap, &object, WHOLE, Old, |child| {
-                if child.count.get() > 1 && self.balance(child) != Some(&mut { MARKED }) {
+                if child.count.get() > 1 && !self.has_balance(child, MARKED) {
                     self.keep(child);
                 }
             });
@@ -96,6 +96,11 @@ impl Round {
     #[inline(always)]
     fn balance(&mut self, object: &Header) -> Option<&mut i32> {
         self.balances.get_mut(object.slot.get() as usize)
+    }
+
+    #[inline(always)]
+    fn has_balance(&self, object: &Header, balance: i32) -> bool {
+        self.balances.get(object.slot.get() as usize) == Some(&balance)
     }
 
     /// Does about that much work. At the end, gives the bytes that were live at the start.
@@ -147,7 +152,8 @@ impl Round {
     }
 
     fn begin(&mut self, phase: Phase) -> usize {
-        (self.phase, self.cursor) = (phase, 0);
+        self.phase = phase;
+        self.cursor = 0;
         0
     }
 
@@ -163,13 +169,15 @@ impl Round {
             }
             trace::children(heap, &object, part, Old, |child| {
                 reached += 1;
-                self.balance(child).into_iter().for_each(|sum| *sum = (*sum - 1).max(-KEPT));
+                if let Some(balance) = self.balance(child) {
+                    *balance = (*balance - 1).max(-KEPT);
+                }
             })
         } else {
             self.balances[slot] = MARKED;
             trace::children(heap, &object, part, Old, |child| {
                 reached += 1;
-                if self.balance(child) == Some(&mut { SUSPECT }) {
+                if self.has_balance(child, SUSPECT) {
                     self.keep(child);
                 }
             })
@@ -227,7 +235,8 @@ impl Round {
                     self.group.push(trace::hold(child));
                 }
             });
-            (traced, work) = (traced + 1, work + slots + 3 * OBJECT_WORK);
+            traced += 1;
+            work += slots + 3 * OBJECT_WORK;
         }
         let mut references = 0;
         for member in self.group.iter().flat_map(Value::header) {
