@@ -2,7 +2,7 @@
 
 use angort_engine::code::{Body, Builder, Builtin, Op, Primitive, Role};
 use angort_engine::vm::tiering::Policy;
-use angort_engine::vm::{Language, Vm};
+use angort_engine::vm::{Budget, Language, Vm};
 use angort_engine::{Error, Fault, Result, Value};
 use std::rc::Rc;
 
@@ -33,7 +33,8 @@ fn run(word: fn(&mut Vm, &[Value]) -> Result<Value>) -> Result<()> {
     let body = Body::Fixed { inputs: 0, has_output: false, run: Box::new(word) };
     let mut code = Builder::new(vm.heap(), Role::TopLevel);
     code.emit(Op::Builtin(Rc::new(Builtin { name: "word".into(), body, recipe: None })));
-    let result = vm.call(&code.finish()?);
+    vm.start(code.finish()?)?;
+    let result = vm.resume(&mut Budget::default()).map(drop);
     assert_eq!(vm.compiled_units(), 1);
     result
 }

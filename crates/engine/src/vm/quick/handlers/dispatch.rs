@@ -7,6 +7,14 @@ use seq_macro::seq;
 
 const OPCODES: u8 = opcode::SINGLES + Single::ALL.len() as u8;
 
+/// A `match` on the [`Single`] that `N` stands for, as a chain of `if const`.
+macro_rules! choose {
+    ($($single:ident => $handler:expr,)*) => {{
+        const _: () = assert!([$(Single::$single),*].len() == Single::ALL.len());
+        $(if const { N == Single::$single as u8 } { $handler } else)* { None }
+    }};
+}
+
 impl Machine<'_> {
     #[inline(always)]
     pub(super) unsafe fn dispatch(&mut self) -> Option<()> {
@@ -21,76 +29,83 @@ impl Machine<'_> {
         })
     }
 
-    /// Compiled once for each opcode, so everything derived from `N` is a constant.
+    /// Compiled once for each opcode, so everything derived from `N` is a constant. The compiler
+    /// drops the other arms of an `if const` before it inlines them; with a `match`, this one
+    /// function takes minutes to build.
     #[inline(always)]
     unsafe fn handle<const N: u8>(&mut self) -> Option<()> {
-        let pair = |family: u8| mode::PAIRS[N.wrapping_sub(family) as usize % mode::PAIRS.len()];
-        let member = |family: u8| N.wrapping_sub(family);
-        match N {
-            opcode::ARITHMETIC..opcode::COMPARE_BRANCH => {
-                let variant = N as usize / mode::PAIRS.len();
-                self.arithmetic(OPERATIONS[variant / 2 % 5], pair(0), variant as u8 % 2)
-            }
-            opcode::COMPARE_BRANCH..opcode::GET => {
-                self.compare_branch(pair(opcode::COMPARE_BRANCH))
-            }
-            opcode::GET..opcode::MOVE => self.get(pair(opcode::GET)),
-            opcode::MOVE..opcode::BRANCH => {
-                self.transfer(member(opcode::MOVE) / 2, member(opcode::MOVE) % 2)
-            }
-            opcode::BRANCH..opcode::APPEND => self.branch(member(opcode::BRANCH)),
-            opcode::APPEND..opcode::FIELD => self.append(member(opcode::APPEND)),
-            opcode::FIELD..opcode::SINGLES => self.field(member(opcode::FIELD)),
-            _ => self.single(Single::ALL[member(opcode::SINGLES) as usize % Single::ALL.len()]),
+        if const { N < opcode::COMPARE_BRANCH } {
+            let variant = N as usize / mode::PAIRS.len();
+            self.arithmetic(OPERATIONS[variant / 2], pair(N), variant as u8 % 2)
+        } else if const { N < opcode::GET } {
+            self.compare_branch(pair(N - opcode::COMPARE_BRANCH))
+        } else if const { N < opcode::MOVE } {
+            self.get(pair(N - opcode::GET))
+        } else if const { N < opcode::BRANCH } {
+            self.transfer((N - opcode::MOVE) / 2, (N - opcode::MOVE) % 2)
+        } else if const { N < opcode::APPEND } {
+            self.branch(N - opcode::BRANCH)
+        } else if const { N < opcode::FIELD } {
+            self.append(N - opcode::APPEND)
+        } else if const { N < opcode::SINGLES } {
+            self.field(N - opcode::FIELD)
+        } else {
+            self.single::<N>()
         }
     }
 
     #[inline(always)]
-    unsafe fn single(&mut self, which: Single) -> Option<()> {
-        match which {
-            Single::Slow => None,
-            Single::Drop => self.drop_top(),
-            Single::Dup => self.copy(0),
-            Single::Over => self.copy(1),
-            Single::Swap => self.swap(),
-            Single::Jump => self.jump(true),
-            Single::Repeat => self.repeat(),
-            Single::RepeatNext => self.repeat_next(),
-            Single::Next => self.next(),
-            Single::StartLoop => self.start_loop(),
-            Single::EndLoop => self.end_loop(),
-            Single::Call => self.call_operand(),
-            Single::RunGlobal => self.run_global(),
-            Single::Send => self.send(),
-            Single::Return => self.leave(),
-            Single::This => self.this(),
-            Single::Closure => self.closure(),
-            Single::Restore => self.exchange_locals(false),
-            Single::Save => self.exchange_locals(true),
-            Single::GetGlobal => self.get_global(),
-            Single::SetGlobal => self.set_global(),
-            Single::NewVariable => self.new_variable(),
-            Single::GetVariable => self.get_variable(),
-            Single::SetVariable => self.set_variable(),
-            Single::IncrementLocal => self.increment_local(),
-            Single::Increment => self.increment(),
-            Single::Convert => self.convert(),
-            Single::Unary => self.unary(),
-            Single::Binary => self.binary(),
-            Single::Compare => self.compare(),
-            Single::Logic => self.logic(),
-            Single::Not => self.not(),
-            Single::Is => self.is(),
-            Single::Retag => self.retag(),
-            Single::Flags => self.flags(),
-            Single::NewList => self.new_list(),
-            Single::NewTable => self.new_table(),
-            Single::Length => self.length(),
-            Single::Nth => self.nth(),
-            Single::Set => self.set(),
-            Single::SetField => self.set_field(),
-            Single::Push => self.push_item(),
-            Single::Remove => self.remove(),
+    unsafe fn single<const N: u8>(&mut self) -> Option<()> {
+        choose! {
+            Slow => None,
+            Drop => self.drop_top(),
+            Dup => self.copy(0),
+            Over => self.copy(1),
+            Swap => self.swap(),
+            Jump => self.jump(true),
+            Repeat => self.repeat(),
+            RepeatNext => self.repeat_next(),
+            Next => self.next(),
+            StartLoop => self.start_loop(),
+            EndLoop => self.end_loop(),
+            Call => self.call_operand(),
+            RunGlobal => self.run_global(),
+            Send => self.send(),
+            Return => self.leave(),
+            This => self.this(),
+            Closure => self.closure(),
+            Restore => self.exchange_locals(false),
+            Save => self.exchange_locals(true),
+            GetGlobal => self.get_global(),
+            SetGlobal => self.set_global(),
+            NewVariable => self.new_variable(),
+            GetVariable => self.get_variable(),
+            SetVariable => self.set_variable(),
+            IncrementLocal => self.increment_local(),
+            Increment => self.increment(),
+            Convert => self.convert(),
+            Unary => self.unary(),
+            Binary => self.binary(),
+            Compare => self.compare(),
+            Logic => self.logic(),
+            Not => self.not(),
+            Is => self.is(),
+            Retag => self.retag(),
+            Flags => self.flags(),
+            NewList => self.new_list(),
+            NewTable => self.new_table(),
+            Length => self.length(),
+            Nth => self.nth(),
+            Set => self.set(),
+            SetField => self.set_field(),
+            Push => self.push_item(),
+            Remove => self.remove(),
         }
     }
+}
+
+/// The operands' modes, for a member of a family that has one for each pair.
+#[inline(always)]
+fn pair(member: u8) -> (u8, u8) {
+    mode::PAIRS[member as usize % mode::PAIRS.len()]
 }
