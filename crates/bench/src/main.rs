@@ -2,6 +2,7 @@
 //! output, and prints Markdown. Progress goes to stderr, so stdout can be pasted into the docs.
 
 mod build;
+mod check;
 mod language;
 mod machine;
 mod measure;
@@ -15,6 +16,7 @@ mod suite;
 mod tasks;
 mod wait;
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -43,6 +45,9 @@ fn run() -> Result<()> {
         return Ok(());
     }
     let programs = suite::select(suite::load(&workspace().join("bench"))?, &options.names)?;
+    if options.only_checks {
+        return check(&programs, &options);
+    }
     let luas = machine::lua_versions()?;
     for study in &options.studies {
         let binary = |name| executable(language::named(name), &options);
@@ -61,6 +66,19 @@ fn run() -> Result<()> {
         }
     }
     println!("Measured on {}, against {luas}.", machine::cpu_model());
+    Ok(())
+}
+
+fn check(programs: &[Program], options: &Options) -> Result<()> {
+    check::programs(programs, |language| executable(language, options))?;
+    if options.names.is_empty() {
+        let angort = executable(language::named("angort"), options)?;
+        pauses::check(&angort)?;
+        scaling::check(&angort)?;
+        // It checks each output on the way.
+        tasks::summary(&executable(language::named("oforth"), options)?, NonZeroUsize::MIN)?;
+        println!("So do the programs of --pauses, --scaling and --tasks.");
+    }
     Ok(())
 }
 

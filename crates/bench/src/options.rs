@@ -20,6 +20,7 @@ pub enum Study {
 #[derive(Debug)]
 pub struct Options {
     pub help: bool,
+    pub only_checks: bool,
     pub runs: NonZeroUsize,
     /// Executables to use in place of a fresh build, by `Language::binary`.
     pub binaries: HashMap<&'static str, PathBuf>,
@@ -31,11 +32,12 @@ pub struct Options {
 impl Options {
     pub fn parse(mut args: impl Iterator<Item = String>) -> Result<Self> {
         let (help, binaries, names, studies) = Default::default();
-        let mut options = Self { help, runs: DEFAULT_RUNS, binaries, names, studies };
+        let mut options = Self { help, only_checks: false, runs: DEFAULT_RUNS, binaries, names, studies };
         while let Some(arg) = args.next() {
             let mut value = || args.next().ok_or_else(|| format!("{arg} needs a value"));
             match arg.as_str() {
                 "-h" | "--help" => options.help = true,
+                "--check" => options.only_checks = true,
                 "--pauses" => options.studies.push(Study::Pauses),
                 "--scaling" => options.studies.push(Study::Scaling),
                 "--tasks" => options.studies.push(Study::Tasks),
@@ -63,6 +65,7 @@ pub fn usage() -> String {
     let mut text = format!(
         "Usage: cargo run --release -p angort-bench -- [OPTION...] [NAME...]\n\n\
          Times the named programs in bench/, or all of them, beside their Lua twins.\n\n  \
+         --check          instead, run each once and only check its output\n  \
          --pauses         instead, time each tick of a control loop\n  \
          --scaling        instead, time linear jobs at two sizes\n  \
          --tasks          instead, measure Oforth's tasks\n  \

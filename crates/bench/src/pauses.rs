@@ -6,10 +6,11 @@ use std::process::Command;
 use crate::language::{LUA, LUAJIT};
 use crate::{Result, process, report, stats, workspace};
 
+const PROGRAM: &str = "bench/pauses/tick.ang";
 const DEADLINE_SECONDS: f64 = 0.001;
 
 pub fn table(angort: &Path) -> Result<String> {
-    let program = workspace().join("bench/pauses/tick.ang");
+    let program = workspace().join(PROGRAM);
     let twin = program.with_extension("lua");
     let heading = ["ticks", "median (ms)", "99.9% (ms)", "worst (ms)", "over 1 ms", "MiB"];
     let mut lines = vec![heading.map(String::from).to_vec()];
@@ -29,6 +30,19 @@ pub fn table(angort: &Path) -> Result<String> {
         lines.push(line);
     }
     Ok(report::markdown(&lines))
+}
+
+/// The program and its twin print times, and as many as each other.
+pub fn check(angort: &Path) -> Result<()> {
+    let program = workspace().join(PROGRAM);
+    let count = |command: &mut Command| -> Result<Option<usize>> {
+        Ok(parse(&process::output(command)?.0).map(|ticks| ticks.len()))
+    };
+    let ours = count(Command::new(angort).arg(&program))?;
+    if ours.is_none() || ours != count(Command::new(LUA).arg(program.with_extension("lua")))? {
+        return Err(format!("{PROGRAM} and its twin do not each print a time for every tick"));
+    }
+    Ok(())
 }
 
 fn parse(output: &str) -> Option<Vec<f64>> {

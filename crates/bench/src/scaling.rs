@@ -1,11 +1,11 @@
 //! Whether jobs that should take linear time do. Each is given a size, and prints it back.
 
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::measure::best_of;
-use crate::{Result, report, workspace};
+use crate::{Result, process, report, workspace};
 
 /// Large enough that starting and compiling do not flatter the ratio.
 const SIZES: [usize; 2] = [100_000, 1_000_000];
@@ -27,7 +27,7 @@ pub fn table(angort: &Path, runs: NonZeroUsize) -> Result<String> {
         Ok(())
     };
     for job in JOBS {
-        measure(job, &|_| Ok(workspace().join(format!("bench/scaling/{job}.ang")).into()))?;
+        measure(job, &|_| Ok(script(job).into()))?;
     }
     let failure = |error| format!("cannot write a long source file: {error}");
     let file = tempfile::NamedTempFile::new().map_err(failure)?;
@@ -35,6 +35,18 @@ pub fn table(angort: &Path, runs: NonZeroUsize) -> Result<String> {
         std::fs::write(&file, long_source(size)).map(|()| file.path().into()).map_err(failure)
     })?;
     Ok(report::markdown(&lines))
+}
+
+pub fn check(angort: &Path) -> Result<()> {
+    let size = SIZES[0].to_string();
+    for job in JOBS {
+        process::run(Command::new(angort).arg(script(job)).arg(&size), &format!("{size}\n"))?;
+    }
+    Ok(())
+}
+
+fn script(job: &str) -> PathBuf {
+    workspace().join(format!("bench/scaling/{job}.ang"))
 }
 
 /// Definitions, each followed by a line that uses it.
