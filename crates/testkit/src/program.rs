@@ -1,11 +1,13 @@
 //! A program, and what comes of running it.
 
+use crate::Mode;
 use std::path::PathBuf;
 
-/// A script says this in a comment, with its reason, if what it prints depends on when cycles are
-/// collected. The stressed modes then only suspend it.
-const NO_COLLECTOR_STRESS: &str = "No collector stress:";
-
+/// Its source can opt out in two ways, each in a comment that goes on to give the reason:
+///
+/// - `No collector stress:` if what it prints depends on when cycles are collected. The stressed
+///   modes then only suspend it.
+/// - `Skip mode 'NAME':` if that mode would take minutes.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub name: String,
@@ -24,7 +26,11 @@ impl Program {
     }
 
     pub(crate) fn allows_collector_stress(&self) -> bool {
-        !self.source.contains(NO_COLLECTOR_STRESS)
+        !self.source.contains("No collector stress:")
+    }
+
+    pub(crate) fn allows(&self, mode: &Mode) -> bool {
+        !self.source.contains(&format!("Skip mode '{}':", mode.name))
     }
 
     pub(crate) fn mentions(&self, text: &str) -> bool {

@@ -9,6 +9,11 @@ pub(crate) fn words(language: &Descriptor) -> Vec<Word> {
     pages.flat_map(|page| page.sections).flat_map(|section| section.words).collect()
 }
 
+/// Code that runs a word on the stack's values.
+pub(crate) fn call(word: &Word) -> &str {
+    word.call.as_ref().unwrap_or(&word.name)
+}
+
 /// Code, after what makes the word available.
 pub(crate) fn after_prelude(word: &Word, code: &str) -> String {
     match word.prelude.trim_end() {
@@ -34,7 +39,9 @@ impl Suite {
         let Some(example) = &word.example else {
             return if word.effect.is_some() { Err("has no example".into()) } else { Ok(None) };
         };
-        if word.effect.is_some() && !example.code.contains(&word.name) {
+        // An example may leave out a qualifier. `check_effects` sees whether it means this word.
+        let last_part = word.name.rsplit(|c: char| !c.is_alphanumeric()).find(|it| !it.is_empty());
+        if word.effect.is_some() && !example.code.contains(last_part.unwrap_or(&word.name)) {
             return Err(format!("its example does not use it: {}", example.code));
         }
         let program = Program::new("example", after_prelude(word, &example.code));

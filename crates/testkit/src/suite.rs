@@ -64,7 +64,9 @@ impl Suite {
     pub fn compare(&self, program: &Program) -> Result<Agreement, String> {
         let judged = self.run(program, self.modes[0]);
         let mut compiled_in = Vec::new();
-        for mode in self.modes[1..].iter().filter(|mode| mode.is_available()) {
+        for mode in
+            self.modes[1..].iter().filter(|mode| mode.is_available() && program.allows(mode))
+        {
             let (outcome, units) = self.run_counting(program, *mode);
             self.judge(*mode, outcome, &judged)?;
             if units > 0 {

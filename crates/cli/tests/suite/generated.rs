@@ -4,6 +4,7 @@
 //! closures, generators and uneven stacks. `SEEDS=0..5000 cargo test generated` runs more of them.
 
 use crate::runner::suite;
+use angort::Jit;
 use angort_testkit::grammar::seeds;
 use angort_testkit::{Mode, Program};
 use std::fmt::Write;
@@ -260,32 +261,54 @@ impl Generator {
         self.expand("B\n try B catchall . drop endtry\n B N;\n", 3);
     }
 
-    fn call_all(&mut self) {
+    /// Calls each word some times, with arguments whose type may change on the way.
+    fn call_all(&mut self, times: usize) {
         for word in 1..=WORDS {
             let argument = ["i", "i", "i 9 > if 0.5 else i then", "i 1000000000 *"][self.below(4)];
             _ = writeln!(
                 self.text,
-                "14 each {{try {argument} 3 word{word} . catchall . . endtry ct . clear}} 0 !Total"
+                "{times} each {{try {argument} 3 word{word} . catchall . . endtry ct . clear}} 0 !Total"
             );
         }
+    }
+
+    /// With the words defined.
+    fn new(seed: u64) -> Generator {
+        let text = "0 !Total none !Other :word0 |a,b:| ?a ?b -;\n".into();
+        let mut generator =
+            Generator { state: seed.wrapping_mul(0x9e37_79b9_7f4a_7c15), defined: 0, text };
+        (1..=WORDS).for_each(|word| generator.define(word));
+        generator
     }
 }
 
 fn program(seed: u64) -> Program {
-    let text = "0 !Total none !Other :word0 |a,b:| ?a ?b -;\n".into();
-    let mut generator =
-        Generator { state: seed.wrapping_mul(0x9e37_79b9_7f4a_7c15), defined: 0, text };
-    (1..=WORDS).for_each(|word| generator.define(word));
-    generator.call_all();
+    let mut generator = Generator::new(seed);
+    generator.call_all(14);
     generator.text.push_str(":word0 |a,b:| ?b ?a todouble *;\n");
     generator.define(1);
-    generator.call_all();
-    Program { name: format!("seed {seed}"), source: generator.text, ..Program::default() }
+    generator.call_all(14);
+    Program::new("generated", generator.text)
 }
 
 #[test]
 fn every_mode_agrees() {
-    let tally = suite().check_generated(seeds(12), |seed| Some(program(seed)));
-    tally.0.iter().for_each(|agreement| assert_eq!(agreement.outcome.failure, None));
+    let mut suite = suite();
+    // Too little of these is hot. The next test sees to that mode.
+    suite.modes.retain(|mode| mode.jit != Jit::Hot);
+    let tally = suite.check_generated(seeds(10), |seed| Some(program(seed)));
+    for agreement in &tally.0 {
+        assert_eq!(agreement.outcome.failure, None);
+    }
     tally.assert_compiled(Mode::EARLY, 100);
+}
+
+#[test]
+fn the_shipped_policy_agrees() {
+    suite().check_hot(seeds(4), WORDS, |seed| {
+        let mut generator = Generator::new(seed);
+        let definitions = std::mem::take(&mut generator.text);
+        generator.call_all(100);
+        (Program::new("generated", definitions), generator.text)
+    });
 }

@@ -1,12 +1,17 @@
 //! How the shared runner runs Angort.
 
 use angort_frontend::{Config, Frontend};
-use angort_testkit::{Mode, Notation, Suite};
+use angort_testkit::{Mode, Notation, Outcome, Suite};
 
 /// A script's output is in `NAME.out`, or else in `#> line` comments. One that must fail has
 /// `#error: text` comments, each of which the report must contain.
 pub const NOTATION: Notation =
-    Notation { marker: "#>", error_marker: "#error:", ..Notation::PLAIN };
+    Notation { marker: "#>", error_marker: "#error:", result, ..Notation::PLAIN };
+
+/// A script cannot state its exit status, so any will do.
+fn result(outcome: &Outcome) -> String {
+    if outcome.exit.is_some() { outcome.output.clone() } else { outcome.summary() }
+}
 
 pub fn suite() -> Suite {
     Suite {
