@@ -1,9 +1,8 @@
 //! What the targets share. Each gives a whole file to a sandboxed interpreter, so it covers the
 //! decoder, the lexer, the compiler, the words and both tiers.
 
-pub use angort_trials::Language;
-
-use angort_trials::{Mutator, Tier, survive};
+use angort_frontend::{Descriptor, Jit};
+use angort_testkit::trials::{Mutator, survive};
 use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
@@ -15,8 +14,8 @@ const NATIVE_SHARE: usize = 16;
 static MUTATOR: OnceLock<Mutator> = OnceLock::new();
 
 /// Adds the language's samples to its corpus, before libFuzzer reads that.
-pub fn seed(language: Language) {
-    let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(language.name());
+pub fn seed(language: &Descriptor) {
+    let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(language.name);
     std::fs::create_dir_all(&corpus).unwrap();
     for (number, sample) in
         MUTATOR.get_or_init(|| Mutator::new(language)).samples.iter().enumerate()
@@ -25,10 +24,9 @@ pub fn seed(language: Language) {
     }
 }
 
-pub fn run(language: Language, file: &[u8]) {
-    let tier =
-        if file.len().is_multiple_of(NATIVE_SHARE) { Tier::Native } else { Tier::Interpreter };
-    survive(language, tier, file, TIME_LIMIT);
+pub fn run(language: &Descriptor, file: &[u8]) {
+    let jit = if file.len().is_multiple_of(NATIVE_SHARE) { Jit::Hasty } else { Jit::Never };
+    survive(language, jit, file, TIME_LIMIT);
 }
 
 /// Changes tokens, from the language's dictionary, twice as often as bytes.
@@ -45,10 +43,10 @@ pub fn mutate(buffer: &mut [u8], size: usize, max_size: usize, seed: u32) -> usi
 
 #[macro_export]
 macro_rules! target {
-    ($language:ident) => {
+    ($language:expr) => {
         libfuzzer_sys::fuzz_target!(
-            init: $crate::seed($crate::Language::$language),
-            |file: &[u8]| $crate::run($crate::Language::$language, file)
+            init: $crate::seed(&$language),
+            |file: &[u8]| $crate::run(&$language, file)
         );
         libfuzzer_sys::fuzz_mutator!(|buffer: &mut [u8], size: usize, max_size: usize, seed: u32| {
             $crate::mutate(buffer, size, max_size, seed)

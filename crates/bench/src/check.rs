@@ -9,7 +9,10 @@ use crate::suite::Program;
 use crate::{Result, process};
 
 /// The programs in each of their languages, and their twins.
-pub fn programs(programs: &[Program], executable: impl Fn(&Language) -> Result<PathBuf>) -> Result<()> {
+pub fn programs(
+    programs: &[Program],
+    executable: impl Fn(&Language) -> Result<PathBuf>,
+) -> Result<()> {
     let mut twins = HashSet::new();
     for language in language::LANGUAGES {
         let binary = executable(language)?;

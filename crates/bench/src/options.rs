@@ -32,7 +32,8 @@ pub struct Options {
 impl Options {
     pub fn parse(mut args: impl Iterator<Item = String>) -> Result<Self> {
         let (help, binaries, names, studies) = Default::default();
-        let mut options = Self { help, only_checks: false, runs: DEFAULT_RUNS, binaries, names, studies };
+        let mut options =
+            Self { help, only_checks: false, runs: DEFAULT_RUNS, binaries, names, studies };
         while let Some(arg) = args.next() {
             let mut value = || args.next().ok_or_else(|| format!("{arg} needs a value"));
             match arg.as_str() {

@@ -10,6 +10,11 @@ impl Captured {
     pub fn text(&self) -> String {
         String::from_utf8_lossy(&self.0.lock().unwrap()).into()
     }
+
+    /// The text, which the stream then forgets.
+    pub fn take(&self) -> String {
+        String::from_utf8_lossy(&std::mem::take(&mut *self.0.lock().unwrap())).into()
+    }
 }
 
 impl Write for Captured {

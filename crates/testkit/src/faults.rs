@@ -40,7 +40,7 @@ pub fn check_each<T: Sync, R: Send>(
     passed
 }
 
-fn catching_panics<R>(work: impl FnOnce() -> Result<R, String>) -> Result<R, String> {
+pub(crate) fn catching_panics<R>(work: impl FnOnce() -> Result<R, String>) -> Result<R, String> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str);
         let message = message.or_else(|| panic.downcast_ref::<&str>().copied());

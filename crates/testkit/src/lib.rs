@@ -24,7 +24,8 @@
 //!
 //! Each `check_` function shares its work among the cores, and panics with every fault that it
 //! found. [`Suite::run`] and [`Suite::compare`] serve tests of a single program. Angort's use of
-//! all this is in `crates/cli/tests/suite/runner.rs` and the files beside it.
+//! all this is in `crates/cli/tests/suite/runner.rs` and the files beside it. [`trials`] tries to
+//! crash a language.
 //!
 //! | Variable | Meaning |
 //! |---|---|
@@ -45,6 +46,7 @@ mod script;
 mod suite;
 mod tally;
 mod tokens;
+pub mod trials;
 
 pub use captured::Captured;
 pub use effects::Exemptions;

@@ -1,3 +1,3 @@
 #![no_main]
 
-angort_fuzz::target!(Angort);
+angort_fuzz::target!(angort_libs::LANGUAGE);

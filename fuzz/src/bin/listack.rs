@@ -1,3 +1,3 @@
 #![no_main]
 
-angort_fuzz::target!(Listack);
+angort_fuzz::target!(angort_listack::LANGUAGE);

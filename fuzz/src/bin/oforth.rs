@@ -1,3 +1,3 @@
 #![no_main]
 
-angort_fuzz::target!(Oforth);
+angort_fuzz::target!(angort_oforth::LANGUAGE);
