@@ -1,7 +1,8 @@
 //! The `oforth` command.
 
 use angort_cli::Job;
-use angort_oforth::{Interpreter, LANGUAGE, Options};
+use angort_frontend::Config;
+use angort_oforth::{LANGUAGE, Oforth, Settings};
 use angort_repl::{Program, ReadsInput};
 use std::ffi::OsString;
 use std::io::IsTerminal;
@@ -34,7 +35,7 @@ const MOST_WORKERS: usize = 1024;
 enum Request {
     Help,
     Version,
-    Run(Box<(Job, Options)>),
+    Run(Box<(Job, Config, Settings)>),
 }
 
 fn main() -> ExitCode {
@@ -42,8 +43,8 @@ fn main() -> ExitCode {
         Ok(Request::Help) => angort_cli::print_help("oforth", USAGE),
         Ok(Request::Version) => angort_cli::print("oforth", LANGUAGE.version),
         Ok(Request::Run(request)) => {
-            let (job, options) = *request;
-            job.run(&mut Interpreter::new(options))
+            let (job, config, settings) = *request;
+            job.run(&mut Oforth::with_settings(&config, settings))
         }
         Err(problem) => angort_cli::refuse("oforth", &problem),
     }
@@ -51,7 +52,7 @@ fn main() -> ExitCode {
 
 fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, String> {
     let text = |argument: &OsString| argument.to_string_lossy().into_owned();
-    let (mut job, mut options) = (Job::default(), Options::default());
+    let (mut job, mut settings) = (Job::default(), Settings::default());
     let (mut file, mut takes_options, mut reads_input) = (None, true, false);
     let mut for_script = Vec::from_iter(arguments.next().as_ref().map(text));
     while let Some(argument) = arguments.next() {
@@ -76,9 +77,12 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
             ("", _) => takes_options = false,
             ("help", _) => return Ok(Request::Help),
             ("version", _) => return Ok(Request::Version),
-            ("i", _) => (reads_input, options.survives_errors) = (true, true),
-            ("a", _) => options.checks_assertions = true,
-            ("t", _) => options.runs_tests = true,
+            ("i", _) => {
+                reads_input = true;
+                settings.survives_errors = true;
+            }
+            ("a", _) => settings.checks_assertions = true,
+            ("t", _) => settings.runs_tests = true,
             ("C", _) => {}
             ("P", _) => {
                 let code = arguments.next().ok_or("--P needs text to interpret")?;
@@ -86,8 +90,8 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
             }
             (_, ("P", code)) => job.programs.push(Program::Text(code.into())),
             (_, ("W" | "w", digits)) => {
-                options.workers = match number(digits)? {
-                    0 => Options::cores(),
+                settings.workers = match number(digits)? {
+                    0 => Settings::cores(),
                     workers @ ..=MOST_WORKERS => workers,
                     _ => return Err(format!("there can be at most {MOST_WORKERS} workers")),
                 };
@@ -102,13 +106,13 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
             _ => return Err(format!("there is no option '{whole}'")),
         }
     }
-    options.config = job.engine.config(for_script);
+    let config = job.engine.config(for_script);
     job.programs.splice(..0, file);
     reads_input |= job.programs.is_empty();
     job.reads_input = if reads_input { ReadsInput::Always } else { ReadsInput::Never };
-    options.has_prompt = reads_input && std::io::stdin().is_terminal();
+    settings.has_prompt = reads_input && std::io::stdin().is_terminal();
     let paths = std::env::var_os("OFORTH_PATH").unwrap_or_default();
-    options.paths =
+    settings.paths =
         std::env::split_paths(&paths).filter(|path| !path.as_os_str().is_empty()).collect();
-    Ok(Request::Run(Box::new((job, options))))
+    Ok(Request::Run(Box::new((job, config, settings))))
 }

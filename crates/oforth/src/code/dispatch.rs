@@ -6,7 +6,8 @@
 use super::{Body, Definition, Instr, lower};
 use crate::dictionary::{COLLECTION_RANK, STRING_RANK};
 use crate::dictionary::{Dictionary, Id, Kind, Origin, RoutineId, Side, known};
-use crate::runtime::{HasWorker, numbers, values};
+use crate::reader;
+use crate::runtime::{HasWorker, numbers, sandbox, values};
 use angort_engine::code::{self, Builtin, Method, Op, Primitive, Role, Selector};
 use angort_engine::number::Comparison;
 use angort_engine::vm::Vm;
@@ -59,25 +60,51 @@ pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method>
     if receiver == Tag::GAP {
         return Err(Error::underflow(1, 0));
     }
-    let adapter_key = MethodKey::Adapter(selector.id, both);
-    if let Some(function) = vm.worker().methods.get(&adapter_key) {
+    let key = MethodKey::Adapter(selector.id, both);
+    let dictionary = vm.dictionary();
+    let found = match values::runnable_with_tag(receiver).map(|word| &dictionary[word].kind) {
+        Some(Kind::Block(routine)) if method == known::PERFORM => Ok(*routine),
+        _ => choose(&dictionary, method, above, both),
+    };
+    let is_tailored =
+        |routine: RoutineId| matches!(dictionary.routines[routine].body, Body::Tailored(..));
+    let is_tailored = found.as_ref().is_ok_and(|routine| is_tailored(*routine));
+    drop(dictionary);
+    let role = Role::Builtin(selector.name.clone());
+    let routine = match found {
+        Ok(routine) => routine,
+        Err(adapter) => {
+            if adapter
+                .code
+                .iter()
+                .any(|(instr, _)| matches!(instr, Instr::Call(known::NOT_UNDERSTOOD)))
+            {
+                sandbox::check_method(vm, receiver, method)?;
+            }
+            return cached(vm, key, |vm| lower::function(vm, &adapter, role));
+        }
+    };
+    let method = if is_tailored {
+        cached(vm, key, |vm| {
+            let definition = lower::definition_of(vm, routine, tags)?;
+            lower::function(vm, &definition, role)
+        })?
+    } else {
+        implementation(vm, routine, both)?
+    };
+    reader::probed_method(vm, routine, method)
+}
+
+fn cached(
+    vm: &mut Vm,
+    key: MethodKey,
+    make: impl FnOnce(&mut Vm) -> Result<Value>,
+) -> Result<Method> {
+    if let Some(function) = vm.worker().methods.get(&key) {
         return Ok(Method::Function(function.clone()));
     }
-    let found = choose(&vm.dictionary(), method, above, both);
-    let block =
-        values::runnable_with_tag(receiver).and_then(|word| match vm.dictionary()[word].kind {
-            Kind::Block(routine) if method == known::PERFORM => Some(routine),
-            _ => None,
-        });
-    let adapter = match block.map_or(found, Ok) {
-        Ok(routine) if matches!(vm.dictionary().routines[routine].body, Body::Tailored(..)) => {
-            Definition::clone(&*lower::definition_of(vm, routine, tags)?)
-        }
-        Ok(routine) => return implementation(vm, routine, both),
-        Err(adapter) => adapter,
-    };
-    let function = lower::function(vm, &adapter, Role::Builtin(selector.name.clone()))?;
-    vm.worker_mut().methods.insert(adapter_key, function.clone());
+    let function = make(vm)?;
+    vm.worker_mut().methods.insert(key, function.clone());
     Ok(Method::Function(function))
 }
 
@@ -176,17 +203,11 @@ fn implementation(vm: &mut Vm, id: RoutineId, tags: [Tag; 2]) -> Result<Method> 
         Body::Native(native) => return Ok(Method::Builtin(lower::builtin("method", native))),
         _ => {}
     }
-    let key = MethodKey::Routine(
-        id,
-        if routine.origin == Origin::Program { [Tag::NONE; 2] } else { tags },
-    );
-    if let Some(function) = vm.worker().methods.get(&key) {
-        return Ok(Method::Function(function.clone()));
-    }
-    let (definition, role) = (lower::definition_of(vm, id, &tags)?, lower::role_of(vm, id));
-    let function = lower::function(vm, &definition, role)?;
-    vm.worker_mut().methods.insert(key, function.clone());
-    Ok(Method::Function(function))
+    let key_tags = if routine.origin == Origin::Program { [Tag::NONE; 2] } else { tags };
+    cached(vm, MethodKey::Routine(id, key_tags), |vm| {
+        let definition = lower::definition_of(vm, id, &tags)?;
+        lower::function(vm, &definition, lower::role_of(vm, id))
+    })
 }
 
 fn primitive(op: Primitive, tags: [Tag; 2]) -> Method {

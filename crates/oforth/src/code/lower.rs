@@ -2,9 +2,10 @@
 
 use super::{Body, Definition, Instr, Label, Native, dispatch};
 use crate::dictionary::{Id, Kind, Origin, RoutineId};
-use crate::reader::{self, Place};
+use crate::reader::{self};
 use crate::runtime::values::{self, NULL};
 use crate::runtime::{HasWorker, fail, literals, mutability};
+use crate::syntax::Place;
 use crate::tasks;
 use angort_engine::code::{self, Builder, Builtin, Catch, Global, Op, Primitive, Role, Var};
 use angort_engine::source::Span;
@@ -21,13 +22,19 @@ const MOST_GATHERED_INLINE: usize = 8;
 /// Lowers a definition, and every function that it can call.
 pub fn function(vm: &mut Vm, definition: &Definition, role: Role) -> Result<Value> {
     let function = build(vm, definition, role)?;
+    fill_cells(vm)?;
+    Ok(function)
+}
+
+/// Lowers the functions that lowered code is waiting for.
+pub fn fill_cells(vm: &mut Vm) -> Result<()> {
     // One that fails stays on the list, since a call of an empty cell would do nothing.
     while let Some((routine, cell)) = vm.worker().empty_cells.front().cloned() {
         let (definition, role) = (definition_of(vm, routine, &[])?, role_of(vm, routine));
         cell.set(build(vm, &definition, role)?);
         vm.worker_mut().empty_cells.pop_front();
     }
-    Ok(function)
+    Ok(())
 }
 
 pub fn role_of(vm: &Vm, routine: RoutineId) -> Role {
@@ -48,6 +55,7 @@ pub fn definition_of(vm: &mut Vm, routine: RoutineId, tags: &[Tag]) -> Result<Ar
         Body::Source(text) => return reader::compile_built_in(vm, routine, text),
         Body::Inline(code) => Definition::of(code.iter().copied()),
         Body::Native(native) => Definition::of([Instr::Native(native)]),
+        Body::Host(_) => Definition::of([Instr::Host(routine)]),
         Body::Tailored(_, tailor) if !tags.is_empty() => tailor(vm, tags)?,
         _ => Definition::of([Instr::Native(Native::Open(|_| {
             Err(fail("a word cannot run until its definition has ended"))
@@ -91,6 +99,21 @@ pub fn builtin(name: &'static str, native: Native) -> Rc<Builtin> {
         Native::Reading(read) => Open(Box::new(move |vm| reader::perform(vm, read))),
     };
     Rc::new(Builtin { name: name.into(), body, recipe: None })
+}
+
+fn host_builtin(routine: RoutineId) -> Rc<Builtin> {
+    let body = code::Body::Open(Box::new(move |vm| call_host(vm, routine)));
+    Rc::new(Builtin { name: "host".into(), body, recipe: None })
+}
+
+fn call_host(vm: &mut Vm, routine: RoutineId) -> Result<()> {
+    let body = vm.dictionary().routines[routine].body.clone();
+    let Body::Host(word) = body else { return Err(fail("is not a host's word").about_word()) };
+    vm.stack.require(word.inputs)?;
+    let base = vm.stack.len() - word.inputs;
+    let args = vm.stack.values()[base..].to_vec();
+    vm.stack.truncate(base);
+    word.call(vm, &args)
 }
 
 struct Lowering<'a> {
@@ -148,6 +171,7 @@ impl Lowering<'_> {
             }
             Instr::Call(word) => return self.call(word),
             Instr::Super { method, above } => dispatch::send(self.vm, method, Some(above)),
+            Instr::Host(routine) => Op::Builtin(host_builtin(routine)),
             Instr::SetVariable(word) => Op::SetGlobal(tasks::variable(self.vm, word)),
             Instr::Gather(count, tag) => self.gather(count, tag),
             Instr::Label(label) => Op::Label(self.label(label)),

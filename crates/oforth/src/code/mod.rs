@@ -4,12 +4,14 @@ pub mod dispatch;
 pub mod lower;
 mod nesting;
 
-use crate::dictionary::{Id, Origin, Routine};
-use crate::reader::{Compiler, Place};
+use crate::dictionary::{Id, Origin, Routine, RoutineId};
+use crate::reader::Compiler;
 use crate::runtime::values;
+use crate::syntax::{Place, SourceLine};
 use angort_engine::code::Primitive;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
+use angort_frontend::embed::HostWord;
 use std::sync::Arc;
 
 pub type Label = u32;
@@ -54,6 +56,8 @@ pub enum Instr {
         method: Id,
         above: Id,
     },
+    /// Runs the host's word that is this routine's body.
+    Host(RoutineId),
     SetVariable(Id),
     /// Makes an immutable list of the top values.
     Gather(usize, Tag),
@@ -92,6 +96,10 @@ pub struct Definition {
     /// The one for the top of the stack last.
     pub params: Vec<Local>,
     pub code: Vec<(Instr, Option<Place>)>,
+    /// For a block, the names of the values in its closure.
+    pub captures: Vec<Arc<str>>,
+    /// For a function or a method, the lines that it was written on.
+    pub lines: Vec<Arc<SourceLine>>,
 }
 
 impl Definition {
@@ -112,6 +120,7 @@ pub enum Body {
     Native(Native),
     /// A method whose code is made to suit the tags of so many values, at most two.
     Tailored(usize, fn(&mut Vm, &[Tag]) -> Result<Definition>),
+    Host(Arc<HostWord>),
     /// The value of a built-in constant.
     Constant(fn(&mut Vm) -> Result<Value>),
 }

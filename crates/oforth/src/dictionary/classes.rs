@@ -114,6 +114,11 @@ impl Dictionary {
         })
     }
 
+    /// Whether a class or property itself does.
+    pub fn implements(&self, owner: Id, side: Side, method: Id) -> bool {
+        self.methods.contains_key(&(owner, side, method))
+    }
+
     pub fn inherited(&self, class: Id, side: Side, method: Id) -> Option<RoutineId> {
         let implementation = |owner| self.methods.get(&(owner, side, method)).copied();
         let mut found = self.lineage(class).filter_map(implementation);

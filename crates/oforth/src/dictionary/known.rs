@@ -21,9 +21,10 @@ known! {
     CONSOLE = "Console", STANDARD_INPUT = "System.In", DYNAMIC_LIBRARY = "DynLib",
     DYNAMIC_PROCEDURE = "DynProc",
 
-    PERFORM = "perform", INITIALIZE = "initialize", EQUALS = "==",
+    PERFORM = "perform", NEW = "new", INITIALIZE = "initialize", EQUALS = "==",
     NOT_UNDERSTOOD = "doesNotUnderstand", FOR_EACH_NEXT = "forEachNext",
     START = "_start", NEXT = "_next", STEP = "_step", ASK_NEXT = "_askNext",
     ASK_PREVIOUS = "_askPrevious", AS_ITEM = "_asItem", AS_STRING = "asString", ASSERT = "assert",
     CHECK_TEST = "_checkTest", SHOW_STACK = "SHOWSTACK", NEW_HOLDER = "_newHolder",
+    AFTER_COMMAND = "_afterCommand",
 }

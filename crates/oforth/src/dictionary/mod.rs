@@ -14,6 +14,7 @@ use crate::runtime::fail;
 use crate::runtime::parcel::Parcel;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
+use angort_frontend::embed::HostWord;
 use foldhash::HashMap;
 use std::sync::Arc;
 
@@ -28,7 +29,7 @@ pub enum Origin {
     Program,
     /// In the package `oforth`: its name is taken.
     Core,
-    /// In another built-in package: a program may reuse its name.
+    /// In another built-in package, or the host's: a program may reuse its name.
     Optional,
     /// Only for the source of built-in words.
     Private,
@@ -101,6 +102,7 @@ pub struct Dictionary {
     pub last_class: Option<Id>,
     built_in: HashMap<&'static str, Id>,
     defined: HashMap<Id, HashMap<Arc<str>, Id>>,
+    hosted: HashMap<Arc<str>, Id>,
     methods: HashMap<(Id, Side, Id), RoutineId>,
     symbols: Vec<Arc<str>>,
     symbol_numbers: HashMap<Arc<str>, u32>,
@@ -144,6 +146,49 @@ impl Dictionary {
         Ok(id)
     }
 
+    /// It hides a built-in word that is not in the core, and any word of the program's hides it.
+    pub fn add_host_word(&mut self, host_word: HostWord) -> Result<()> {
+        let name = &*host_word.description.name;
+        let is_core = |id: Id| self[id].origin == Origin::Core;
+        if self.own_word(known::OFORTH, name).is_some_and(is_core) {
+            return Err(fail(format!("'{name}' is a word of Oforth's core")));
+        }
+        let kind = Kind::Function { routine: self.routines.len(), is_immediate: false };
+        let word = self.add_anonymous(name, known::OFORTH, kind)?;
+        self[word].origin = Origin::Optional;
+        self.hosted.insert(name.into(), word);
+        let body = Body::Host(Arc::new(host_word));
+        self.add_routine(Routine {
+            word,
+            owner: None,
+            origin: Origin::Optional,
+            is_virtual: false,
+            body,
+        });
+        Ok(())
+    }
+
+    /// A function's code, or the implementations of a method that have not been replaced.
+    pub fn routines_of(&self, word: Id) -> impl Iterator<Item = &Routine> {
+        let is_current =
+            move |id: RoutineId, routine: &Routine| match (&self[word].kind, routine.owner) {
+                (Kind::Function { routine: own, .. }, _) => *own == id,
+                (_, Some((owner, side))) => self.methods.get(&(owner, side, word)) == Some(&id),
+                _ => false,
+            };
+        let routines = self.routines.iter().enumerate();
+        routines.filter(move |(id, routine)| is_current(*id, routine)).map(|(_, routine)| routine)
+    }
+
+    /// Every word that a program can name.
+    pub fn named_words(&self) -> impl Iterator<Item = Id> {
+        (0..self.words.len() as Id).filter(|id| {
+            let word = &self[*id];
+            let has_name = !matches!(word.kind, Kind::Block(_) | Kind::Reserved);
+            has_name && !word.is_forgotten && word.origin != Origin::Private
+        })
+    }
+
     pub fn add_routine(&mut self, routine: Routine) -> RoutineId {
         self.routines.push(routine);
         self.routines.len() - 1
@@ -153,9 +198,15 @@ impl Dictionary {
         self.built_in.get(name).copied()
     }
 
-    fn public_built_in(&self, name: &str) -> Option<Id> {
-        let is_public = |id: &Id| self[*id].origin != Origin::Private && !self[*id].is_forgotten;
-        self.built_in(name).filter(is_public).filter(|id| !matches!(self[*id].kind, Kind::Reserved))
+    /// One that is for programs, even if this one has forgotten it.
+    pub fn declared_built_in(&self, name: &str) -> Option<Id> {
+        let is_public =
+            |word: &Word| word.origin != Origin::Private && !matches!(word.kind, Kind::Reserved);
+        self.built_in(name).filter(|id| is_public(&self[*id]))
+    }
+
+    pub fn public_built_in(&self, name: &str) -> Option<Id> {
+        self.declared_built_in(name).filter(|id| !self[*id].is_forgotten)
     }
 
     fn own_word(&self, package: Id, name: &str) -> Option<Id> {
@@ -193,7 +244,9 @@ impl Dictionary {
                 .or(shared.filter(|_| self[package].origin != Origin::Program))
                 .or_else(|| self.find_package(name).filter(|_| package == known::OFORTH))
         };
-        searched.find_map(|id| self.own_word(id, name)).or_else(not_imported).or_else(qualified)
+        let hosted = || self.hosted.get(name).copied().filter(|id| !self[*id].is_forgotten);
+        let imported = searched.find_map(|id| self.own_word(id, name));
+        imported.or_else(hosted).or_else(not_imported).or_else(qualified)
     }
 
     pub fn find(&self, name: &str, package: Id) -> Option<Id> {

@@ -1,10 +1,11 @@
 //! What each kind of name does, and the control stack.
 
-use super::{Place, Purpose, Reader, Slot, source};
+use super::{Purpose, Reader, Slot};
 use crate::code::{Body, Instr, Label, Local, Native};
 use crate::dictionary::{Id, Kind, known};
 use crate::runtime::values;
-use crate::runtime::{HasWorker, fail, literals, numbers};
+use crate::runtime::{HasWorker, fail, literals, numbers, sandbox};
+use crate::syntax::{self, Place};
 use angort_engine::code::Primitive;
 use angort_engine::error::suggest;
 use angort_engine::vm::Vm;
@@ -72,10 +73,19 @@ impl Compiler<'_> {
 
     /// Compiles or performs an instruction, as the state demands.
     pub fn act(&mut self, instr: Instr) -> Result<()> {
-        if self.reader.is_compiling {
-            return self.emit([instr]);
+        match self.probed(instr) {
+            Some(code) => self.act_all(&code),
+            None => self.act_all(&[instr]),
         }
-        self.run(instr);
+    }
+
+    fn act_all(&mut self, code: &[Instr]) -> Result<()> {
+        if self.reader.is_compiling {
+            return self.emit(code.iter().copied());
+        }
+        for instr in code {
+            self.run(*instr);
+        }
         Ok(())
     }
 
@@ -137,6 +147,9 @@ impl Compiler<'_> {
         if let Some(message) = name.chars().next().and_then(angort_engine::error::curly_quote) {
             return fail(message);
         }
+        if let Err(error) = sandbox::check_name(self.vm, name) {
+            return error;
+        }
         let words = self.vm.dictionary().visible_names(self.reader.package);
         let locals = self.reader.drafts.iter().flat_map(|draft| draft.names());
         let help = suggest(name, locals.chain(words.iter().map(String::as_str)));
@@ -149,13 +162,16 @@ impl Compiler<'_> {
         {
             return self.get(slot);
         }
+        if self.get_variable(name)? {
+            return Ok(());
+        }
         if let Some(word) = self.find(name) {
             return self.interpret_word(word);
         }
         if let Some(number) = numbers::parse(self.vm, name)? {
             return self.literal(number);
         }
-        let end = source::possible_ends(name).find(|end| self.has_meaning(&name[..*end]));
+        let end = syntax::possible_ends(name).find(|end| self.has_meaning(&name[..*end]));
         match (end, self.reader.sources.last_mut(), &mut self.reader.last_name) {
             (Some(end), Some(nested), Some(place)) if place.text() == name => {
                 place.bytes.end = place.bytes.start + end;
@@ -166,8 +182,25 @@ impl Compiler<'_> {
         }
     }
 
+    /// Compiles or pushes one of the debugger's variables, if there is one with this name.
+    pub fn get_variable(&mut self, name: &str) -> Result<bool> {
+        let Some(index) = self.reader.variables.iter().position(|(it, _)| **it == *name) else {
+            return Ok(false);
+        };
+        // It may be mutable, so it cannot be compiled as a literal.
+        let get = Native::Fixed(1, |vm, args| {
+            let reader = vm.worker_mut().tasks.reader().as_ref();
+            let variable = reader.and_then(|it| it.variables.get(args[0].bits() as usize));
+            let gone = || fail("was a variable of a call in the debugger").about_word();
+            variable.map(|(_, value)| value.clone()).ok_or_else(gone)
+        });
+        self.act_all(&[Instr::integer(index as i64), Instr::Native(get)])?;
+        Ok(true)
+    }
+
     fn has_meaning(&mut self, name: &str) -> bool {
         self.reader.drafts.iter().any(|draft| draft.has_local(name))
+            || self.reader.variables.iter().any(|(it, _)| **it == *name)
             || self.find(name).is_some()
             || numbers::parse(self.vm, name).is_ok_and(|number| number.is_some())
     }
@@ -194,7 +227,7 @@ impl Compiler<'_> {
         };
         drop(dictionary);
         match immediate {
-            Some(Body::Native(Native::Reading(read))) => return read(self),
+            Some(Body::Native(Native::Reading(read))) => return self.read_with(word, read),
             Some(_) => self.run(Instr::Call(word)),
             None => self.call(Instr::Call(word), has_receiver)?,
         }

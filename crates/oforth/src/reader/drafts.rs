@@ -2,10 +2,11 @@
 //!
 //! A closure is a list of the values that it captured, and its code gets that list as a parameter.
 
-use super::{Compiler, Place, unclosed};
+use super::{Compiler, unclosed};
 use crate::code::{Definition, Instr, Label, Local};
 use crate::dictionary::{Id, Routine, RoutineId, Side};
 use crate::runtime::{charge_for_ever, fail};
+use crate::syntax::Place;
 use angort_engine::Result;
 use angort_engine::code::Primitive;
 use foldhash::HashMap;
@@ -116,6 +117,13 @@ impl Compiler<'_> {
         }
         let mut draft = self.reader.drafts.pop().expect("it has just been checked");
         self.reader.is_compiling = draft.was_compiling;
+        if let (Purpose::Function(..) | Purpose::Method(_), Some(opener)) =
+            (&draft.purpose, &draft.opener)
+        {
+            let mut sources = self.reader.sources.iter().rev();
+            let lines = sources.find_map(|nested| nested.source.lines_since(&opener.line));
+            draft.definition.lines = lines.unwrap_or(std::slice::from_ref(&opener.line)).to_vec();
+        }
         if draft.has_receiver() {
             draft.definition.params.push(RECEIVER);
         }
@@ -156,6 +164,7 @@ impl Compiler<'_> {
         Some(drafts[home + 1..].iter_mut().fold(outermost, |outer, block| {
             let slot = Slot::Captured(block.captures.len() as u32);
             block.captures.push(outer);
+            block.definition.captures.push(name.into());
             block.slots.insert(name.into(), slot);
             slot
         }))

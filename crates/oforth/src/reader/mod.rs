@@ -6,19 +6,21 @@
 mod compiler;
 mod drafts;
 mod parsing;
-pub mod source;
+mod probe;
 
 pub use compiler::{Compiler, Control, LoopLabels};
 pub use drafts::{Draft, Purpose, Slot};
-pub use source::{Medium, Place, Source};
+pub use probe::{Watch, Watched, probed_method};
 
 use crate::code::{Body, Definition, Instr, Label, Native, lower};
 use crate::dictionary::{Id, RoutineId, known};
 use crate::runtime::{HasWorker, fail};
+use crate::syntax::{Medium, Place, Source};
 use angort_engine::code::Role;
 use angort_engine::heap::Charge;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
+use angort_frontend::calls::Variable;
 use std::sync::Arc;
 
 const MOST_SOURCES: usize = 10_000;
@@ -52,6 +54,8 @@ pub struct Reader {
     pub next_branch: Option<bool>,
     /// How many of the latest names were literals.
     pub literals_in_a_row: usize,
+    /// Those of the call that the debugger is looking at.
+    pub variables: Vec<Variable>,
     /// To be performed before the next name is read.
     pending: Definition,
     starts_source: bool,
@@ -75,7 +79,7 @@ pub fn perform(vm: &mut Vm, read: fn(&mut Compiler) -> Result<()>) -> Result<()>
         (c.reader.is_starved, c.reader.starts_source) =
             (false, c.reader.starts_source && outcome.is_ok());
         let pending = c.take_pending();
-        outcome.and(pending)
+        outcome.and(pending).map_err(while_reading)
     })?;
     if function.is_none() && vm.worker().nothing.is_none() {
         let nothing = lower::function(vm, &Definition::default(), Role::Builtin("nothing".into()))?;
@@ -85,12 +89,17 @@ pub fn perform(vm: &mut Vm, read: fn(&mut Compiler) -> Result<()>) -> Result<()>
     Ok(())
 }
 
+/// A limit or an interrupt is no fault of the text that was being read.
+fn while_reading(error: angort_engine::Error) -> angort_engine::Error {
+    if error.is_catchable() { error.while_compiling() } else { error }
+}
+
 /// A function that interprets the innermost source to its end.
 pub fn text_interpreter(vm: &mut Vm) -> Result<Value> {
     use angort_engine::code::{Builder, Op};
     if vm.worker().text_interpreter.is_none() {
         let advance = Native::Open(|vm| {
-            let next = with_compiler(vm, |c| c.advance())?;
+            let next = with_compiler(vm, |c| c.advance()).map_err(while_reading)?;
             vm.stack.push(next.unwrap_or_default());
             Ok(())
         });

@@ -1,7 +1,7 @@
 //! What a word that reads ahead can ask for.
 
-use super::{Compiler, Medium, Place, Source};
-use crate::runtime::fail;
+use super::Compiler;
+use crate::syntax::{Medium, Place, Source, fail, quoted};
 use angort_engine::{Error, Result};
 
 impl Compiler<'_> {
@@ -103,17 +103,10 @@ impl Compiler<'_> {
     /// The text up to a closing quote, with its escapes resolved.
     pub fn quoted(&mut self, quote: char) -> Result<String> {
         let source = self.source()?;
-        let (mut text, mut chars) = (String::new(), source.rest().chars());
-        loop {
-            match chars.next() {
-                Some(c) if c == quote && (quote == '"' || !text.is_empty()) => break,
-                Some('\\') => text.push(escape(&mut chars)?),
-                Some(c) => text.push(c),
-                None => return Err(fail(format!("this line ends before the closing {quote}"))),
-            }
-        }
-        let taken = source.rest().len() - chars.as_str().len();
-        source.take(taken);
+        let length = quoted::length(source.rest(), quote)
+            .ok_or_else(|| fail(format!("this line ends before the closing {quote}")))?;
+        let text = quoted::unescape(&source.rest()[..length])?;
+        source.take(length + quote.len_utf8());
         Ok(text)
     }
 
@@ -132,37 +125,4 @@ impl Compiler<'_> {
         }
         Ok(())
     }
-}
-
-fn escape(chars: &mut std::str::Chars) -> Result<char> {
-    Ok(match chars.next() {
-        Some('n') => '\n',
-        Some('r') => '\r',
-        Some('t') => '\t',
-        Some('b') => '\u{8}',
-        Some('f') => '\u{c}',
-        Some(c @ ('"' | '\'' | '\\' | '/')) => c,
-        Some('u' | 'U') => {
-            let mut units = vec![code_unit(chars)?];
-            // JSON writes a character beyond 16 bits as two escapes.
-            if (0xd800..0xdc00).contains(&units[0]) && chars.as_str().starts_with("\\u") {
-                chars.nth(1);
-                units.push(code_unit(chars)?);
-            }
-            let decoded = char::decode_utf16(units).next().and_then(Result::ok);
-            decoded.ok_or_else(|| fail("this \\u escape is half of a surrogate pair"))?
-        }
-        other => {
-            let help = "write \\\\ for a backslash".to_owned();
-            return Err(
-                fail(format!("there is no escape \\{}", other.unwrap_or(' '))).with_help(help)
-            );
-        }
-    })
-}
-
-fn code_unit(chars: &mut std::str::Chars) -> Result<u16> {
-    let digits: Option<Vec<_>> = (0..4).map(|_| chars.next()?.to_digit(16)).collect();
-    let unit = digits.map(|digits| digits.iter().fold(0, |unit, digit| unit * 16 + *digit as u16));
-    unit.ok_or_else(|| fail("\\u must be followed by four hexadecimal digits"))
 }

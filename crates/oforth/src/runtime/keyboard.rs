@@ -92,7 +92,7 @@ impl Keyboard {
 
 /// Whether someone is typing the input.
 pub fn is_terminal(vm: &Vm) -> bool {
-    vm.console.is_interactive() && vm.system().options.capture.is_none()
+    vm.console.is_interactive() && vm.system().config.output.is_none()
 }
 
 fn without_blocking<T>(read: impl FnOnce() -> io::Result<T>) -> io::Result<T> {

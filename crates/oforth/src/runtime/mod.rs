@@ -10,9 +10,13 @@ pub mod literals;
 pub mod mutability;
 pub mod numbers;
 pub mod parcel;
+pub mod sandbox;
+mod settings;
 pub mod values;
 
-use crate::Options;
+pub use crate::syntax::fail;
+pub use settings::Settings;
+
 use crate::code::dispatch::MethodKey;
 use crate::dictionary::{Dictionary, RoutineId, catalogue};
 use crate::tasks::{Board, Tasks, channel};
@@ -20,17 +24,21 @@ use angort_engine::code::{Global, Selector};
 use angort_engine::heap::Charge;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
+use angort_frontend::Config;
 use foldhash::HashMap;
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 use std::sync::atomic::AtomicU64;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 pub struct System {
-    pub options: Options,
+    pub config: Config,
+    pub settings: Settings,
     /// Never held while a script runs.
     dictionary: Mutex<Dictionary>,
+    /// In a sandbox, the built-in words as they are outside one, to explain what is missing.
+    unrestricted: OnceLock<Dictionary>,
     /// Counts changes to the methods.
     pub revision: AtomicU64,
     pub board: Board,
@@ -40,12 +48,14 @@ pub struct System {
 }
 
 impl System {
-    pub fn new(options: Options) -> Arc<System> {
-        let dictionary = Mutex::new(catalogue::load(options.config.is_sandboxed));
-        let board = Board::new(&options);
+    pub fn new(config: Config, settings: Settings) -> Arc<System> {
+        let dictionary = Mutex::new(catalogue::load(config.is_sandboxed));
+        let board = Board::new(&settings);
         Arc::new(System {
-            options,
+            config,
+            settings,
             dictionary,
+            unrestricted: OnceLock::new(),
             revision: AtomicU64::new(0),
             board,
             files: Arc::default(),
@@ -74,6 +84,7 @@ pub struct Worker {
     pub thrown: Option<(Value, Value)>,
     /// The system's number for the last failure on a file or socket.
     pub last_error: i32,
+    pub watch: Option<crate::reader::Watch>,
     /// What this worker has added to the dictionary.
     charges: Vec<Charge>,
 }
@@ -102,11 +113,10 @@ pub fn new_machine(system: &Arc<System>, number: usize) -> Box<Vm> {
         nothing: Value::NONE,
         thrown: None,
         last_error: 0,
+        watch: None,
         charges: Vec::new(),
     };
-    let mut vm = system.options.config.machine(&language::Oforth, worker);
-    system.options.configure(&mut vm);
-    vm
+    system.config.machine(&language::Oforth, worker)
 }
 
 pub trait HasWorker {
@@ -144,12 +154,6 @@ pub fn charge_for_ever(vm: &mut Vm, bytes: usize) -> Result<()> {
 /// A panic on one worker is no reason for another to panic as well.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// An error that a script catches as an `Exception`.
-#[cold]
-pub fn fail(message: impl Into<String>) -> Error {
-    Error::exception("Exception", message)
 }
 
 /// The error for an argument of the wrong kind.

@@ -4,6 +4,7 @@
 
 use super::{fail, values, wanted};
 use crate::dictionary::known;
+use crate::syntax;
 use angort_engine::code::Primitive;
 use angort_engine::heap::{Charge, Object};
 use angort_engine::number::{Arithmetic, Bitwise, Comparison};
@@ -185,10 +186,7 @@ pub fn arithmetic(vm: &Vm, op: Arithmetic, a: &Value, b: &Value) -> Result<Value
 }
 
 pub fn parse_integer(vm: &Vm, text: &str, base: u32) -> Result<Option<Value>> {
-    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
-    if digits.is_empty() || !digits.chars().all(|c| c.is_digit(base)) {
-        return Ok(None);
-    }
+    let Some(digits) = syntax::numbers::digits(text, base) else { return Ok(None) };
     if let Ok(small) = i64::from_str_radix(text, base) {
         return Ok(Some(Value::long(small)));
     }
@@ -199,10 +197,7 @@ pub fn parse_integer(vm: &Vm, text: &str, base: u32) -> Result<Option<Value>> {
 }
 
 pub fn parse_float(text: &str) -> Option<Value> {
-    // Rust would also read "inf" and "nan". An exponent's digits are optional.
-    let is_numeric = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
-    let text = text.strip_suffix('e').unwrap_or(text);
-    text.parse().ok().filter(|_| is_numeric).map(Value::double)
+    syntax::numbers::float(text).map(Value::double)
 }
 
 pub fn parse(vm: &Vm, text: &str) -> Result<Option<Value>> {

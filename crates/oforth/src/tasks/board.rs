@@ -1,14 +1,14 @@
 //! Where workers meet: to wake one another's tasks, to share out new ones, and to stop.
 
 use super::scheduler;
-use crate::Options;
 use crate::runtime::parcel::Parcel;
-use crate::runtime::{System, fail, lock};
+use crate::runtime::{Settings, System, fail, lock};
 use angort_engine::Result;
 use angort_engine::alarm::Alarm;
 use std::collections::VecDeque;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
+use std::time::Duration;
 
 const THREAD_STACK_BYTES: usize = 16 << 20;
 
@@ -38,6 +38,18 @@ pub(super) struct Notices {
 }
 
 impl Notices {
+    /// A new task for this worker, if there is one and no other worker has less to do.
+    pub fn take_unstarted(&mut self, worker: usize, first_taker: usize) -> Option<Parcel> {
+        let load = self.desks[worker].load;
+        if worker < first_taker || self.desks[first_taker..].iter().any(|desk| desk.load < load) {
+            return None;
+        }
+        let parcel = self.unstarted.pop_front()?;
+        self.desks[worker].load += 1;
+        self.unstarted_bytes -= parcel.bytes();
+        Some(parcel)
+    }
+
     pub fn is_stalled(&self) -> bool {
         self.unstarted.is_empty()
             && self.desks.iter().all(|desk| desk.is_stuck && desk.mail.is_empty())
@@ -53,11 +65,11 @@ pub struct Board {
 }
 
 impl Board {
-    pub fn new(options: &Options) -> Board {
-        let first_taker = usize::from(options.has_prompt);
+    pub fn new(settings: &Settings) -> Board {
+        let first_taker = usize::from(settings.has_prompt);
         Board {
             notices: Mutex::new(Notices { desks: vec![Desk::default()], ..Notices::default() }),
-            bells: (0..options.workers.max(1) + first_taker).map(|_| Condvar::new()).collect(),
+            bells: (0..settings.workers.max(1) + first_taker).map(|_| Condvar::new()).collect(),
             first_taker,
         }
     }
@@ -76,6 +88,20 @@ impl Board {
 
     pub(super) fn notices(&self) -> MutexGuard<'_, Notices> {
         lock(&self.notices)
+    }
+
+    /// Blocks a worker until its bell rings, or for this long.
+    pub(super) fn sleep(
+        &self,
+        mut notices: MutexGuard<'_, Notices>,
+        worker: usize,
+        limit: Duration,
+    ) {
+        notices.desks[worker].is_asleep = true;
+        let woken = self.bells[worker].wait_timeout(notices, limit);
+        let desk = &mut woken.unwrap_or_else(PoisonError::into_inner).0.desks[worker];
+        desk.is_asleep = false;
+        desk.is_stuck = false;
     }
 
     pub(super) fn post(&self, worker: usize, slot: usize) {

@@ -13,14 +13,17 @@ pub mod poller;
 mod scheduler;
 
 pub use board::Board;
-pub use scheduler::{Until, report_failure, run, spawn, stop_for_debugger};
+pub use scheduler::{
+    Until, abandon_main, call_beside, discard_busy, give_way, report_failure, run, spawn,
+    start_main, stop_for_debugger,
+};
 
 use crate::dictionary::{Id, known};
 use crate::reader::Reader;
 use crate::runtime::{HasWorker, System, fail, values};
 use angort_engine::code::Global;
 use angort_engine::vm::{Fiber, Vm};
-use angort_engine::{Result, Value};
+use angort_engine::{Error, Result, Value};
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -98,6 +101,8 @@ struct Task {
     awaits: Awaits,
     /// When the attempt in progress gives up, once that has been set.
     deadline: Option<Instant>,
+    /// An attempt has failed, and has yet to be made again.
+    is_retrying: bool,
     is_deadlocked: bool,
 }
 
@@ -111,6 +116,7 @@ impl Task {
             signal: Arc::new(Signal { worker, slot, ticket: AtomicU64::new(0) }),
             awaits: Awaits::Nothing,
             deadline: None,
+            is_retrying: false,
             is_deadlocked: false,
         })
     }
@@ -130,8 +136,12 @@ pub struct Tasks {
     ready: VecDeque<usize>,
     timers: BTreeMap<(Instant, usize), Waker>,
     outside_waits: usize,
-    /// Whether `brk` has stopped the main task.
-    is_at_breakpoint: bool,
+    /// The current task has paused to let others run, and not for the debugger.
+    gives_way: bool,
+    /// How much of its turn the main task has used, while it runs an instruction at a time.
+    main_steps: u64,
+    /// The first error that ended a task here, for a host to take.
+    pub first_failure: Option<Error>,
     /// The task variables, whose cells hold the current task's values.
     variables: Vec<(Id, Rc<Global>)>,
 }
@@ -146,7 +156,9 @@ impl Tasks {
             ready: VecDeque::new(),
             timers: BTreeMap::new(),
             outside_waits: 0,
-            is_at_breakpoint: false,
+            gives_way: false,
+            main_steps: 0,
+            first_failure: None,
             variables: Vec::new(),
         }
     }
@@ -163,9 +175,15 @@ impl Tasks {
             None => return,
         };
         let awaited = std::mem::take(&mut task.awaits);
-        task.deadline.into_iter().for_each(|deadline| _ = self.timers.remove(&(deadline, slot)));
-        self.outside_waits -= usize::from(awaited == Awaits::Outside);
-        self.ready.extend((awaited != Awaits::Nothing).then_some(slot));
+        if let Some(deadline) = task.deadline {
+            self.timers.remove(&(deadline, slot));
+        }
+        if awaited == Awaits::Outside {
+            self.outside_waits -= 1;
+        }
+        if awaited != Awaits::Nothing {
+            self.ready.push_back(slot);
+        }
     }
 }
 
@@ -209,19 +227,28 @@ pub fn attempt(vm: &mut Vm, attempt: fn(&mut Vm) -> Result<bool>) -> Result<()> 
         true => Err(fail("deadlock: every task is waiting on a channel that none can now use")),
         false => attempt(vm),
     };
-    let outcome = match outcome {
-        Ok(false) if !vm.can_suspend() => Err(fail("cannot wait inside the debugger").about_word()),
-        other => other,
-    };
+    let must_wait = matches!(outcome, Ok(false));
+    let can_wait = vm.can_suspend();
     let tasks = &mut vm.worker_mut().tasks;
     let task = &mut tasks.current;
-    if let Ok(false) = outcome {
-        tasks.outside_waits += usize::from(task.awaits == Awaits::Outside);
-        task.awaits = if task.awaits == Awaits::Outside { Awaits::Outside } else { Awaits::Task };
-        tasks.timers.extend(task.deadline.map(|at| ((at, task.signal.slot), task.waker())));
-        vm.pause();
+    task.is_retrying = must_wait && can_wait;
+    if task.is_retrying {
+        match task.awaits {
+            Awaits::Outside => tasks.outside_waits += 1,
+            _ => task.awaits = Awaits::Task,
+        }
+        if let Some(deadline) = task.deadline {
+            tasks.timers.insert((deadline, task.signal.slot), task.waker());
+        }
+        give_way(vm)?;
     } else {
-        (task.awaits, task.deadline) = (Awaits::Nothing, None);
+        task.awaits = Awaits::Nothing;
+        task.deadline = None;
+        if must_wait {
+            // Its waker must not take a wake that another task needs.
+            task.waker().claim();
+            return Err(fail("cannot wait while the program is suspended").about_word());
+        }
     }
     vm.stack.push(Value::flag(outcome?));
     Ok(())

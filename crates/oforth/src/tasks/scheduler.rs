@@ -1,6 +1,6 @@
 //! The loop in which a worker gives each of its tasks a turn.
 
-use super::{Awaits, Board, Task, first_value};
+use super::{Awaits, Board, Task, Tasks, first_value};
 use crate::code::dispatch;
 use crate::runtime::parcel::Parcel;
 use crate::runtime::values;
@@ -10,19 +10,19 @@ use angort_engine::heap::List;
 use angort_engine::vm::{Budget, Fiber, Progress, Vm};
 use angort_engine::{Error, Result, Value};
 use angort_frontend::report;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// A signal handler cannot wake the main worker, so it looks this often.
 const LONGEST_SLEEP: Duration = Duration::from_millis(50);
+/// The calls and loop repeats after which a task is pre-empted.
+const STEPS_PER_TURN: u64 = 100_000;
 const MAIN: usize = 0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Until {
     /// The call that the main task has started returns.
     MainReturns,
-    /// The main task has run one instruction.
-    MainSteps,
     /// No task on any worker can run again.
     AllAreDone,
 }
@@ -75,7 +75,7 @@ pub(super) fn work(system: &Arc<System>, number: usize) {
     let _guard = EndOnExit(&system.board);
     let mut vm = new_machine(system, number);
     system.board.notices().desks[number].alarm = Some(vm.alarm().clone());
-    let ending = run(&mut vm, Until::AllAreDone);
+    let ending = run(&mut vm, Until::AllAreDone, &mut Budget::default());
     _ = vm.console.flush();
     let Err(error) = ending else { return };
     match error.cause {
@@ -87,115 +87,206 @@ pub(super) fn work(system: &Arc<System>, number: usize) {
 }
 
 fn report_error(vm: &mut Vm, error: &Error) -> Result<()> {
-    vm.console.write_error(report::render(error, report::wants_colour()).as_bytes())
+    let colour = vm.system().config.colours_errors();
+    vm.console.write_error(report::render(error, colour).as_bytes())
 }
 
 /// For an error that the program outlives, but which makes its final status 1.
 pub fn report_failure(vm: &mut Vm, error: &Error) -> Result<()> {
     vm.system().board.note_failed_task();
+    vm.worker_mut().tasks.first_failure.get_or_insert_with(|| error.clone());
     report_error(vm, error)
 }
 
 pub fn stop_for_debugger(vm: &mut Vm) -> Result<()> {
-    let can_stop = vm.can_suspend() && vm.has_debugger;
-    let tasks = &mut vm.worker_mut().tasks;
-    if can_stop && tasks.current.signal.slot == MAIN {
-        tasks.is_at_breakpoint = true;
+    let tasks = &vm.worker().tasks;
+    if vm.can_suspend() && vm.has_debugger && tasks.current.signal.slot == MAIN {
         vm.pause();
     }
     Ok(())
 }
 
-/// Runs tasks. Afterwards the main task has the machine, and no call in progress unless it is
-/// suspended for the debugger.
-pub fn run(vm: &mut Vm, until: Until) -> Result<Progress> {
-    let system = vm.system().clone();
-    if until != Until::AllAreDone {
-        vm.worker_mut().tasks.ready.push_front(MAIN);
+/// Ends the current task's turn.
+pub fn give_way(vm: &mut Vm) -> Result<()> {
+    if vm.can_suspend() {
+        vm.worker_mut().tasks.gives_way = true;
+        vm.pause();
     }
-    let outcome = take_turns(vm, &system.board, until);
-    switch_to(vm, MAIN);
-    let is_at_breakpoint = std::mem::take(&mut vm.worker_mut().tasks.is_at_breakpoint);
-    if let Ok(Progress::Suspended) = outcome {
-        // This is how the debugger tells a breakpoint from a step.
-        is_at_breakpoint.then(|| vm.pause());
-        return outcome;
-    }
+    Ok(())
+}
+
+/// Gives the main task, which must be idle, a call to make. It has the next turn.
+pub fn start_main(vm: &mut Vm, function: Value) -> Result<()> {
+    vm.start(function)?;
+    vm.worker_mut().tasks.ready.push_front(MAIN);
+    Ok(())
+}
+
+/// Ends the main task's call, and any wait that it is in.
+pub fn abandon_main(vm: &mut Vm) {
     vm.abandon();
     let tasks = &mut vm.worker_mut().tasks;
+    wake_main(tasks);
+    tasks.current.deadline = None;
+    tasks.current.is_retrying = false;
+    tasks.ready.retain(|slot| *slot != MAIN);
+}
+
+/// Ends any wait of the main task's, which must have the machine. It will try again.
+fn wake_main(tasks: &mut Tasks) {
+    tasks.current.is_deadlocked = false;
     tasks.current.waker().claim();
     tasks.unpark(MAIN);
-    tasks.current.deadline = None;
-    tasks.ready.retain(|slot| *slot != MAIN);
+}
+
+/// Calls a function above whatever the main task is in the middle of. No other task runs meanwhile.
+pub fn call_beside(vm: &mut Vm, function: &Value) -> Result<()> {
+    // The function's own attempts would overwrite the state of a wait.
+    let tasks = &mut vm.worker_mut().tasks;
+    wake_main(tasks);
+    let deadline = tasks.current.deadline.take();
+    let is_retrying = tasks.current.is_retrying;
+    dispatch::catch_up(vm);
+    let outcome = vm.call(function);
+    let main = &mut vm.worker_mut().tasks.current;
+    main.deadline = deadline;
+    main.is_retrying = is_retrying;
     outcome
 }
 
-fn take_turns(vm: &mut Vm, board: &Board, until: Until) -> Result<Progress> {
+/// Ends this worker's tasks, except the main one and those that only another task can wake.
+pub fn discard_busy(vm: &mut Vm) {
+    let tasks = &mut vm.worker_mut().tasks;
+    for slot in 0..tasks.slots.len() {
+        let is_busy = |task: &Task| task.awaits != Awaits::Task || task.deadline.is_some();
+        if tasks.slots[slot].as_deref().is_some_and(is_busy) {
+            remove(tasks, slot);
+        }
+    }
+    tasks.ready.retain(|slot| *slot == MAIN);
+}
+
+/// Runs tasks, and takes the steps that they use from the budget. A budget of a single instruction
+/// is for the main task. Afterwards that task has the machine.
+pub fn run(vm: &mut Vm, until: Until, budget: &mut Budget) -> Result<Progress> {
+    let system = vm.system().clone();
+    let outcome = take_turns(vm, &system.board, until, budget);
+    switch_to(vm, MAIN);
+    if outcome.is_err() {
+        abandon_main(vm);
+    }
+    outcome
+}
+
+fn take_turns(vm: &mut Vm, board: &Board, until: Until, budget: &mut Budget) -> Result<Progress> {
     loop {
-        let Some(slot) = next_task(vm, board)? else {
-            if until == Until::AllAreDone {
-                return Ok(Progress::Finished);
+        let slot = match next_task(vm, board, budget)? {
+            Next::Task(slot) => slot,
+            Next::NotWithinBudget => return Ok(Progress::Suspended),
+            Next::Never if until == Until::AllAreDone => return Ok(Progress::Finished),
+            Next::Interrupt if until == Until::AllAreDone => {
+                vm.check_interrupt()?;
+                continue;
             }
-            switch_to(vm, MAIN);
-            let tasks = &mut vm.worker_mut().tasks;
-            tasks.current.is_deadlocked = true;
-            tasks.current.waker().claim();
-            tasks.unpark(MAIN);
-            continue;
+            // The main task takes these itself, so that they have a place in the program.
+            next @ (Next::Never | Next::Interrupt) => {
+                switch_to(vm, MAIN);
+                let tasks = &mut vm.worker_mut().tasks;
+                wake_main(tasks);
+                tasks.current.is_deadlocked = next == Next::Never;
+                vm.alarm().ring();
+                continue;
+            }
         };
         switch_to(vm, slot);
         dispatch::catch_up(vm);
-        let is_stepping = slot == MAIN && until == Until::MainSteps;
-        let progress = take_turn(vm, is_stepping);
+        let ending = take_turn(vm, budget, slot == MAIN && budget.single_instruction);
         if board.is_parallel() {
             vm.console.flush()?;
         }
-        match progress {
-            Ok(Progress::Suspended) => {
-                let tasks = &mut vm.worker_mut().tasks;
-                match tasks.current.awaits {
-                    Awaits::Nothing if is_stepping || tasks.is_at_breakpoint => return progress,
-                    Awaits::Nothing => tasks.ready.push_back(slot),
-                    _ => {}
-                }
-            }
-            _ if slot == MAIN => return progress,
-            _ => retire(vm, slot, progress.err())?,
+        let tasks = &mut vm.worker_mut().tasks;
+        match ending {
+            Ok(Turn::Waits) => {}
+            Ok(Turn::Over) => tasks.ready.push_back(slot),
+            Ok(Turn::Stepped | Turn::Paused) => tasks.ready.push_front(slot),
+            Ok(Turn::Returned) if slot == MAIN => return Ok(Progress::Finished),
+            Ok(Turn::Returned) => retire(vm, slot, None)?,
+            Err(error) if slot == MAIN => return Err(error),
+            Err(ref error) => retire(vm, slot, Some(error.clone()))?,
+        }
+        if let Ok(Turn::Paused) = ending {
+            // This is how the debugger tells a breakpoint from a step.
+            vm.pause();
+            return Ok(Progress::Suspended);
+        }
+        // A wait is one instruction, however many attempts it takes.
+        let has_stepped =
+            slot == MAIN && budget.single_instruction && !vm.worker().tasks.current.is_retrying;
+        if has_stepped || budget.is_spent() {
+            return Ok(Progress::Suspended);
         }
     }
 }
 
-fn take_turn(vm: &mut Vm, single_instruction: bool) -> Result<Progress> {
+/// How a task's turn has ended.
+enum Turn {
+    Returned,
+    Waits,
+    /// It has given way, or been pre-empted.
+    Over,
+    /// It has run a single instruction, and has the rest of its turn to come.
+    Stepped,
+    /// For the debugger.
+    Paused,
+}
+
+fn take_turn(vm: &mut Vm, budget: &mut Budget, single_instruction: bool) -> Result<Turn> {
     if let Some(runnable) = vm.worker_mut().tasks.current.runnable.take() {
         let performer = dispatch::performer(vm)?;
         vm.stack.push(runnable);
         vm.start(performer)?;
     }
-    let steps = Some(vm.system().options.steps_per_turn);
-    let progress = vm.resume(&mut Budget { steps, single_instruction, ..Budget::default() });
-    vm.take_pause();
-    progress
+    let granted = budget.steps.map_or(STEPS_PER_TURN, |steps| steps.min(STEPS_PER_TURN));
+    let mut turn = Budget { steps: Some(granted), deadline: budget.deadline, single_instruction };
+    let progress = vm.resume(&mut turn);
+    // A turn costs a step even if it makes no call, so that any budget runs out.
+    let used = (granted - turn.steps.unwrap_or(0)).max(1);
+    budget.steps = budget.steps.map(|steps| steps.saturating_sub(used));
+    let is_paused = vm.take_pause();
+    let tasks = &mut vm.worker_mut().tasks;
+    let gives_way = std::mem::take(&mut tasks.gives_way);
+    Ok(match progress? {
+        Progress::Finished => Turn::Returned,
+        _ if tasks.current.awaits != Awaits::Nothing => Turn::Waits,
+        _ if gives_way => Turn::Over,
+        _ if is_paused => Turn::Paused,
+        _ if single_instruction => {
+            tasks.main_steps = (tasks.main_steps + 1) % STEPS_PER_TURN;
+            if tasks.main_steps == 0 { Turn::Over } else { Turn::Stepped }
+        }
+        _ => Turn::Over,
+    })
+}
+
+/// Forgets a task that has been put aside, but for its place among those that are ready.
+fn remove(tasks: &mut Tasks, slot: usize) {
+    tasks.unpark(slot);
+    if let Some(task) = tasks.slots[slot].take() {
+        task.waker().claim();
+    }
+    tasks.free_slots.push(slot);
 }
 
 /// Removes the current task, and reports the error that ended it.
 fn retire(vm: &mut Vm, slot: usize, error: Option<Error>) -> Result<()> {
-    vm.worker_mut().tasks.unpark(slot);
     switch_to(vm, MAIN);
     let tasks = &mut vm.worker_mut().tasks;
-    if error.is_some() {
-        tasks.ready.retain(|other| *other != slot);
-    }
-    tasks.free_slots.push(slot);
-    tasks.slots[slot].take().inspect(|task| _ = task.waker().claim());
+    remove(tasks, slot);
+    let Some(error) = error else { return Ok(()) };
+    tasks.ready.retain(|other| *other != slot);
     // A runaway task must not cost the user at a prompt their definitions.
-    let is_runaway = |error: &Error| !matches!(error.cause, Cause::Exit(_) | Cause::Interrupted);
-    let has_prompt = vm.system().options.has_prompt;
-    match error {
-        Some(error) if error.is_catchable() || (has_prompt && is_runaway(&error)) => {
-            report_failure(vm, &error)
-        }
-        other => other.map_or(Ok(()), Err),
-    }
+    let is_runaway = error.is_limit() && vm.system().settings.has_prompt;
+    if error.is_catchable() || is_runaway { report_failure(vm, &error) } else { Err(error) }
 }
 
 fn switch_to(vm: &mut Vm, slot: usize) {
@@ -209,58 +300,70 @@ fn switch_to(vm: &mut Vm, slot: usize) {
         cell.set(std::mem::replace(value, cell.get()));
     }
     let mut previous = std::mem::replace(&mut tasks.current, task);
-    (previous.fiber, previous.variables) = (Some(fiber), values);
+    previous.fiber = Some(fiber);
+    previous.variables = values;
     let slot = previous.signal.slot;
     tasks.slots[slot] = Some(previous);
 }
 
-/// Waits for a task that can run. `None`, on the main worker only, if none ever will.
-fn next_task(vm: &mut Vm, board: &Board) -> Result<Option<usize>> {
+#[derive(Clone, Copy, PartialEq)]
+enum Next {
+    Task(usize),
+    /// No task will ever be able to run. Only the main worker is told so.
+    Never,
+    /// None can run yet, and the budget allows no more waiting.
+    NotWithinBudget,
+    /// None can run yet, and there is an interrupt or a signal to take.
+    Interrupt,
+}
+
+/// Waits for a task that can run. A budget of steps pays for no waiting.
+fn next_task(vm: &mut Vm, board: &Board, budget: &Budget) -> Result<Next> {
     let mut has_flushed = false;
     loop {
         let next_timer = fire_timers(vm);
         let tasks = &mut vm.worker_mut().tasks;
-        let (me, mut notices) = (tasks.worker, board.notices());
+        let me = tasks.worker;
+        let mut notices = board.notices();
         if let Some(status) = notices.ending {
             return Err(Error::exit(status));
         }
-        notices.desks[me].mail.drain(..).for_each(|slot| tasks.unpark(slot));
-        let load = tasks.ready.len();
-        notices.desks[me].load = load;
-        let takers = &notices.desks[board.first_taker.min(notices.desks.len())..];
-        if me >= board.first_taker
-            && takers.iter().all(|desk| load <= desk.load)
-            && let Some(parcel) = notices.unstarted.pop_front()
-        {
-            notices.desks[me].load += 1;
-            notices.unstarted_bytes -= parcel.bytes();
+        for slot in notices.desks[me].mail.drain(..) {
+            tasks.unpark(slot);
+        }
+        notices.desks[me].load = tasks.ready.len();
+        if let Some(parcel) = notices.take_unstarted(me, board.first_taker) {
             drop(notices);
             let runnable = parcel.unpack(vm)?;
             adopt(vm, runnable);
-            return Ok(vm.worker_mut().tasks.ready.pop_front());
+        } else if tasks.ready.is_empty() {
+            let is_stuck = tasks.timers.is_empty() && tasks.outside_waits == 0;
+            if !has_flushed {
+                drop(notices);
+                vm.console.flush()?;
+                if vm.alarm().is_pending() {
+                    return Ok(Next::Interrupt);
+                }
+                has_flushed = true;
+                continue;
+            }
+            notices.desks[me].is_stuck = is_stuck;
+            let is_stalled = notices.is_stalled();
+            if me == MAIN && (is_stalled || budget.steps.is_some() || budget.is_spent()) {
+                notices.desks[me].is_stuck = false;
+                return Ok(if is_stalled { Next::Never } else { Next::NotWithinBudget });
+            }
+            if is_stalled {
+                board.bells[MAIN].notify_one();
+            }
+            let time_left = budget.deadline.map(|at| at.saturating_duration_since(Instant::now()));
+            let limits = [next_timer, time_left].into_iter().flatten();
+            board.sleep(notices, me, limits.fold(LONGEST_SLEEP, Duration::min));
+            has_flushed = false;
         }
-        if let Some(slot) = tasks.ready.pop_front() {
-            return Ok(Some(slot));
+        if let Some(slot) = vm.worker_mut().tasks.ready.pop_front() {
+            return Ok(Next::Task(slot));
         }
-        let is_stuck = tasks.timers.is_empty() && tasks.outside_waits == 0;
-        if !std::mem::replace(&mut has_flushed, true) {
-            drop(notices);
-            vm.console.flush()?;
-            vm.check_interrupt()?;
-            continue;
-        }
-        notices.desks[me].is_stuck = is_stuck;
-        if notices.is_stalled() && me == MAIN {
-            notices.desks[me].is_stuck = false;
-            return Ok(None);
-        } else if notices.is_stalled() {
-            board.bells[MAIN].notify_one();
-        }
-        notices.desks[me].is_asleep = true;
-        let sleep = next_timer.map_or(LONGEST_SLEEP, |wait| wait.min(LONGEST_SLEEP));
-        let woken = board.bells[me].wait_timeout(notices, sleep);
-        let desk = &mut woken.unwrap_or_else(PoisonError::into_inner).0.desks[me];
-        (desk.is_asleep, desk.is_stuck, has_flushed) = (false, false, false);
     }
 }
 

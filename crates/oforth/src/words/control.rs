@@ -41,7 +41,7 @@ words! {
         ": f | e | try: e [ 1 0 / ] when: [ e . ] ; f ==> Division by zero error" => reading(attempt);
     "immediate: when:" "--  The block for when `try:` has caught an exception."
         ": f | e | try: e [ 1 . ] when: [ 2 . ] ; f ==> 1" => reading(|c| continuation(c, "when:"));
-    "immediate: ]" "--  Ends a block or an array." "[ 1 ] . ==> [1]" => reading(end_bracket);
+    "immediate: ]" "... -- ...  Ends a block or an array." "[ 1 ] . ==> [1]" => reading(end_bracket);
     "immediate: )" "--  Ends arguments, or the condition of a `while`."
         "seq( 2 ) . ==> [1, 2]" => reading(end_parenthesis);
     "immediate: IFTRUE:" "x --  Reads the block that follows unless x is 0."
@@ -50,7 +50,7 @@ words! {
         "true IFFALSE: [ never read ] 1 . ==> 1" => reading(|c| directive(c, false));
     "immediate: test:" "--  With `--t`, performs the block, which must leave true; otherwise skips it."
         "test: [ 1 2 < ] 1 . ==> 1"
-        => reading(|c| optional(c, c.vm.system().options.runs_tests, Some(known::CHECK_TEST)));
+        => reading(|c| optional(c, c.vm.system().settings.runs_tests, Some(known::CHECK_TEST)));
 }
 
 pub mod old {
@@ -64,7 +64,7 @@ pub mod old {
             => reading(|c| condition(c, &[Instr::Call(known::EQUALS)], false));
         "immediate: assert:" "--  With `--a`, performs the block, which must leave true; otherwise skips it."
             "assert: [ 1 2 < ] 1 . ==> 1"
-            => reading(|c| optional(c, c.vm.system().options.checks_assertions, Some(known::ASSERT)));
+            => reading(|c| optional(c, c.vm.system().settings.checks_assertions, Some(known::ASSERT)));
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{action, fixed, open};
 use crate::code::Body::Constant;
 use crate::runtime::values::{self, boolean, count};
-use crate::runtime::{HasWorker, fail};
+use crate::runtime::{HasWorker, Settings, fail};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 use jiff::{Timestamp, tz::TimeZone};
@@ -18,21 +18,21 @@ words! {
     "const: System.MAC?" "-- b  Whether this is macOS."
         "System.MAC? System.LINUX? and . ==> 0" => Constant(|_| Ok(boolean(cfg!(target_os = "macos"))));
     "const: System.TCP?" "-- b  Whether sockets can be used: not in a sandbox."
-        "System.TCP? . ==> 1" => Constant(|vm| Ok(boolean(!vm.system().options.config.is_sandboxed)));
+        "System.TCP? . ==> 1" => Constant(|vm| Ok(boolean(!vm.is_sandboxed())));
     "const: System.DYNLIB?" "-- b  Whether C libraries can be used: not in a sandbox."
-        "System.DYNLIB? . ==> 1" => Constant(|vm| Ok(boolean(!vm.system().options.config.is_sandboxed)));
+        "System.DYNLIB? . ==> 1" => Constant(|vm| Ok(boolean(!vm.is_sandboxed())));
     "const: System.TEST?" "-- b  Whether `--t` was given."
-        "System.TEST? . ==> 0" => Constant(|vm| Ok(boolean(vm.system().options.runs_tests)));
+        "System.TEST? . ==> 0" => Constant(|vm| Ok(boolean(vm.system().settings.runs_tests)));
     "const: System.CORES" "-- n  How many processors there are."
-        "System.CORES 0 > . ==> 1" => Constant(|_| Ok(count(crate::Options::cores())));
+        "System.CORES 0 > . ==> 1" => Constant(|_| Ok(count(Settings::cores())));
     "const: System.WORKERS" "-- n  The most workers that will run tasks."
-        "System.WORKERS . ==> 1" => Constant(|vm| Ok(count(vm.system().options.workers.max(1))));
+        "System.WORKERS . ==> 1" => Constant(|vm| Ok(count(vm.system().settings.workers.max(1))));
     "const: System.ARGS" "-- arr  The command's name, and its arguments other than options."
         "System.ARGS class . ==> #Array"
-        => Constant(|vm| values::strings(vm, &vm.system().options.config.arguments));
+        => Constant(|vm| values::strings(vm, &vm.system().config.arguments));
     "const: System.PATHS" "-- arr  The folders of `OFORTH_PATH`."
         "System.PATHS class . ==> #Array"
-        => Constant(|vm| values::strings(vm, vm.system().options.paths.iter().map(|path| path.to_string_lossy())));
+        => Constant(|vm| values::strings(vm, vm.system().settings.paths.iter().map(|path| path.to_string_lossy())));
     ": System.lastError" "-- n  The system's number for the latest failure on a file or socket, or 0."
         "System.lastError . ==> 0" => fixed(0, |vm, _| Ok(Value::long(vm.worker().last_error.into())));
     ": System.tick" "-- n  Microseconds since the start, on a clock that never goes back."
@@ -43,16 +43,16 @@ words! {
     ": System.localTime" "-- dst minutes n  Whether it is summer time, the local time's lead on UTC, and `System.time`."
         "System.localTime .depth . clr ==> 3" => open(local_time);
     ": mem" "--  Prints how much memory this worker's objects take."
-        "#mem class . ==> #Function"
+        "mem ==> N KB in use"
         => action(0, |vm, _| vm.console.print(&format!("{} KB in use\n", vm.heap().bytes() >> 10)));
     ": assert" "x --  With `--a`, throws an exception if x is 0."
         "true assert 1 . ==> 1"
-        => action(1, |vm, a| if a[0].is_true() || !vm.system().options.checks_assertions { Ok(()) } else { Err(fail("assertion failed")) });
+        => action(1, |vm, a| if a[0].is_true() || !vm.system().settings.checks_assertions { Ok(()) } else { Err(fail("assertion failed")) });
     ": _checkTest" => action(1, |_, a| if a[0].is_true() { Ok(()) } else { Err(fail("test failed")) });
 }
 
 pub fn local_zone(vm: &Vm) -> TimeZone {
-    if vm.system().options.config.is_sandboxed { TimeZone::UTC } else { TimeZone::system() }
+    if vm.is_sandboxed() { TimeZone::UTC } else { TimeZone::system() }
 }
 
 fn local_time(vm: &mut Vm) -> Result<()> {

@@ -3,9 +3,10 @@
 use super::{control, locals, loops, reading};
 use crate::code::{Instr, Native};
 use crate::dictionary::{Kind, known};
-use crate::reader::{Compiler, Control, Medium, Place, Slot, Source};
+use crate::reader::{Compiler, Control, Slot};
 use crate::runtime::values::{self, or_null};
 use crate::runtime::{HasWorker, buffers, fail, literals, mutability, wanted};
+use crate::syntax::{Medium, Place, Source};
 use angort_engine::heap::Object;
 use angort_engine::{Result, Value};
 use std::cell::Cell;
@@ -26,7 +27,7 @@ words! {
         => reading(|c| literal(c).and_then(|()| c.emit([Instr::Call(known::PERFORM)])));
     "Word method: _compile" "w --  The same as `compile`."
         ": copy #dup _compile ; immediate  : f copy * ; 3 f . ==> 9" => reading(compile);
-    "Word method: process" "w -- ...  Compiles or performs the word, as `STATE` demands."
+    "Word method: process" "... w -- ...  Compiles or performs the word, as `STATE` demands."
         "3 #sq process . ==> 9" => reading(|c| pop_any_word(c).and_then(|word| c.act(Instr::Call(word))));
     "Word method: interpret" "b w -- ...  Treats the word as if its name had just been read; b has no effect."
         "3 false #sq interpret . ==> 9"

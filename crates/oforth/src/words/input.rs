@@ -3,8 +3,9 @@
 use super::extension::give;
 use super::reading;
 use crate::dictionary::known;
-use crate::reader::{Compiler, Medium, Source};
+use crate::reader::Compiler;
 use crate::runtime::values::{self, NULL, or_null};
+use crate::syntax::{Medium, Source};
 use angort_engine::{Result, Value};
 
 words! {

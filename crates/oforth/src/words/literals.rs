@@ -26,7 +26,7 @@ words! {
     "immediate: [" "--  Begins an immutable array, with one item for each expression between commas."
         "[ 1 2 +, \"a\" ] . ==> [3, a]" => reading(array);
     "immediate: ," "--  Separates items or arguments." "[ 1, 2 ] size . ==> 2" => reading(comma);
-    "immediate: #[" "-- r  Begins a block. It takes a copy of each local that it uses."
+    "immediate: #[" "--  Begins a block, which its `]` pushes. It takes a copy of each local that it uses."
         ": adder( n ) #[ n + ] ; 1 2 adder perform . ==> 3" => reading(block);
 }
 
@@ -123,7 +123,7 @@ pub mod json {
     words! {
         "immediate: {" "--  Begins a JSON object: an immutable array of pairs."
             "{ \"a\" : 1 } first . ==> [a, 1]" => reading(object);
-        "immediate: }" "-- json  Ends a JSON object." "{ } size . ==> 0" => reading(end);
+        "immediate: }" "... -- json  Ends a JSON object." "{ \"a\" : 1 } size . ==> 1" => reading(end);
     }
 
     fn object(c: &mut Compiler) -> Result<()> {

@@ -11,7 +11,7 @@ use angort_engine::code::Primitive;
 use angort_engine::error::suggest;
 use angort_engine::number::{Bitwise, Comparison};
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Value};
+use angort_engine::{Error, Result, Value};
 
 words! {
     "immediate: (" "--  Declares parameters, up to `)`; `--` starts a comment. After a word, encloses its arguments."
@@ -36,7 +36,7 @@ words! {
 fn declare(c: &mut Compiler, end: &str) -> Result<Vec<usize>> {
     let names = c.names_until(end)?;
     let draft = c.draft()?;
-    let declare = |name: &crate::reader::Place| match draft.has_local(name.text()) {
+    let declare = |name: &crate::syntax::Place| match draft.has_local(name.text()) {
         true => Err(fail(format!("there is already a local '{}'", name.text())).at(&name.span())),
         false => Ok(draft.declare(name.text())),
     };
@@ -100,8 +100,7 @@ pub fn attribute(c: &mut Compiler) -> Result<Attribute> {
     let Some(index) = attributes.iter().position(|attribute| *attribute.name == *name.text())
     else {
         let help = suggest(name.text(), attributes.iter().map(|attribute| &*attribute.name));
-        let message = format!("the receiver has no attribute '{}'", name.text());
-        return Err(fail(message).with_help(help).at(&name.span()));
+        return Err(no_attribute(name.text()).with_help(help).at(&name.span()));
     };
     let property = matches!(dictionary[owner].kind, Kind::Property(_)).then_some(owner);
     Ok(Attribute { index, is_mutable: attributes[index].is_mutable, property })
@@ -126,10 +125,20 @@ fn place_in_class(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let attributes = |id| dictionary.class(id).map_or(&[][..], |class| &class.attributes);
     let name = &attributes(property)[args[0].bits() as usize].name;
     let place = attributes(class).iter().position(|attribute| attribute.name == *name);
-    place.map(values::count).ok_or_else(|| fail(format!("the receiver has no attribute '{name}'")))
+    place.map(values::count).ok_or_else(|| no_attribute(name))
+}
+
+fn no_attribute(name: &str) -> Error {
+    fail(format!("the receiver has no attribute '{name}'"))
 }
 
 fn get_attribute(c: &mut Compiler) -> Result<()> {
+    let is_debugging_method = c.reader.variables.iter().any(|(name, _)| **name == *"self");
+    if is_debugging_method && c.receiver().is_err() {
+        let name = c.name()?;
+        let is_found = c.get_variable(&format!("@{}", name.text()))?;
+        return if is_found { Ok(()) } else { Err(no_attribute(name.text()).at(&name.span())) };
+    }
     let attribute = attribute(c)?;
     push_index(c, &attribute)?;
     push_receiver(c)?;

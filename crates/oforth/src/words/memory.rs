@@ -11,23 +11,23 @@ use std::ffi::CStr;
 
 words! {
     "Integer method: _byteAt" "address -- n  The byte at an address."
-        "#_byteAt class . ==> #Method" => fixed(1, load::<u8>);
+        "LIBC 1 $pointer \"strdup\" extern: strdup  \"hi\" strdup _byteAt . ==> 104" => fixed(1, load::<u8>);
     "Integer method: _bytePut" "n address --  Stores a byte."
-        "#_bytePut class . ==> #Method" => action(2, |vm, a| store(vm, a, |n| n as u8));
+        "LIBC 1 $pointer \"strdup\" extern: strdup  \"hi\" strdup 'H' over _bytePut _>string . ==> Hi" => action(2, |vm, a| store(vm, a, |n| n as u8));
     "Integer method: _wordAt" "address -- n  The unsigned 16 bits at an address."
-        "#_wordAt class . ==> #Method" => fixed(1, load::<u16>);
+        "LIBC 1 $pointer \"strdup\" extern: strdup  \"aa\" strdup _wordAt 0x6161 == . ==> 1" => fixed(1, load::<u16>);
     "Integer method: _wordPut" "n address --  Stores 16 bits."
-        "#_wordPut class . ==> #Method" => action(2, |vm, a| store(vm, a, |n| n as u16));
+        "LIBC 1 $pointer \"strdup\" extern: strdup  \"hi\" strdup 0x6161 over _wordPut _>string . ==> aa" => action(2, |vm, a| store(vm, a, |n| n as u16));
     "Integer method: _int32At" "address -- n  The signed 32 bits at an address."
-        "#_int32At class . ==> #Method" => fixed(1, load::<i32>);
+        "LIBC 1 $pointer \"strdup\" extern: strdup  \"aaaa\" strdup _int32At 0x61616161 == . ==> 1" => fixed(1, load::<i32>);
     "Integer method: _int32Put" "n address --  Stores 32 bits."
-        "#_int32Put class . ==> #Method" => action(2, |vm, a| store(vm, a, |n| n as i32));
+        "LIBC 1 $pointer \"strdup\" extern: strdup  \"four\" strdup -2 over _int32Put _int32At . ==> -2" => action(2, |vm, a| store(vm, a, |n| n as i32));
     "Integer method: _intAt" "address -- n  The signed 64 bits at an address."
-        "#_intAt class . ==> #Method" => fixed(1, load::<i64>);
+        "LIBC 1 $pointer \"strdup\" extern: strdup  \"aaaaaaaa\" strdup _intAt 256 mod . ==> 97" => fixed(1, load::<i64>);
     "Integer method: _intPut" "n address --  Stores 64 bits."
-        "#_intPut class . ==> #Method" => action(2, |vm, a| store(vm, a, |n| n));
+        "LIBC 1 $pointer \"strdup\" extern: strdup  \"eight by\" strdup -2 over _intPut _intAt . ==> -2" => action(2, |vm, a| store(vm, a, |n| n));
     "Integer method: _>string" "address -- s  A copy of the C string at an address."
-        "#_>string class . ==> #Method" => fixed(1, string);
+        "LIBC 1 $pointer \"strdup\" extern: strdup  \"hi\" strdup 1+ _>string . ==> i" => fixed(1, string);
 }
 
 fn pointer<T>(vm: &Vm, value: &Value) -> Result<*mut T> {

@@ -29,6 +29,7 @@ mod environment;
 mod extension;
 mod ffi;
 mod files;
+pub mod help;
 mod input;
 mod integers;
 mod json;
@@ -52,7 +53,7 @@ mod tcp;
 mod texts;
 
 pub use files::Unclosed;
-pub use packages::file_source;
+pub use packages::{file_source, package_names};
 
 use crate::code::{Body, Native};
 use crate::reader::Compiler;
@@ -148,7 +149,7 @@ pub const PACKAGES: &[Package] = &[
     Package {
         name: "reflect",
         summary: "Looking into classes and words.",
-        parts: &[reflect::WORDS],
+        parts: &[reflect::WORDS, help::WORDS],
     },
     Package {
         name: "resource",

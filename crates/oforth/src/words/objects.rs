@@ -6,7 +6,7 @@ use crate::code::{Body, Definition, Native};
 use crate::dictionary::{Origin, Shape, Side, known};
 use crate::runtime::mutability::{self, FREED, FRESH, MANUAL, MUTABLE, with_flags};
 use crate::runtime::values;
-use crate::runtime::{HasWorker, buffers, exceptions, fail, numbers};
+use crate::runtime::{HasWorker, buffers, exceptions, fail, numbers, sandbox};
 use angort_engine::code::Primitive;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Tag, Value};
@@ -67,9 +67,11 @@ fn hash(_: &mut Vm, args: &[Value]) -> Result<Value> {
 fn maker(vm: &mut Vm, tag: Tag, manual: u8) -> Result<Definition> {
     let (id, mut dictionary) = (values::word_with_tag(tag).unwrap_or_default(), vm.dictionary());
     let name = dictionary[id].name.clone();
-    let class = dictionary.class_mut(id).filter(|class| class.shape != Shape::Opaque);
-    let class =
-        class.ok_or_else(|| fail(format!("{name} has no instances that can be made this way")))?;
+    let Some(class) = dictionary.class_mut(id).filter(|class| class.shape != Shape::Opaque) else {
+        drop(dictionary);
+        sandbox::check_method(vm, tag, known::NEW)?;
+        return Err(fail(format!("{name} has no instances that can be made this way")));
+    };
     class.is_settled = true;
     let is_mutable =
         class.shape != Shape::Attributes || class.attributes.iter().any(|a| a.is_mutable);

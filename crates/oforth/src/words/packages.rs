@@ -3,8 +3,9 @@
 use super::{PACKAGES, reading};
 use crate::code::{Instr, Native};
 use crate::dictionary::{Id, Kind, Origin, known};
-use crate::reader::{Compiler, Medium, Source};
+use crate::reader::Compiler;
 use crate::runtime::{HasWorker, fail, values};
+use crate::syntax::{Medium, Source};
 use angort_engine::error::suggest;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, source};
@@ -48,7 +49,7 @@ pub mod files {
 }
 
 fn search_folders(vm: &Vm) -> Vec<PathBuf> {
-    [PathBuf::new()].into_iter().chain(vm.system().options.paths.iter().cloned()).collect()
+    [PathBuf::new()].into_iter().chain(vm.system().settings.paths.iter().cloned()).collect()
 }
 
 pub fn file_source(vm: &Vm, path: &Path) -> Result<Source> {
@@ -67,9 +68,24 @@ fn package_file(c: &Compiler, name: &str) -> Option<PathBuf> {
     let folders = search_folders(c.vm).into_iter().chain(beside);
     let folders = folders.flat_map(|folder| [folder.clone(), folder.join("packs")]);
     let mut files = folders.map(|folder| folder.join(format!("{name}.pkg")));
-    (!c.vm.system().options.config.is_sandboxed)
-        .then(|| files.find(|file| file.is_file()))
-        .flatten()
+    (!c.vm.is_sandboxed()).then(|| files.find(|file| file.is_file())).flatten()
+}
+
+/// The built-in packages, and those in the folders that are searched.
+pub fn package_names(vm: &Vm) -> Vec<String> {
+    let mut names: Vec<_> = PACKAGES.iter().map(|package| package.name.to_owned()).collect();
+    let folders = if vm.is_sandboxed() { Vec::new() } else { search_folders(vm) };
+    for folder in folders.iter().flat_map(|folder| [folder.join("."), folder.join("packs")]) {
+        let files = std::fs::read_dir(folder).into_iter().flatten().flatten();
+        names.extend(
+            files.filter_map(|file| {
+                Some(file.file_name().to_str()?.strip_suffix(".pkg")?.to_owned())
+            }),
+        );
+    }
+    names.sort_unstable();
+    names.dedup();
+    names
 }
 
 fn missing(name: &str) -> angort_engine::Error {

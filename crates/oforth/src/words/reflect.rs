@@ -1,10 +1,8 @@
-//! Looking into classes and words, and help.
+//! Looking into classes and words.
 
-use super::{fixed, reading};
+use super::fixed;
 use crate::code::{Body, Native};
-use crate::dictionary::{Class, Dictionary, Id, Kind, Side, known};
-use crate::reader::Compiler;
-use crate::reference;
+use crate::dictionary::{Class, Dictionary, Id, Side, known};
 use crate::runtime::values::{self, boolean, or_null};
 use crate::runtime::{HasWorker, mutability};
 use angort_engine::vm::Vm;
@@ -16,10 +14,10 @@ words! {
         => fixed(1, |vm, a| describe(vm, &a[0]).map(|class| or_null(class.parent.map(values::word))));
     "Class method: subclasses" "cl -- arr  The classes that have it as their parent."
         "Buffer subclasses . ==> [#String]"
-        => fixed(1, |vm, a| list(vm, a, |d, id| all(d).filter(|other| d.class(*other).is_some_and(|class| class.parent == Some(id))).collect()));
+        => fixed(1, |vm, a| list(vm, a, |d, id| d.named_words().filter(|other| d.class(*other).is_some_and(|class| class.parent == Some(id))).collect()));
     "Class method: properties" "cl -- arr  The properties that it was given."
         "Block properties . ==> [#Runnable]"
-        => fixed(1, |vm, a| list(vm, a, |d, id| all(d).filter(|other| d.class(id).is_some_and(|class| class.properties.contains(other))).collect()));
+        => fixed(1, |vm, a| list(vm, a, |d, id| d.named_words().filter(|other| d.class(id).is_some_and(|class| class.properties.contains(other))).collect()));
     "Word method: attributes" "cl -- arr  The names of the attributes of a class or property, inherited ones first."
         "Exception attributes . ==> [message, object]" => fixed(1, attributes);
     "Word method: methods" "cl -- arr  The methods that a class or property itself implements."
@@ -30,33 +28,20 @@ words! {
         => fixed(1, |vm, a| list(vm, a, |d, id| d.methods_of(id, Side::Class)));
     "Method method: implementors" "m -- arr  The classes and properties that implement it."
         "#even? implementors . ==> [#Integer]"
-        => fixed(1, |vm, a| list(vm, a, |d, id| all(d).filter(|owner| d.class(*owner).is_some() && d.methods_of(*owner, Side::Instance).contains(&id)).collect()));
+        => fixed(1, |vm, a| list(vm, a, |d, id| d.named_words().filter(|owner| d.class(*owner).is_some() && d.methods_of(*owner, Side::Instance).contains(&id)).collect()));
     "Word method: package" "w -- pkg  The package that it belongs to."
         "#map package . ==> #mapping"
         => fixed(1, |vm, a| values::any_word(vm, &a[0]).map(|word| values::word(vm.dictionary()[word].package)));
     "Package method: words" "pkg -- arr  The package's words."
         "quicksort words first . ==> #sortWith"
-        => fixed(1, |vm, a| list(vm, a, |d, id| all(d).filter(|word| d[*word].package == id).collect()));
+        => fixed(1, |vm, a| list(vm, a, |d, id| d.named_words().filter(|word| d[*word].package == id).collect()));
     "Object method: respondTo?" "m x -- b  Whether the object implements a method."
         "1 respondTo?( #sq ) . 1 respondTo?( #words ) . ==> 1 0" => fixed(2, responds);
     "Object method: mutable?" "x -- b  Whether it, or anything in it, can change."
         "Array new mutable? . [ 1 ] mutable? . ==> 1 0"
         => fixed(1, |_, a| Ok(boolean(mutability::check_immutable(&a[0]).is_err())));
-    ": ??" "\"name\" --  Prints the help on a word."
-        "??nip ==> nip ( x y -- y ) Discards the second object. 1 2 nip . \\ prints 2" => reading(help);
-    ": brk" "--  At a prompt, stops the main task in the debugger; elsewhere does nothing."
+    ": brk" "--  At a terminal or with `-b`, stops the main task in the debugger; elsewhere does nothing."
         "brk 1 . ==> 1" => Body::Native(Native::Reflective(crate::tasks::stop_for_debugger));
-    ": see" "\"name\" --  Prints the help on a built-in word, or the source lines of a program's own. At the end of a line it takes the word from the stack."
-        ": f 1 ;\nsee f\n#f see ==> : f 1 ; : f 1 ;" => reading(see);
-}
-
-/// Every word that a program can name.
-fn all(dictionary: &Dictionary) -> impl Iterator<Item = Id> {
-    (0..dictionary.words.len() as Id).filter(|id| {
-        let word = &dictionary[*id];
-        let has_name = !matches!(word.kind, Kind::Block(_) | Kind::Reserved);
-        has_name && !word.is_forgotten && word.origin != crate::dictionary::Origin::Private
-    })
 }
 
 fn list(vm: &mut Vm, args: &[Value], find: fn(&Dictionary, Id) -> Vec<Id>) -> Result<Value> {
@@ -80,21 +65,4 @@ fn attributes(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 fn responds(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let method = values::word_of_class(vm, &args[0], known::METHOD)?;
     Ok(boolean(vm.dictionary().implementation(args[1].tag(), method).is_some()))
-}
-
-fn help(c: &mut Compiler) -> Result<()> {
-    c.word().and_then(|word| print_help(c, word))
-}
-
-fn see(c: &mut Compiler) -> Result<()> {
-    if c.vm.stack.is_empty() || !c.source()?.rest().trim().is_empty() {
-        return help(c);
-    }
-    let value = c.vm.stack.pop()?;
-    print_help(c, values::any_word(c.vm, &value)?)
-}
-
-fn print_help(c: &mut Compiler, word: Id) -> Result<()> {
-    let text = reference::help(&c.vm.dictionary(), word);
-    c.vm.console.print(&text)
 }

@@ -17,7 +17,7 @@ words! {
         => action(2, |vm, a| values::size(vm, &a[1]).and_then(|_| start(vm, &a[0])));
     ": sleep" "n --  Has this task wait for n milliseconds." "1 sleep 1 . ==> 1" => waiting(sleep);
     ": yield" "--  Lets the other tasks on this worker run."
-        "#[ 1 . ] & yield 2 . ==> 1 2" => Body::Native(Native::Reflective(give_way));
+        "#[ 1 . ] & yield 2 . ==> 1 2" => Body::Native(Native::Reflective(tasks::give_way));
     ": bye" "--  Ends the program and all its tasks." "1 . bye 2 . ==> 1" => open(|_| Err(Error::exit(0)));
 }
 
@@ -34,9 +34,4 @@ fn sleep(vm: &mut Vm) -> Result<bool> {
         tasks::has_timed_out(vm, Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
     vm.stack.truncate(vm.stack.len() - usize::from(is_over));
     Ok(is_over)
-}
-
-fn give_way(vm: &mut Vm) -> Result<()> {
-    vm.pause();
-    Ok(())
 }

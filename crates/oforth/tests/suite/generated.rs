@@ -3,12 +3,9 @@
 //! They aim at the optimiser: types that change in hot loops, overflow into big integers, methods
 //! that are replaced, exceptions, closures and tasks. `SEEDS=0..500` runs more of them.
 
-use crate::runner::POLICIES;
-use angort_frontend::report;
-use angort_frontend::{Config, Jit};
-use angort_oforth::{Capture, Interpreter, Options};
+use crate::runner::suite;
 use angort_testkit::grammar::{Random, Rule, seeds};
-use std::rc::Rc;
+use angort_testkit::{Mode, Program};
 
 /// `V` is a local, `N` a number, `C` a condition, `L` a collection, `O` an object, `B` statements,
 /// `X` an argument, and `D` a method that takes the place of another. `W` is a word defined earlier.
@@ -234,8 +231,11 @@ const WORD: &str = "( a b )  | c e f h i k l o s ch |
 const DRIVER: &str =
     "| e i | 14 loop: i [ try: e [ X 3 W note ] when: [ e note ] .depth note clr ] ;";
 
-/// Texts to interpret in turn.
-fn program(seed: u64) -> Vec<String> {
+const ROUND: &str = "#drive1 begun to One  #drive2 begun to Two  #drive3 logged .cr
+    One receive .cr  Two receive .cr";
+
+/// Definitions, and changes to make to them once they have run.
+fn definitions(seed: u64) -> (String, String) {
     let mut random = Random(seed);
     let mut define = |name: &str, pattern: &str, callee: usize| {
         let body = random.expand(RULES, pattern, 3).replace(" W", &format!(" word{callee}"));
@@ -247,56 +247,31 @@ fn program(seed: u64) -> Vec<String> {
         definitions += &define(&format!(": word{word}"), WORD, callee);
         definitions += &define(&format!(": drive{word}"), DRIVER, word);
     }
-    let drive = "#drive1 begun to One  #drive2 begun to Two  #drive3 logged .cr
-        One receive .cr  Two receive .cr";
     let changes = define("", "D", 0) + "forget: word0  : word0  * ;  forget: word1\n";
     let changes = changes + &define(": word1", WORD, 0) + "forget: drive1\n";
     let changes = changes + &define(": drive1", DRIVER, 1);
-    let uncaught = "null $x word3 1 0 /";
-    [&definitions, drive, &changes, drive, uncaught].map(String::from).into()
-}
-
-/// For each text: what it prints, its error, the depth of the stack, and the objects left alive.
-fn transcript(texts: &[String], policy: Jit, is_stressed: bool) -> String {
-    let (capture, mut options) = (
-        Capture::default(),
-        Options { config: Config { jit: policy, ..Config::default() }, ..Options::default() },
-    );
-    options.steps_per_turn = if is_stressed { 1 } else { options.steps_per_turn };
-    let mut oforth = Interpreter::new(Options { capture: Some(capture.clone()), ..options });
-    let heap = oforth.vm().heap().clone();
-    if is_stressed {
-        heap.set_collection_interval(Some(1));
-    }
-    let mut transcript = String::new();
-    for text in texts {
-        let error = oforth.run("generated", text).and_then(|()| oforth.finish()).err();
-        let error = error.map_or(String::new(), |error| report::render(&error, false));
-        heap.collect();
-        let (depth, live) = (oforth.vm().stack.len(), heap.tracked_objects());
-        transcript += &format!("{}{error}{depth} on the stack, {live} alive\n", capture.take());
-    }
-    drop(oforth);
-    assert_eq!(Rc::strong_count(&heap), 1, "objects outlive the interpreter");
-    transcript
+    (definitions, changes)
 }
 
 #[test]
 fn every_mode_agrees() {
-    for seed in seeds(4) {
-        let texts = program(seed);
-        let (judged, source) = (transcript(&texts, Jit::Never, false), texts.join("\n"));
-        let errors = judged.lines().filter(|line| line.starts_with("error")).count();
-        assert_eq!(errors, 1, "seed {seed}: only the last text should fail\n{source}\n{judged}");
-        let stressed = [Jit::Never, POLICIES[POLICIES.len() - 1]].map(|policy| (policy, true));
-        let plain = POLICIES[1..].iter().map(|policy| (*policy, false));
-        for (policy, is_stressed) in plain.chain(stressed) {
-            let outcome = transcript(&texts, policy, is_stressed);
-            let difference = outcome.lines().zip(judged.lines()).find(|(a, b)| a != b);
-            assert!(
-                outcome == judged,
-                "seed {seed}, {policy:?}, stressed: {is_stressed}\n{source}\n{difference:#?}"
-            );
-        }
+    let tally = suite().check_generated(seeds(3), |seed| {
+        let (definitions, changes) = definitions(seed);
+        let sequels = [ROUND, &changes, ROUND, "\"the end\" . null $x word3 1 0 /"];
+        let sequels = sequels.map(String::from).into();
+        Some(Program { sequels, ..Program::new("generated", definitions) })
+    });
+    for agreement in &tally.0 {
+        let outcome = &agreement.outcome;
+        let fails_at_end = outcome.output.contains("the end") && outcome.failure.is_some();
+        assert!(fails_at_end, "only the last text should fail: {outcome:#?}");
     }
+    tally.assert_compiled(Mode::EARLY, 100);
+}
+
+#[test]
+fn the_shipped_policy_agrees() {
+    suite().check_hot(seeds(2), 5, |seed| {
+        (Program::new("generated", definitions(seed).0), ROUND.into())
+    });
 }

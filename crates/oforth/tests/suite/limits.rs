@@ -1,31 +1,30 @@
 //! The sandbox, the memory limit, interrupts and files.
 
-use crate::runner::{run, words};
+use crate::runner::{
+    interpret, interpreter, run, run_with, sandboxed, with_little_memory, with_workers, words,
+};
 use angort_engine::error::Cause;
-use angort_frontend::Config;
-use angort_oforth::{Capture, Interpreter, Options};
+use angort_frontend::{Config, Frontend};
+use angort_oforth::{Oforth, Settings};
 
 #[test]
 fn a_sandbox_lacks_whatever_reaches_outside() {
-    let sandboxed = || Options {
-        config: Config { is_sandboxed: true, ..Config::default() },
-        ..Options::default()
-    };
+    let in_sandbox = |program: &str| run_with(program, sandboxed(), Settings::default());
     let names = "file: newMode getEnv _byteAt _intPut _>string exist? File.list File.makeFolder \
         File.remove File.rename System.run System.runWith";
     for name in names.split(' ') {
         let program = format!("DEFINED: {name} print");
-        assert_eq!(
-            [run(&program, sandboxed()), run(&program, Options::default())],
-            ["0", "1"],
-            "{name}"
-        );
+        assert_eq!([in_sandbox(&program), run(&program)], ["0", "1"], "{name}");
     }
     for program in ["\"x\" File new", "\"x\" load", "\"true\" cmd", "import: shapes"] {
-        let paths = vec![crate::runner::repository().join("tests/oforth")];
-        assert!(run(program, Options { paths, ..sandboxed() }).starts_with("\nerror"), "{program}");
+        let paths = vec![angort_testkit::repository().join("tests/oforth")];
+        assert!(
+            run_with(program, sandboxed(), Settings { paths, ..Settings::default() })
+                .starts_with("\nerror"),
+            "{program}"
+        );
     }
-    assert_eq!(run("import: mapping  [ 2 ] mapParallel( #sq ) print", sandboxed()), "[4]");
+    assert_eq!(in_sandbox("import: mapping  [ 2 ] mapParallel( #sq ) print"), "[4]");
 }
 
 #[test]
@@ -42,13 +41,7 @@ fn every_way_of_growing_meets_the_memory_limit() {
         "0 begin 1+ dup >string >symbol drop again",
         "1000000000 Channel newSize begin dup send( 1 ) drop again",
     ] {
-        let output = run(
-            program,
-            Options {
-                config: Config { max_memory: Some(2 << 20), ..Config::default() },
-                ..Options::default()
-            },
-        );
+        let output = run_with(program, with_little_memory(), Settings::default());
         assert!(output.contains("out of memory"), "{program}: {output}");
     }
 }
@@ -61,36 +54,26 @@ fn the_memory_limit_holds_between_workers_and_says_so() {
         "1000000 Channel newSize begin dup send( Large ) drop again",
         ": f( x ) begin #[ x drop begin again ] & again ;  Large f",
     ] {
-        let options = Options {
-            config: Config { max_memory: Some(2 << 20), ..Config::default() },
-            workers: 2,
-            ..Options::default()
-        };
-        let output = run(&format!("{large} {program}"), options);
+        let output = run_with(&format!("{large} {program}"), with_little_memory(), with_workers(2));
         assert!(output.contains("out of memory"), "{program}: {output}");
     }
-    let options = Options {
-        config: Config { max_memory: Some(2 << 20), ..Config::default() },
-        has_prompt: true,
-        ..Options::default()
-    };
     let greedy = "#[ 1000000 0 Array newWith ] &";
-    let capture = Capture::default();
-    let mut oforth = Interpreter::new(Options { capture: Some(capture.clone()), ..options });
-    assert!(oforth.run("test", greedy).and_then(|()| oforth.finish()).is_err());
-    oforth.run("test", "6 7 * print").unwrap();
-    let output = capture.take();
+    let settings = Settings { has_prompt: true, ..Settings::default() };
+    let (mut oforth, printed) = interpreter(with_little_memory(), settings);
+    assert!(interpret(&mut oforth, greedy).and_then(|()| oforth.finish()).is_err());
+    interpret(&mut oforth, "6 7 * print").unwrap();
+    let output = printed.text();
     assert!(output.contains("out of memory") && output.ends_with("42"), "{output}");
 }
 
 #[test]
 fn an_interrupt_ends_a_loop_or_a_wait_and_leaves_the_interpreter_usable() {
     for program in ["begin try: e [ 1 drop ] when: [ ] again", "100000000 sleep"] {
-        let mut oforth = Interpreter::new(Options::default());
+        let mut oforth = Oforth::with_settings(&Config::default(), Settings::default());
         let alarm = oforth.vm().alarm().clone();
         std::thread::spawn(move || alarm.interrupt());
-        assert_eq!(oforth.run("test", program).unwrap_err().cause, Cause::Interrupted);
-        oforth.run("test", "1 sleep").unwrap();
+        assert_eq!(interpret(&mut oforth, program).unwrap_err().cause, Cause::Interrupted);
+        interpret(&mut oforth, "1 sleep").unwrap();
     }
 }
 
@@ -109,7 +92,7 @@ fn files_are_written_read_and_described() {
         dup reposition( File.END, 0 ) dup end? . dup readLine . 1 swap add"#,
         folder.path().join("notes").to_str().unwrap()
     );
-    let output = words(&run(&program, Options::default()));
+    let output = words(&run(&program));
     let (printed, error) = output.split_once(" error: ").unwrap();
     assert_eq!(printed, "18 1 1 [one, é, last] 3 195 10 [169, 32] [55] 1 null");
     assert!(
@@ -126,7 +109,7 @@ fn memory_is_read_and_written_by_address() {
         "{address} const: A  0x6968 A _wordPut  -2 A 8 + _intPut
          A _byteAt . A _>string . A 8 + _int32At . A 8 + _wordAt . A 1+ _intAt"
     );
-    let output = words(&run(&program, Options::default()));
+    let output = words(&run(&program));
     assert!(
         output.starts_with("104 hi -2 65534 error: '_intAt' wanted an aligned address"),
         "{output}"

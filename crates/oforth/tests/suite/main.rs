@@ -1,3 +1,4 @@
+mod embedding;
 mod generated;
 mod limits;
 mod manual;
@@ -5,3 +6,4 @@ mod packages;
 mod reference;
 mod runner;
 mod scripts;
+mod tools;

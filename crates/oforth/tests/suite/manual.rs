@@ -1,7 +1,6 @@
 //! The words that the language's manual lists, class by class, are all in the dictionary.
 
 use crate::runner::run;
-use angort_oforth::Options;
 
 const FUNCTIONS: &str = r#"
     CELLSIZE CELLBITS System.FLOAT? System.TCP? System.DYNLIB? System.MTHREAD? System.WIN?
@@ -124,7 +123,7 @@ fn quoted(names: &str) -> String {
 #[test]
 fn every_function_and_constant_is_defined() {
     let program = format!("{} filter( #[ Word find null? ] ) print", quoted(FUNCTIONS));
-    assert_eq!(run(&program, Options::default()), "[]");
+    assert_eq!(run(&program), "[]");
 }
 
 #[test]
@@ -132,6 +131,6 @@ fn every_class_has_its_methods() {
     for (object, methods) in METHODS {
         let lacks = "#[ Word find over respondTo? not ]";
         let program = format!("{object} {} filter( {lacks} ) print drop", quoted(methods));
-        assert_eq!(run(&program, Options::default()), "[]", "{object}");
+        assert_eq!(run(&program), "[]", "{object}");
     }
 }

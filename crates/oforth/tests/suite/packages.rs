@@ -1,15 +1,15 @@
 //! The packages that reach outside: sockets against the standard library's, logs, and the sandbox.
 
-use crate::runner::{run, words};
-use angort_frontend::Config;
-use angort_oforth::{Interpreter, Options};
+use crate::runner::{interpret, run_with, sandboxed, with_little_memory, with_workers, words};
+use angort_frontend::{Config, Frontend};
+use angort_oforth::{Oforth, Settings};
 use socket2::{Domain, Socket, Type};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
 use std::time::Duration;
 
 fn output(program: &str, workers: usize) -> String {
-    words(&run(program, Options { workers, ..Options::default() }))
+    words(&run_with(program, Config::default(), with_workers(workers)))
 }
 
 fn listener() -> (TcpListener, u16) {
@@ -39,12 +39,12 @@ fn a_client_exchanges_bytes_and_lines_with_another_server() {
 #[test]
 fn a_server_answers_one_client_while_another_is_silent() {
     for workers in [1, 3] {
-        let mut oforth = Interpreter::new(Options { workers, ..Options::default() });
+        let mut oforth = Oforth::with_settings(&Config::default(), with_workers(workers));
         let program = r#"0 TCPSocketServer new const: Listener
             : answer( request )  request text "stop" == ifTrue: [ Listener close ]
                request reply( request text reverse " " + request connection socket host + ) ;
             Listener #[ apply( #answer ) ] TCPServer new start  Listener port"#;
-        oforth.run("test", program).unwrap();
+        interpret(&mut oforth, program).unwrap();
         let port = oforth.vm().stack.pop().unwrap().as_integer().unwrap() as u16;
         let clients = std::thread::spawn(move || {
             let connect = || TcpStream::connect((Ipv4Addr::LOCALHOST, port)).unwrap();
@@ -106,24 +106,18 @@ fn an_endless_line_meets_the_memory_limit() {
         std::io::copy(&mut std::io::repeat(b'x'), &mut listener.accept().unwrap().0)
     });
     let program = format!("\"127.0.0.1\" {port} TCPSocketClient new dup connect drop receiveLine");
-    let output = run(
-        &program,
-        Options {
-            config: Config { max_memory: Some(2 << 20), ..Config::default() },
-            ..Options::default()
-        },
-    );
+    let output = run_with(&program, with_little_memory(), Settings::default());
     assert!(output.contains("out of memory"), "{output}");
 }
 
 #[test]
 fn a_time_limit_ends_a_wait_for_a_socket_which_stays_usable() {
-    let mut oforth = Interpreter::new(Options::default());
-    oforth.run("test", "TCPSocket newPair const: A const: B").unwrap();
+    let mut oforth = Oforth::with_settings(&Config::default(), Settings::default());
+    interpret(&mut oforth, "TCPSocket newPair const: A const: B").unwrap();
     oforth.vm().set_time_limit(Some(Duration::from_millis(30))).unwrap();
-    assert!(oforth.run("test", "A receive( 1 )").unwrap_err().message.contains("time"));
+    assert!(interpret(&mut oforth, "A receive( 1 )").unwrap_err().message.contains("time"));
     oforth.vm().set_time_limit(None).unwrap();
-    oforth.run("test", "clr #[ B 7 << drop ] & A receive( 1 ) drop >integer").unwrap();
+    interpret(&mut oforth, "clr #[ B 7 << drop ] & A receive( 1 ) drop >integer").unwrap();
     assert_eq!(oforth.vm().stack.pop().unwrap().as_integer(), Some(7));
 }
 
@@ -159,26 +153,20 @@ fn a_log_has_every_entry_of_every_task_whole_and_in_order() {
 
 #[test]
 fn a_sandbox_has_only_the_packages_that_stay_inside() {
-    let sandboxed = |program: &str| {
-        words(&run(
-            program,
-            Options {
-                config: Config { is_sandboxed: true, ..Config::default() },
-                ..Options::default()
-            },
-        ))
-    };
+    let in_sandbox = |program: &str| words(&run_with(program, sandboxed(), Settings::default()));
     assert_eq!(
-        sandboxed("[ tcp, ffi, libc, logger ] map( #words ) .  console words ."),
+        in_sandbox("[ tcp, ffi, libc, logger ] map( #words ) .  console words ."),
         "[[], [], [], []] [#SHOWSTACK, #System.Console, #PROMPT, #.show, #.l, #defaultPrompt]"
     );
     let program = "System.Console .  0 Date new .  \"[1]\" Json parse .  Emitter new close";
-    assert_eq!(sandboxed(program), "null 1970-01-01 00:00:00,000 [1]");
-    let mut oforth = Interpreter::new(Options {
-        config: Config { is_sandboxed: true, ..Config::default() },
-        ..Options::default()
-    });
+    assert_eq!(in_sandbox(program), "null 1970-01-01 00:00:00,000 [1]");
+    let mut oforth = Oforth::with_settings(&sandboxed(), Settings::default());
     for name in ["Console", "System.In", "DynLib", "DynProc"] {
-        assert!(oforth.run("test", name).unwrap_err().message.contains("is not defined"));
+        assert!(
+            interpret(&mut oforth, name)
+                .unwrap_err()
+                .message
+                .contains("is not available in a sandbox")
+        );
     }
 }

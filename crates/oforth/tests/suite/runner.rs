@@ -1,54 +1,88 @@
-//! Runs a program in each of the ways that must agree.
+//! How Oforth uses the shared runner, and short cuts for tests of one program.
 
-use angort_engine::error::Cause;
-use angort_frontend::Jit;
-use angort_oforth::{Capture, Interpreter, Options};
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use angort_engine::vm::Budget;
+use angort_frontend::{Config, Frontend, Sink};
+use angort_oforth::{LANGUAGE, Oforth, Settings};
+use angort_testkit::{Captured, Mode, Notation, Program, Spacing, Suite, repository};
 
-pub const POLICIES: &[Jit] = &[
-    Jit::Never,
-    #[cfg(feature = "native")]
-    Jit::Always,
-    #[cfg(feature = "native")]
-    Jit::Hasty,
-];
+pub const NOTATION: Notation =
+    Notation { marker: "\\ ==>", spacing: Spacing::Loose, ..Notation::PLAIN };
 
-pub fn repository() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+pub const SEVERAL_WORKERS: Mode = Mode {
+    name: "three workers",
+    new: Some(|config, _| boxed(config, 3)),
+    counts_objects: false,
+    ..Mode::INTERPRETER
+};
+
+pub fn suite() -> Suite {
+    Suite {
+        new: Some(|config, _| boxed(config, 1)),
+        process_words: &["File", "Logger"],
+        joins_streams: true,
+        tidy,
+        ..Suite::new(&LANGUAGE)
+    }
 }
 
-/// The files with this extension in a folder of the repository, in order.
-pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(repository().join(folder)).unwrap();
-    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-    paths.retain(|path| path.extension().is_some_and(|actual| actual == extension));
-    assert!(!paths.is_empty(), "there are no .{extension} files in {folder}");
-    paths.sort();
-    paths
+/// What `mem` prints depends on the tier.
+fn tidy(text: &str) -> String {
+    match text.strip_suffix(" KB in use\n") {
+        Some(number) if number.parse::<u32>().is_ok() => "N KB in use".into(),
+        _ => text.into(),
+    }
+}
+
+/// Tasks are a part of the program, so a stressed mode's budget pre-empts them all to the end.
+fn boxed(config: &Config, workers: usize) -> Box<dyn Frontend> {
+    let paths = vec![repository().join("tests/oforth")];
+    Box::new(Oforth::with_settings(
+        config,
+        Settings { owns_tasks: true, paths, ..with_workers(workers) },
+    ))
+}
+
+/// An interpreter, and what it writes to both streams.
+pub fn interpreter(config: Config, settings: Settings) -> (Oforth, Captured) {
+    let printed = Captured::default();
+    let sink = Some(Sink::new(printed.clone()));
+    let config = Config { output: sink.clone(), errors: sink, ..config };
+    (Oforth::with_settings(&config, settings), printed)
+}
+
+/// Runs the main task to its end, and leaves any others.
+pub fn interpret(oforth: &mut Oforth, source: &str) -> angort_engine::Result<()> {
+    oforth.start("test", source)?;
+    oforth.resume(&mut Budget::default()).map(drop)
 }
 
 /// What a program prints, then any error, then any count of objects left on the stack.
-pub fn run(source: &str, options: Options) -> String {
-    let capture = Capture::default();
-    let is_stressed = options.steps_per_turn == 1;
-    let mut oforth = Interpreter::new(Options { capture: Some(capture.clone()), ..options });
-    if is_stressed {
-        oforth.vm().heap().set_collection_interval(Some(1));
+pub fn run(source: &str) -> String {
+    Suite::new(&LANGUAGE).run(&Program::new("test", source), Mode::HOT).summary()
+}
+
+/// What a program prints to both streams, and then any error.
+pub fn run_with(source: &str, config: Config, settings: Settings) -> String {
+    let (mut oforth, printed) = interpreter(config, settings);
+    match interpret(&mut oforth, source).and_then(|()| oforth.finish()) {
+        Ok(()) => printed.text(),
+        Err(error) => format!("{}\nerror: {}", printed.text(), error.message),
     }
-    let ending = match oforth.run("test", source).and_then(|()| oforth.finish()) {
-        Err(error) if error.cause == Cause::Exit(0) => String::new(),
-        Err(error) => format!("\nerror: {}", error.message),
-        Ok(()) if oforth.vm().stack.is_empty() => String::new(),
-        Ok(()) => format!("\nleft on the stack: {}", oforth.vm().stack.len()),
-    };
-    let heap = Rc::downgrade(oforth.vm().heap());
-    drop(oforth);
-    assert_eq!(heap.strong_count(), 0, "objects outlive the interpreter in:\n{source}");
-    capture.take() + &ending
 }
 
 /// Text without regard to how it is spaced.
 pub fn words(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
+    Spacing::Loose.normalise(text)
+}
+
+pub fn sandboxed() -> Config {
+    Config { is_sandboxed: true, ..Config::default() }
+}
+
+pub fn with_little_memory() -> Config {
+    Config { max_memory: Some(2 << 20), ..Config::default() }
+}
+
+pub fn with_workers(workers: usize) -> Settings {
+    Settings { workers, ..Settings::default() }
 }

@@ -4,10 +4,11 @@ use super::resource::{finish, may_wait};
 use super::{action, fixed, reading, waiting};
 use crate::code::Body::Constant;
 use crate::dictionary::known;
-use crate::reader::{Compiler, Medium, Source};
+use crate::reader::Compiler;
 use crate::runtime::keyboard::{self, Input};
 use crate::runtime::values::{self, NULL, boolean, is_null};
 use crate::runtime::{HasWorker, buffers, literals, lock};
+use crate::syntax::{Medium, Source};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value, source};
 use rustix::termios::{Winsize, tcgetwinsize};
@@ -19,7 +20,7 @@ words! {
 }
 
 fn has_screen(vm: &Vm) -> bool {
-    stdout().is_terminal() && vm.system().options.capture.is_none()
+    stdout().is_terminal() && vm.system().config.output.is_none()
 }
 
 fn console_if_present(vm: &mut Vm) -> Result<Value> {

@@ -1,5 +1,6 @@
 //! Text being read, and its division into names.
 
+use super::numbers;
 use angort_engine::source::{Line, Span, split_line};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -23,6 +24,12 @@ pub fn possible_ends(name: &str) -> impl Iterator<Item = usize> {
 
 pub fn is_name_char(c: char) -> bool {
     !c.is_whitespace() && !DELIMITERS.contains(&c)
+}
+
+/// Whether the reader would take this text whole, and not as a number.
+pub fn is_one_name(text: &str) -> bool {
+    let has_prefix = PREFIXES.iter().any(|prefix| text.starts_with(prefix));
+    !text.is_empty() && text.chars().all(is_name_char) && !has_prefix && !numbers::is_number(text)
 }
 
 pub struct SourceLine {
@@ -109,6 +116,13 @@ impl Source {
 
     pub fn line(&self) -> &Arc<SourceLine> {
         &self.lines[self.position.line]
+    }
+
+    /// The lines from this one, if it is among them, to the one being read.
+    pub fn lines_since(&self, first: &Arc<SourceLine>) -> Option<&[Arc<SourceLine>]> {
+        let start = first.number.checked_sub(self.lines[0].number)? as usize;
+        let lines = self.lines.get(start..=self.position.line)?;
+        Arc::ptr_eq(lines.first()?, first).then_some(lines)
     }
 
     /// What is left of the line.
