@@ -1,7 +1,7 @@
 //! The `listack` command.
 
 use angort_cli::Command;
-use angort_listack::{Interpreter, LANGUAGE, Options, Tracing};
+use angort_listack::{LANGUAGE, Listack, Settings, Tracing};
 use std::process::ExitCode;
 
 const OWN_USAGE: &str = "
@@ -21,9 +21,8 @@ fn main() -> ExitCode {
         true
     };
     match Command::parse(&LANGUAGE, OWN_USAGE, take_flag) {
-        Ok(Command { job, config }) => {
-            job.run(&mut Interpreter::new(&Options { config, tracing, ..Options::default() }))
-        }
+        Ok(Command { job, config }) => job
+            .run(&mut Listack::with_settings(&config, Settings { tracing, ..Settings::default() })),
         Err(status) => status,
     }
 }

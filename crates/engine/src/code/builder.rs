@@ -76,13 +76,19 @@ pub enum Op {
     Try,
     /// Ends the innermost [`Op::Try`].
     EndTry(Catch),
+    /// Numbers the instructions that follow, for [`Builder::finish_with_marks`].
+    Mark(usize),
 }
 
 /// An inner function, with the outer variables that it needs.
 pub struct Lowered {
     pub(super) code: Rc<Code>,
     pub(super) free: Vec<(Var, Rc<str>)>,
+    pub(super) marks: Marks,
 }
+
+/// For each instruction, the latest [`Op::Mark`] before the operation that made it.
+pub type Marks = Vec<Option<usize>>;
 
 /// Variables by their source names, shared by a function and those inside it.
 #[derive(Default)]
@@ -228,19 +234,15 @@ impl Builder {
 
     /// Compiles an outermost function. Panics if the operations break a rule of [`Op`].
     pub fn finish(self) -> crate::Result<Value> {
-        self.finish_with_spans(|_| {})
+        Ok(self.finish_with_marks()?.0)
     }
 
-    /// As [`Builder::finish`], but lets the front end see and change each instruction's span.
-    pub fn finish_with_spans(
-        mut self,
-        revise: impl FnOnce(&mut [Option<Span>]),
-    ) -> crate::Result<Value> {
+    /// As [`Builder::finish`], and tells which operations each instruction came from.
+    pub fn finish_with_marks(mut self) -> crate::Result<(Value, Marks)> {
         self.settle_literal();
         let heap = self.heap.clone();
-        let Lowered { mut code, free } = lower::lower(self);
-        revise(&mut Rc::get_mut(&mut code).expect("the code is new").spans);
+        let Lowered { code, free, marks } = lower::lower(self);
         assert!(free.is_empty(), "an outermost function has nothing to capture");
-        Ok(heap.function(code, |_| Value::NONE)?.into())
+        Ok((heap.function(code, |_| Value::NONE)?.into(), marks))
     }
 }

@@ -16,21 +16,24 @@ pub(super) fn lower(mut function: Builder) -> Lowered {
     let mut lowering = Lowering::default();
     lowering.prologue(&function, &ops);
     for (op, span) in ops {
-        lowering.span = span;
+        lowering.source.0 = span;
         lowering.op(op, &function);
     }
-    lowering.span = function.span.clone();
+    lowering.source.0 = function.span.clone();
     lowering.leave();
     lowering.finish(function)
 }
 
+/// An instruction's span and mark.
+type Source = (Option<Span>, Option<usize>);
+
 #[derive(Default)]
 struct Lowering {
     insts: Vec<Inst>,
-    spans: Vec<Option<Span>>,
-    span: Option<Span>,
+    sources: Vec<Source>,
+    source: Source,
     constants: Vec<Value>,
-    held_back: Vec<(Operand, Option<Span>)>,
+    held_back: Vec<(Operand, Source)>,
     /// Instructions before this one may be jumped past, so nothing merges into them.
     barrier: usize,
     locals: u32,
@@ -138,6 +141,7 @@ impl Lowering {
             Op::This => self.emit(Inst::This),
             Op::Call => self.with_operand(Inst::Call),
             Op::Send(selector) => self.emit(Inst::Send(selector)),
+            Op::Mark(mark) => self.source.1 = Some(mark),
             Op::Return => self.leave(),
             Op::Yield => self.suspend(),
             Op::Label(label) => {
@@ -189,7 +193,7 @@ impl Lowering {
 
     fn push(&mut self, inst: Inst) {
         self.insts.push(inst);
-        self.spans.push(self.span.clone());
+        self.sources.push(self.source.clone());
     }
 
     fn emit(&mut self, inst: Inst) {
@@ -198,9 +202,9 @@ impl Lowering {
     }
 
     fn flush(&mut self) {
-        for (from, span) in self.held_back.drain(..) {
+        for (from, source) in self.held_back.drain(..) {
             self.insts.push(Inst::Move { from, to: Dest::Stack });
-            self.spans.push(span);
+            self.sources.push(source);
         }
     }
 
@@ -223,7 +227,7 @@ impl Lowering {
         if self.held_back.len() == 16 {
             self.flush();
         }
-        self.held_back.push((operand, self.span.clone()));
+        self.held_back.push((operand, self.source.clone()));
     }
 
     fn constant(&mut self, value: Value) -> Operand {
@@ -288,7 +292,7 @@ impl Lowering {
             self.producer()
         {
             self.insts.pop();
-            self.span = self.spans.pop().flatten();
+            self.source = self.sources.pop().unwrap_or_default();
             when = !when;
         }
         let Some(producer) = self.producer() else {
@@ -318,7 +322,7 @@ impl Lowering {
         })
     }
 
-    fn function(&mut self, Lowered { code, free }: Lowered, function: &Builder) {
+    fn function(&mut self, Lowered { code, free, .. }: Lowered, function: &Builder) {
         if free.is_empty()
             && !code.is_generator
             && let Ok(plain) = function.heap.function(code.clone(), |_| Value::NONE)
@@ -418,6 +422,7 @@ impl Lowering {
         let variables = declared.chain(self.free.iter().map(|(var, _)| var)).filter_map(|var| {
             Some(NamedVariable { name: names.get(var)?.clone(), place: self.places[var] })
         });
+        let (spans, marks): (Vec<_>, _) = self.sources.into_iter().unzip();
         let bytes_each = size_of::<(Inst, Option<Span>, quick::Quick)>();
         let bytes =
             size_of::<Code>() + self.insts.len() * bytes_each + size_of_val(&*self.constants);
@@ -431,7 +436,7 @@ impl Lowering {
             tail_calls: function.tail_calls,
             variables: variables.collect(),
             insts: self.insts.into(),
-            spans: self.spans.into(),
+            spans: spans.into(),
             constants: self.constants.into(),
             handlers: self.handlers.into(),
             loops: self.loops.into(),
@@ -440,6 +445,6 @@ impl Lowering {
             quick: Box::default(),
             feedback: OnceCell::new(),
         };
-        Lowered { code: code.seal(&function.heap), free: self.free }
+        Lowered { code: code.seal(&function.heap), free: self.free, marks }
     }
 }

@@ -38,6 +38,9 @@ pub trait Embeddable: Frontend + Sized {
     /// Gives a name to a host's word. A program's own definition of the name wins.
     fn add_host_word(&mut self, word: HostWord) -> angort_engine::Result<()>;
 
+    /// Comes before a suspended program's stack is hidden from other code.
+    fn prepare_to_run_beside(&mut self) {}
+
     /// Runs a word to its end on the current stack, and leaves any program as it was. It must
     /// leave nothing behind, as a host may call it for ever.
     fn call_word(&mut self, name: &str) -> angort_engine::Result<()>;

@@ -71,11 +71,13 @@ impl<L: Embeddable, H: ?Sized> Session<'_, L, H> {
 
     /// Makes source code the program that [`Session::resume`] runs, in place of any other.
     pub fn start(&mut self, name: &str, source: &str) -> Result<()> {
+        self.cancel();
         self.lent(|language| language.start(name, source))
     }
 
     /// As [`Session::start`], for a file. The host may do this in a sandbox too.
     pub fn start_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.cancel();
         self.lent(|language| language.start_file(path.as_ref()))
     }
 
@@ -87,6 +89,8 @@ impl<L: Embeddable, H: ?Sized> Session<'_, L, H> {
     /// Abandons the started program. Its definitions, and what it left on the stack, remain.
     pub fn cancel(&mut self) {
         self.interpreter.language.cancel();
+        // Or else the next code to run would be blamed for them.
+        self.interpreter.language.take_survived_error();
     }
 
     /// Runs `work` with the host lent and the clock running, and then flushes the output.
@@ -114,6 +118,7 @@ impl<L: Embeddable, H: ?Sized> Session<'_, L, H> {
     ) -> Result<T> {
         self.lent(|language| {
             let args = args.values(&mut Converter::new::<L>(language.vm()))?;
+            language.prepare_to_run_beside();
             language.vm().stack.raise_floor();
             for arg in args {
                 language.vm().stack.push(arg);

@@ -1,9 +1,9 @@
 //! Code for the steps that branch and loop.
 
-use super::methods::Purpose;
 use super::translate::{Cursor, OpenLoop, Translator};
-use super::{Link, Operand};
-use crate::queue::step::{Cycle, Decide, Each, Manner, Phase, Step, Times};
+use crate::runtime::cache::Purpose;
+use crate::runtime::queue::step::{Cycle, Decide, Each, Manner, Phase, Step, Times};
+use crate::runtime::unit::{Link, Operand};
 use angort_engine::Value;
 use angort_engine::code::{Label, Op, Primitive};
 use angort_engine::number::Comparison;
@@ -56,13 +56,21 @@ impl Translator<'_> {
         self.either(decide.steps(true), decide.steps(false), cursor.next);
     }
 
-    /// Repeats what `round` writes, until that jumps to the label it is given.
-    fn repeat(&mut self, round: impl FnOnce(&mut Self, Label)) {
+    /// Repeats what `round` writes, until that jumps to the label it is given. `whole` is the step
+    /// that stands for the loop between two rounds.
+    fn repeat(
+        &mut self,
+        whole: Step<Operand>,
+        cursor: Cursor,
+        round: impl FnOnce(&mut Self, Label),
+    ) {
         let (start, done) = (self.code.label(), self.code.label());
         self.flush();
         // The jump keeps two loops from starting at one instruction.
         self.code.emit_all([Op::Jump(start), Op::Label(start)]);
         round(self, done);
+        let between_rounds = self.chain(vec![whole], cursor.next);
+        self.site(between_rounds, between_rounds);
         self.code.emit_all([Op::Repeat(start), Op::Label(done)]);
     }
 
@@ -76,7 +84,7 @@ impl Translator<'_> {
     }
 
     pub fn cycle(&mut self, first: Phase, cycle: &Cycle<Operand>, cursor: Cursor) {
-        self.repeat(|t, done| {
+        self.repeat(Step::Cycle(first, cycle.clone()), cursor, |t, done| {
             for phase in std::iter::successors(Some(first), |phase| Some(phase.next())).take(4) {
                 if let Some(action) = cycle.action(phase) {
                     let remainder = Step::Cycle(phase.next(), cycle.clone());
@@ -90,10 +98,13 @@ impl Translator<'_> {
         });
     }
 
-    /// A variable that starts as a copy of an operand.
-    fn counter(&mut self, start: &Operand) -> Operand {
-        self.load(start);
-        self.lift()
+    /// Replaces an operand with a new variable that starts as a copy, and gives its index.
+    fn counter(&mut self, operand: &mut Operand) -> usize {
+        let index = self.variable();
+        self.load(operand);
+        self.store(index);
+        *operand = Operand::Local(index);
+        index
     }
 
     fn load_plus(&mut self, counter: &Operand, change: i8) {
@@ -102,15 +113,15 @@ impl Translator<'_> {
     }
 
     pub fn times(&mut self, mut times: Times<Operand>, cursor: Cursor) {
-        times.left = self.counter(&times.left);
-        self.repeat(|t, done| {
+        let left = self.counter(&mut times.left);
+        self.repeat(Step::Times(times.clone()), cursor, |t, done| {
             t.compare_with_zero(&times.left, Comparison::Greater);
             t.code.emit(Op::Branch { when: false, to: done });
             if times.pushes_count {
                 t.load(&times.left);
             }
             t.load_plus(&times.left, -1);
-            t.store(&times.left);
+            t.store(left);
             t.inside(vec![Step::Run(times.body.clone())], Step::Times(times), done, cursor);
         });
     }
@@ -123,8 +134,8 @@ impl Translator<'_> {
     }
 
     pub fn each(&mut self, mut each: Each<Operand>, cursor: Cursor) {
-        each.index = self.counter(&each.index);
-        self.repeat(|t, done| {
+        let index = self.counter(&mut each.index);
+        self.repeat(Step::Each(each.clone()), cursor, |t, done| {
             t.load(&each.index);
             t.load(&each.list);
             t.code
@@ -137,7 +148,7 @@ impl Translator<'_> {
             t.load(&each.index);
             let item = t.lift_item(&each.list);
             t.load_plus(&each.index, 1);
-            t.store(&each.index);
+            t.store(index);
             t.inside(each.round(t.vm, previous, item), Step::Each(each), done, cursor);
         });
     }

@@ -1,21 +1,25 @@
-//! Code for words: stack shuffles, dispatch, and control words on their operands.
+//! Code for words: dispatch, and control words on their operands.
 
-use super::effects::{self, Effect};
-use super::methods::{self, Purpose};
-use super::translate::{Cursor, Flow, Translator, fixed, open};
-use super::{EMPTY, Ending, Operand};
+use super::function::{fixed, open};
+use super::translate::{Cursor, Flow, Translator};
+use super::{effects, methods};
 use crate::data::types::{COLL, EXECUTABLE, STRING};
 use crate::data::word::Word;
 use crate::data::{Datum, NONE, count};
-use crate::queue::control::{self, Rewriter};
-use crate::queue::step::{Mark, Step};
+use crate::runtime::builtin::{Body, Builtin, Pure};
+use crate::runtime::cache::{Purpose, action_key};
 use crate::runtime::dictionary::Meaning;
 use crate::runtime::dispatch::{Choice, fits};
-use crate::runtime::{HasRuntime, errors};
-use crate::words::{Body, Builtin, Pure};
+use crate::runtime::effect::Effect;
+use crate::runtime::queue::control::{self, Rewriter};
+use crate::runtime::queue::step::{Mark, Step};
+use crate::runtime::unit::{EMPTY, Ending, Link, Operand};
+use crate::runtime::{HasRuntime, errors, host, queue};
 use angort_engine::code::{MAX_ARITY, Op};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
+use angort_frontend::embed::HostWord;
+use std::rc::Rc;
 
 impl Translator<'_> {
     pub fn translate_word(&mut self, word: Word, cursor: Cursor) -> Flow {
@@ -28,7 +32,7 @@ impl Translator<'_> {
         match dictionary.meaning(word) {
             Meaning::Global(stack) => self.global(word, stack, cursor),
             Meaning::Word { arity, is_immediate } if word.form().sigil().is_none() => {
-                match crate::queue::distance(word.form(), arity, is_immediate) {
+                match queue::distance(word.form(), arity, is_immediate) {
                     0 => self.postfix(word, cursor),
                     distance => self.relocate(word, distance, cursor),
                 }
@@ -38,17 +42,18 @@ impl Translator<'_> {
     }
 
     fn postfix(&mut self, word: Word, cursor: Cursor) -> Flow {
-        if let (None, Some(builtin)) = self.vm.runtime().dictionary.variants(word) {
-            match builtin.declared[0].body {
-                Body::Marker(_) => return Flow::To(cursor.next),
-                Body::Skip(mark) => return self.skip(mark, cursor),
-                Body::Shuffle(_) => return self.shuffle(builtin.name, cursor),
-                Body::Control(_) => return self.control(word, builtin, cursor),
-                _ => {}
-            }
-            let inline = match builtin.name {
-                "|>" => self.open_scope(cursor),
-                "<|" => self.close_scope(cursor),
+        let dictionary = &self.vm.runtime().dictionary;
+        if let Some(host_word) = dictionary.host_word(word).cloned() {
+            return self.host_word(host_word, cursor);
+        }
+        if let (None, Some(builtin)) = dictionary.variants(word) {
+            let inline = match *builtin.body() {
+                Body::Marker(_) => Some(Flow::To(cursor.next)),
+                Body::Skip(mark) => Some(self.skip(mark, cursor)),
+                Body::Shuffle(order) => Some(self.shuffle(builtin.arity(), order, cursor)),
+                Body::Control(_) => Some(self.control(word, builtin, cursor)),
+                Body::OpenScope => self.open_scope(cursor),
+                Body::CloseScope => self.close_scope(cursor),
                 _ => None,
             };
             if let Some(flow) = inline {
@@ -65,8 +70,22 @@ impl Translator<'_> {
                 let Some(Choice::Definition(body)) = choice else { return Err(errors::redo()) };
                 methods::definition(vm, word, &body).map(|function| vm.stack.push(function))
             })));
-            self.call(Op::Call);
+            self.call(Op::Call, self.is_tail_call(word, cursor));
         }
+        Flow::To(cursor.next)
+    }
+
+    /// A block keeps its frame while it calls a definition, since a trace shows where that call is.
+    fn is_tail_call(&self, word: Word, cursor: Cursor) -> bool {
+        let is_defined = self.vm.runtime().dictionary.variants(word).0.is_some();
+        cursor.next == self.last && (matches!(self.ending, Ending::Definition(_)) || !is_defined)
+    }
+
+    fn host_word(&mut self, word: Rc<HostWord>, cursor: Cursor) -> Flow {
+        self.begin(cursor);
+        // The tracker would take an open word to be opaque.
+        self.code.apply(Effect::of(word.inputs, word.outputs));
+        self.code.builder.emit(Op::Builtin(open(move |vm| host::call(vm, &word))));
         Flow::To(cursor.next)
     }
 
@@ -92,12 +111,14 @@ impl Translator<'_> {
             // That is quicker than a loan.
             effect.updates &= !is_pure;
         }
-        let send = methods::send(self.vm, reach, Purpose::Word { word, replaced });
+        let is_tail = self.is_tail_call(word, cursor);
+        let ending = if is_tail { self.ending } else { Ending::Unknown };
+        let send = methods::send(self.vm, reach, Purpose::Word { word, replaced, ending });
         self.code.apply(effect);
         if computes {
             self.code.note_computed();
         }
-        self.call(send);
+        self.call(send, is_tail);
     }
 
     /// Leaves the site to the queue unless the top values suit the purpose.
@@ -105,46 +126,6 @@ impl Translator<'_> {
         let check = methods::send(self.vm, count, purpose);
         self.code.apply(Effect::of(count, count));
         self.code.emit(check);
-    }
-
-    /// The first instruction of each needs as many values as the word, and so fails if any does.
-    fn shuffle(&mut self, name: &str, cursor: Cursor) -> Flow {
-        use Op::{Drop, Dup, Over, Swap};
-        self.begin(cursor);
-        let ops = match name {
-            "nop" => vec![],
-            "dup" => vec![Dup],
-            "drop" => vec![Drop],
-            "swap" => vec![Swap],
-            "over" => vec![Over],
-            "dup2" => vec![Over, Over],
-            "dupd" => vec![Over, Swap],
-            "drop2" => vec![Swap, Drop, Drop],
-            "nip" => vec![Swap, Drop],
-            "tuck" => vec![Swap, Over],
-            _ => return self.shuffle_three(name, cursor),
-        };
-        self.code.emit_all(ops);
-        Flow::To(cursor.next)
-    }
-
-    /// Sets the top value aside, and works on the two beneath it.
-    fn shuffle_three(&mut self, name: &str, cursor: Cursor) -> Flow {
-        let (beneath, afterwards): (_, &[_]) = match name {
-            "swapd" => (vec![Op::Swap], &[]),
-            "nip2" => (vec![Op::Swap, Op::Drop, Op::Drop], &[]),
-            "roll" => (vec![Op::Swap], &["swap"]),
-            "pick" => (vec![Op::Over], &["swap"]),
-            "over2" => (vec![Op::Over], &["swap", "pick"]),
-            _ => return Flow::Queue,
-        };
-        let top = Step::Push(self.lift());
-        let before = self.chain(vec![top.clone()], cursor.at);
-        self.site(before, cursor.next);
-        self.code.emit_all(beneath);
-        let afterwards = afterwards.iter().map(|name| control::built_in(self.vm, self.word, name));
-        let steps = [top].into_iter().chain(afterwards).collect();
-        Flow::To(self.chain(steps, cursor.next))
     }
 
     fn skip(&mut self, mark: Mark, cursor: Cursor) -> Flow {
@@ -189,7 +170,9 @@ impl Translator<'_> {
         if unknown > 0 {
             self.expect(unknown, Purpose::Expect { word, variant, tags });
         }
-        (0..unknown).for_each(|_| operands.insert(0, self.lift()));
+        for _ in 0..unknown {
+            operands.insert(0, self.lift());
+        }
         let before = self.site_holding(&operands, cursor);
         match control::expand(self, *control, word, &operands) {
             Ok(steps) => Flow::To(self.chain(steps, cursor.next)),
@@ -201,7 +184,7 @@ impl Translator<'_> {
     }
 
     /// A site at which the word's last arguments are off the stack.
-    pub fn site_holding(&mut self, operands: &[Operand], cursor: Cursor) -> super::Link {
+    pub fn site_holding(&mut self, operands: &[Operand], cursor: Cursor) -> Link {
         let before = self.chain(operands.iter().cloned().map(Step::Push).collect(), cursor.at);
         self.site(before, cursor.next);
         before
@@ -210,7 +193,7 @@ impl Translator<'_> {
     /// Evaluates a value that only the running program knows.
     pub fn run_unknown(&mut self, action: &Operand, cursor: Cursor) {
         let ending = match self.cells.get(cursor.next) {
-            Some((Step::EndProc, _)) => Ending::Definition,
+            Some((Step::EndProc, _)) => self.ending,
             Some((step, _)) if step.is_barrier() => Ending::Barrier,
             _ => Ending::Unknown,
         };
@@ -219,7 +202,7 @@ impl Translator<'_> {
         self.load(action);
         self.code.emit(Op::Builtin(fixed(1, move |vm, args| code_for(vm, &args[0], ending))));
         self.code.emit_all([Op::Dup, Op::Branch { when: false, to: is_data }]);
-        self.call(Op::Call);
+        self.call(Op::Call, cursor.next == self.last);
         self.code.emit_all([Op::Jump(done), Op::Label(is_data), Op::Drop]);
         self.load(action);
         self.code.emit(Op::Label(done));
@@ -238,14 +221,14 @@ fn code_for(vm: &mut Vm, action: &Value, ending: Ending) -> Result<Value> {
     let cache = &vm.runtime().cache;
     if !action.is_a(EXECUTABLE) {
         return if action.is_deferred() { Err(errors::redo()) } else { Ok(Value::NONE) };
-    } else if let Some(function) = cache.functions.get(&super::action_key(action, ending)) {
+    } else if let Some(function) = cache.functions.get(&action_key(action, ending)) {
         return Ok(function.clone());
     }
     // A block that only the operand and this argument hold will not be seen again.
     if cache.is_full() || (1..=2).contains(&action.reference_count()) {
         return Err(errors::redo());
     }
-    super::action(vm, action, ending, None)
+    super::action(vm, action, ending)
 }
 
 impl Rewriter for Translator<'_> {

@@ -1,42 +1,21 @@
 //! What compiled code does for each combination of types that turns up.
 
-use super::translate::{self, Translator, fixed, open};
-use super::{EMPTY, Ending};
+use super::function::{self, fixed, open};
+use super::operations;
+use super::translate::Translator;
 use crate::data::word::Word;
 use crate::data::{BOOL_TAG, plain};
-use crate::queue::control::Control;
+use crate::runtime::builtin::{self, Body, Variant};
+use crate::runtime::cache::{Purpose, Send};
 use crate::runtime::dispatch::Choice;
+use crate::runtime::queue::control::Control;
+use crate::runtime::unit::Ending;
 use crate::runtime::{HasRuntime, errors, variables};
-use crate::words::{self, Body, Variant, math};
 use angort_engine::code::{Global, Method, Op, Primitive, Role, Selector};
-use angort_engine::number::{Arithmetic, Bitwise, Comparison};
+use angort_engine::number::Comparison;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 use std::rc::Rc;
-
-#[derive(Clone)]
-pub enum Purpose {
-    /// Runs a word, whose result may be about to replace a local variable.
-    Word {
-        word: Word,
-        replaced: Option<Rc<Global>>,
-    },
-    /// Only checks that a word has this variant, given that literals with these tags will follow.
-    Expect {
-        word: Word,
-        variant: &'static Variant,
-        tags: Vec<Tag>,
-    },
-    /// Only checks that a word will give one result and do nothing else.
-    ExpectPure(Word),
-    ExpectBool,
-}
-
-/// Each place in the code has a selector of its own.
-pub struct Send {
-    pub selector: Rc<Selector>,
-    purpose: Purpose,
-}
 
 pub fn send(vm: &mut Vm, arity: usize, purpose: Purpose) -> Op {
     let sends = &mut vm.runtime_mut().cache.sends;
@@ -55,10 +34,16 @@ pub fn can_inline(variant: &Variant, tags: &[Tag]) -> bool {
 pub fn resolve(vm: &mut Vm, selector: &Selector, found: &[Tag]) -> Result<Method> {
     let runtime = vm.runtime();
     let is_expected = match runtime.cache.sends[selector.id].purpose.clone() {
-        Purpose::Word { word, replaced } => {
+        Purpose::Word { word, replaced, ending } => {
             return match runtime.dictionary.choose(word, found).ok_or_else(errors::redo)? {
                 Choice::Definition(body) => definition(vm, word, &body).map(Method::Function),
-                Choice::Builtin(variant) => builtin(vm, word, variant, found, replaced),
+                Choice::Builtin(variant) => {
+                    let tags = &found[found.len() - variant.signature.len()..];
+                    match inline(vm, word, variant, tags, ending)? {
+                        Some(method) => Ok(method),
+                        None => rust_call(variant, replaced),
+                    }
+                }
             };
         }
         Purpose::Expect { word, variant, tags } => {
@@ -82,99 +67,66 @@ pub fn definition(vm: &mut Vm, word: Word, body: &Value) -> Result<Value> {
     if vm.runtime().cache.is_full() {
         return Err(errors::redo());
     }
-    super::action(vm, body, Ending::Definition, Some(word))
+    super::action(vm, body, Ending::Definition(word.name()))
 }
 
-fn builtin(
+/// A method made of the engine's own operations, if it has them for these types.
+fn inline(
     vm: &mut Vm,
     word: Word,
-    variant: &'static Variant,
-    found: &[Tag],
-    replaced: Option<Rc<Global>>,
-) -> Result<Method> {
-    let (name, inputs) = (vm.symbol_name(word.name()), variant.signature.len());
-    let tags = &found[found.len() - inputs..];
-    let inline = || match variant.body {
+    variant: &Variant,
+    tags: &[Tag],
+    ending: Ending,
+) -> Result<Option<Method>> {
+    let operation = vm.runtime().dictionary.variants(word).1.and_then(|builtin| builtin.operation);
+    let ops = || match variant.body {
         Body::Is(test) => Some(vec![Op::Const(Value::flag(test(tags[0])))]),
-        _ => shortcut(&name, tags),
+        _ => operations::ops(operation?, tags),
     };
-    let gives_float = matches!(&*name, "/" | "sqrt")
-        || matches!(&*name, "+" | "-" | "*" | "sqr") && tags.contains(&Tag::DOUBLE);
-    Ok(match (inline().as_deref(), &variant.body) {
-        (Some([Op::Apply(primitive)]), _) if !gives_float => Method::Primitive(*primitive),
-        (Some(_), _) => {
-            Method::Function(translate::function(vm, &Role::Builtin(name.clone()), |t| {
-                t.word = word;
-                t.site(EMPTY, EMPTY);
-                t.code.emit_all(inline().unwrap_or_default());
-                if gives_float {
-                    check_finite(t);
-                }
-            })?)
+    let may_be_infinite = operation.is_some_and(|it| operations::may_be_infinite(it, tags));
+    match ops().as_deref() {
+        None => return Ok(None),
+        Some([Op::Apply(primitive)]) if !may_be_infinite => {
+            return Ok(Some(Method::Primitive(*primitive)));
         }
-        (_, Body::Control(_) | Body::Rewrite(_) | Body::Skip(_)) => return Err(errors::redo()),
-        (_, Body::Pure(_) | Body::Exact(_)) => Method::Builtin(fixed(inputs, move |vm, args| {
-            let replaced = replaced.iter().filter(|_| matches!(variant.body, Body::Pure(_)));
-            replaced.for_each(|cell| variables::release(cell, args));
-            variant.compute(vm, args)
-        })),
-        _ => Method::Builtin(open(|vm| variant.run(vm))),
-    })
+        Some(_) => {}
+    }
+    // A tail call of this function drops its caller's frame, so it keeps the caller's ending.
+    let function = function::make(vm, &Role::Builtin(vm.symbol_name(word.name())), ending, |t| {
+        t.word = word;
+        t.site(t.last, t.last);
+        t.code.emit_all(ops().unwrap_or_default());
+        if may_be_infinite {
+            check_finite(t);
+        }
+    })?;
+    Ok(Some(Method::Function(function)))
+}
+
+fn rust_call(variant: &'static Variant, replaced: Option<Rc<Global>>) -> Result<Method> {
+    let inputs = variant.signature.len();
+    Ok(Method::Builtin(match variant.body {
+        Body::Control(_) | Body::Rewrite(_) | Body::Skip(_) => return Err(errors::redo()),
+        Body::Pure(function) => fixed(inputs, move |vm, args| {
+            if let Some(cell) = &replaced {
+                variables::release(cell, args);
+            }
+            builtin::pure_result(vm, function, args)
+        }),
+        Body::Exact(function) => {
+            fixed(inputs, move |vm, args| builtin::exact_result(vm, function, args))
+        }
+        _ => open(|vm| variant.run(vm)),
+    }))
 }
 
 fn check_finite(t: &mut Translator) {
     let (to, fits) = (t.code.label(), Primitive::Compare(Comparison::LessOrEqual));
     let complain = fixed(1, |vm, args| {
-        let result = math::finite(vm, f64::from_bits(args[0].bits()));
-        words::with_default_result(vm, result)
+        let result = errors::finite(vm, f64::from_bits(args[0].bits()));
+        builtin::with_default_result(vm, result)
     });
     t.code.emit_all([Op::Dup, Op::Apply(Primitive::Magnitude), Op::Const(Value::double(f64::MAX))]);
     t.code.emit_all([Op::Apply(fits), Op::Branch { when: true, to }]);
     t.code.emit_all([Op::Builtin(complain), Op::Label(to)]);
-}
-
-/// The engine's own operations for a word on good values of these types.
-fn shortcut(name: &str, tags: &[Tag]) -> Option<Vec<Op>> {
-    use Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
-    use Primitive::{Checked, Compare, Convert};
-    const INT: Tag = Tag::LONG;
-    const FLOAT: Tag = Tag::DOUBLE;
-    let just = |primitive| vec![Op::Apply(primitive)];
-    let with = |n, op| vec![Op::Const(Value::long(n)), Op::Apply(Checked(op))];
-    let length = [Primitive::Length, Convert(INT)].map(Op::Apply);
-    Some(match (name, tags) {
-        ("+", [INT | FLOAT, INT | FLOAT]) => just(Checked(Add)),
-        ("-", [INT | FLOAT, INT | FLOAT]) => just(Checked(Subtract)),
-        ("*", [INT | FLOAT, INT | FLOAT]) => just(Checked(Multiply)),
-        ("/", [INT | FLOAT, INT | FLOAT]) => {
-            [Convert(FLOAT), Checked(Divide)].map(Op::Apply).into()
-        }
-        ("//", [INT, INT]) => just(Checked(Divide)),
-        ("%", [INT, INT]) => just(Checked(Remainder)),
-        ("inc", [INT]) => with(1, Add),
-        ("dec", [INT]) => with(1, Subtract),
-        ("negate", [INT]) => with(-1, Multiply),
-        ("sqr", [INT | FLOAT]) => vec![Op::Dup, Op::Apply(Checked(Multiply))],
-        ("sqrt", [INT | FLOAT]) => just(Primitive::SquareRoot),
-        (">float", [INT]) => just(Convert(FLOAT)),
-        ("<", [INT | FLOAT, INT | FLOAT]) => just(Compare(Comparison::Less)),
-        ("<=", [INT | FLOAT, INT | FLOAT]) => just(Compare(Comparison::LessOrEqual)),
-        (">", [INT | FLOAT, INT | FLOAT]) => just(Compare(Comparison::Greater)),
-        (">=", [INT | FLOAT, INT | FLOAT]) => just(Compare(Comparison::GreaterOrEqual)),
-        ("=" | "==", [INT, INT] | [FLOAT, FLOAT]) => just(Compare(Comparison::Equal)),
-        ("!=" | "!==", [INT, INT] | [FLOAT, FLOAT]) => just(Compare(Comparison::NotEqual)),
-        ("not", [BOOL_TAG]) => just(Primitive::Not),
-        ("and", [BOOL_TAG, BOOL_TAG]) => just(Primitive::And),
-        ("or", [BOOL_TAG, BOOL_TAG]) => just(Primitive::Or),
-        ("bit_and", [INT, INT]) => just(Primitive::Bitwise(Bitwise::And)),
-        ("bit_or", [INT, INT]) => just(Primitive::Bitwise(Bitwise::Or)),
-        ("bit_xor", [INT, INT]) => just(Primitive::Bitwise(Bitwise::Xor)),
-        ("len", [Tag::LIST | Tag::TEXT]) => length.into(),
-        ("len*", [Tag::LIST | Tag::TEXT]) => [Op::Dup].into_iter().chain(length).collect(),
-        ("nth", [Tag::LIST, INT]) => vec![Op::Swap, Op::Apply(Primitive::Get)],
-        ("first", [Tag::LIST]) => {
-            vec![Op::Const(Value::long(0)), Op::Swap, Op::Apply(Primitive::Get)]
-        }
-        _ => return None,
-    })
 }

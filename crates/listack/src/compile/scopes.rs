@@ -4,33 +4,13 @@
 //! of its stack is known throughout, and nothing that it calls can see its letters or its floor.
 
 use super::translate::{Cursor, Flow, Translator};
-use super::{Operand, Unit};
 use crate::data::{Datum, NONE};
-use crate::queue::step::Step;
+use crate::runtime::queue::step::Step;
+use crate::runtime::unit::{Operand, Scope};
 use crate::runtime::variables::{FLOOR, LETTERS, members};
+use angort_engine::Tag;
 use angort_engine::code::Op;
 use angort_engine::symbols::Symbol;
-use angort_engine::{Tag, Value};
-
-pub struct Scope {
-    /// In the plan.
-    number: usize,
-    /// Of the region that opened it.
-    nesting: usize,
-    outer: Option<usize>,
-    /// Each with its index among the function's variables.
-    pub letters: Vec<(Symbol, usize)>,
-}
-
-impl Unit {
-    /// A scope and those around it, the outermost first.
-    pub fn open_scopes(&self, innermost: Option<usize>) -> Vec<&Scope> {
-        let indexes = std::iter::successors(innermost, |index| self.scopes[*index].outer);
-        let mut scopes: Vec<_> = indexes.map(|index| &self.scopes[index]).collect();
-        scopes.reverse();
-        scopes
-    }
-}
 
 impl Translator<'_> {
     /// `None` if the scope must be a real one.
@@ -47,7 +27,7 @@ impl Translator<'_> {
         for letter in (0..taken as u32).rev() {
             self.site_holding(&operands, cursor);
             let index = self.variable();
-            self.store(&Operand::Local(index));
+            self.store(index);
             operands.insert(0, Operand::Local(index));
             letters.push((Symbol(letter), index));
         }
@@ -61,7 +41,9 @@ impl Translator<'_> {
         self.scopes.push(Scope { number, nesting: self.nesting, outer: self.scope, letters });
         self.scope = Some(self.scopes.len() - 1);
         if count > 0 {
-            operands[..taken].iter().for_each(|argument| self.load(argument));
+            for argument in &operands[..taken] {
+                self.load(argument);
+            }
         }
         Some(Flow::To(cursor.next))
     }
@@ -77,7 +59,11 @@ impl Translator<'_> {
         let mut results = Vec::new();
         match self.code.lower_floor() {
             1 => self.code.emit(Op::Swap),
-            count => (0..count).for_each(|_| results.insert(0, Step::Push(self.lift()))),
+            count => {
+                for _ in 0..count {
+                    results.insert(0, Step::Push(self.lift()));
+                }
+            }
         }
         self.code.emit(Op::Drop);
         Some(Flow::To(self.chain(results, cursor.next)))
@@ -106,10 +92,5 @@ impl Translator<'_> {
         let index = self.variable();
         self.scopes[scope].letters.push((name, index));
         Some(index)
-    }
-
-    pub fn assign(&mut self, index: usize, value: Value) {
-        self.code.emit(Op::Const(value));
-        self.store(&Operand::Local(index));
     }
 }

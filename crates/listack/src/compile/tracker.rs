@@ -2,9 +2,9 @@
 //!
 //! What it finds becomes the [`Plan`] for writing the function again, until the two agree.
 
-use super::effects::Effect;
+use crate::runtime::effect::Effect;
+use crate::runtime::unit::Variable;
 use angort_engine::code::{Body, Builder, Label, Op};
-use angort_engine::symbols::Symbol;
 use foldhash::{HashMap, HashSet};
 
 /// Scopes and reads are numbered in the order of translation.
@@ -16,15 +16,6 @@ pub struct Plan {
     pub letters: HashMap<usize, u32>,
     /// Reads that lend their value.
     pub loans: HashSet<usize>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Variable {
-    /// A letter of an inline scope, by its index among the function's variables.
-    Inline(usize),
-    Letter(Symbol),
-    /// Any other local variable, or a global stack.
-    Named(Symbol),
 }
 
 #[derive(Clone, Default)]
@@ -54,9 +45,17 @@ pub struct Tracker {
 
 impl Tracker {
     pub fn new(builder: Builder, plan: Plan) -> Tracker {
-        let (labels, floors, effect, read_count, updated, not_last) = Default::default();
-        let path = Some(Path::default());
-        Tracker { builder, plan, path, labels, floors, effect, read_count, updated, not_last }
+        Tracker {
+            builder,
+            plan,
+            path: Some(Path::default()),
+            labels: HashMap::default(),
+            floors: Vec::new(),
+            effect: Effect::default(),
+            read_count: 0,
+            updated: HashSet::default(),
+            not_last: HashSet::default(),
+        }
     }
 
     pub fn finish(mut self) -> (Builder, Plan, Effect) {
@@ -92,7 +91,9 @@ impl Tracker {
                 self.path = self.labels.get(label).cloned();
             }
             Op::Jump(label) | Op::Repeat(label) => {
-                self.keep_variables(|_| matches!(op, Op::Repeat(_)));
+                if matches!(op, Op::Repeat(_)) {
+                    self.keep_variables(|_| true);
+                }
                 self.reach(*label);
                 self.end_path();
             }
@@ -103,7 +104,9 @@ impl Tracker {
     }
 
     pub fn emit_all(&mut self, ops: impl IntoIterator<Item = Op>) {
-        ops.into_iter().for_each(|op| self.emit(op));
+        for op in ops {
+            self.emit(op);
+        }
     }
 
     pub fn apply(&mut self, effect: Effect) {
@@ -132,7 +135,9 @@ impl Tracker {
 
     /// Notes that the top value is a new one, or a part of another.
     pub fn note_computed(&mut self) {
-        self.path.iter_mut().for_each(|path| path.computed.push(path.height));
+        if let Some(path) = &mut self.path {
+            path.computed.push(path.height);
+        }
     }
 
     /// Whether that holds for the deepest of so many values.
@@ -215,7 +220,9 @@ impl Tracker {
     pub fn read(&mut self, variable: Variable) -> bool {
         self.inspect(variable);
         self.read_count += 1;
-        self.path.iter_mut().for_each(|path| path.reads.push((self.read_count, variable)));
+        if let Some(path) = &mut self.path {
+            path.reads.push((self.read_count, variable));
+        }
         self.plan.loans.contains(&self.read_count)
     }
 

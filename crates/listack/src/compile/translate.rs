@@ -1,27 +1,22 @@
 //! The compiler's own queue, and its walk along it.
 
-use super::effects::Effect;
-use super::scopes::Scope;
-use super::tracker::{Plan, Tracker, Variable};
-use super::{EMPTY, Ending, Link, Operand, Site, Unit};
+use super::function::{fixed, open};
+use super::tracker::{Plan, Tracker};
 use crate::data::Datum;
 use crate::data::types::{SEQ, WORD};
 use crate::data::word::{Form, Word};
-use crate::queue::step::Step;
-use crate::queue::{self, control};
+use crate::runtime::queue::step::Step;
+use crate::runtime::queue::{self, control};
+use crate::runtime::unit::{EMPTY, Ending, Link, Operand, Scope, Site, Variable};
 use crate::runtime::{HasRuntime, errors};
-use angort_engine::code::{Body, Builder, Builtin, Inst, Label, Op, Role, Var};
-use angort_engine::source::{Line, Span};
+use angort_engine::Value;
+use angort_engine::code::{Builder, Label, Op, Role, Var};
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Value};
 use foldhash::HashMap;
-use std::rc::Rc;
 
 /// Past these limits, the rest of a function is left to the queue.
 const MOST_CELLS: usize = 20_000;
 const DEEPEST_NESTING: usize = 64;
-/// Roughly, with its instructions.
-const BYTES_A_CELL: usize = 300;
 
 /// Where the walk goes after a step.
 pub enum Flow {
@@ -54,6 +49,9 @@ pub struct Translator<'a> {
     pub vm: &'a mut Vm,
     pub code: Tracker,
     pub cells: Vec<(Step<Operand>, Link)>,
+    pub ending: Ending,
+    /// The queue that the whole function stands for, if it takes no operands.
+    pub start: Option<Link>,
     /// The queue when only the function's ending is left.
     pub last: Link,
     /// Literals on top of the stack that are not yet pushed, in case a control word takes them.
@@ -67,119 +65,57 @@ pub struct Translator<'a> {
     /// How many scopes have had a literal count.
     pub scope_count: usize,
     pub tickets: HashMap<Variable, usize>,
-    sites: Vec<Site>,
-    /// Until the code is finished, each span is a site's number, as a position on this line.
-    line: Rc<Line>,
+    pub sites: Vec<Site>,
+    /// The sites of the calls that may drop this function's frame.
+    pub tail_sites: Vec<usize>,
+    /// The sites of other calls that only a return follows, as an earlier attempt found.
+    kept_frames: &'a [usize],
     variables: Vec<Var>,
     pub nesting: usize,
-    /// Sites that must keep their frames although nothing but a return follows.
-    not_tail_calls: &'a [usize],
-}
-
-/// Makes a function, and adds its unit to the cache.
-pub fn function(vm: &mut Vm, role: &Role, write: impl Fn(&mut Translator)) -> Result<Value> {
-    let (mut plan, mut not_tail_calls) = (Plan::default(), Vec::new());
-    let sends = vm.runtime().cache.sends.len();
-    loop {
-        vm.runtime_mut().cache.sends.truncate(sends);
-        let mut translator = Translator::new(vm, role.clone(), plan.clone(), &not_tail_calls);
-        write(&mut translator);
-        let Translator { code, cells, sites, last, scopes, tickets, .. } = translator;
-        let (code, found, _) = code.finish();
-        if found != plan {
-            plan = found;
-            continue;
-        }
-        let mut numbers = Vec::new();
-        let function = code.finish_with_spans(|spans| {
-            for span in spans {
-                let number = span.take().map(|span| span.bytes.start);
-                let place = number.map(|number| vm.runtime().dictionary.place(sites[number].word));
-                *span = place.and_then(|place| place.span.clone());
-                numbers.push(number);
-            }
-        })?;
-        let code = function.as_function().expect("the builder made it").shared_code();
-        // Steps such as `nop` make no code, yet a callee that reaches for arguments can see them.
-        let false_tails: Vec<_> = (code.insts.windows(2).zip(&numbers))
-            .filter(|(pair, _)| matches!(pair, [Inst::Send(_) | Inst::Call(_), Inst::Return]))
-            .filter_map(|(_, number)| {
-                number.filter(|at| ![last, EMPTY].contains(&sites[*at].after))
-            })
-            .collect();
-        if false_tails.is_empty() || !not_tail_calls.is_empty() {
-            let sites = numbers.into_iter().map(|number| number.map(|at| sites[at])).collect();
-            let _charge = vm.heap().account_for((cells.len() + 1) * BYTES_A_CELL)?;
-            let cache = &mut vm.runtime_mut().cache;
-            let unit = Unit { cells, sites, scopes, tickets, _code: code.clone(), _charge };
-            cache.units.insert(Rc::as_ptr(&code), unit);
-            cache.compiled += 1;
-            return Ok(function);
-        }
-        not_tail_calls = false_tails;
-    }
-}
-
-/// Translates a definition's body only to learn its effect.
-pub fn rehearse(vm: &mut Vm, body: &Value) -> Effect {
-    let sends = vm.runtime().cache.sends.len();
-    let mut translator = Translator::new(vm, Role::Anonymous, Plan::default(), &[]);
-    translator.whole(Step::Run(body.clone().into()), Ending::Definition);
-    let (.., effect) = translator.code.finish();
-    vm.runtime_mut().cache.sends.truncate(sends);
-    effect
-}
-
-/// A word that takes and gives values without a look at the stack.
-pub fn fixed(
-    inputs: usize,
-    run: impl Fn(&mut Vm, &[Value]) -> Result<Value> + 'static,
-) -> Rc<Builtin> {
-    let body = Body::Fixed { inputs, has_output: true, run: Box::new(run) };
-    Rc::new(Builtin { name: "listack".into(), body, recipe: None })
-}
-
-pub fn open(run: impl Fn(&mut Vm) -> Result<()> + 'static) -> Rc<Builtin> {
-    Rc::new(Builtin { name: "listack".into(), body: Body::Open(Box::new(run)), recipe: None })
 }
 
 impl<'a> Translator<'a> {
-    fn new(vm: &'a mut Vm, role: Role, plan: Plan, not_tail_calls: &'a [usize]) -> Translator<'a> {
-        let mut code = Builder::new(vm.heap(), role);
-        let line = Rc::new(Line::new("".into(), 0, "".into()));
-        code.tail_calls = true;
-        let (cells, held, loops, word, sites, variables, nesting) = Default::default();
-        let (scopes, scope, scope_count, tickets) = Default::default();
-        let (code, last) = (Tracker::new(code, plan), EMPTY);
+    pub fn new(
+        vm: &'a mut Vm,
+        role: Role,
+        ending: Ending,
+        plan: Plan,
+        kept_frames: &'a [usize],
+    ) -> Translator<'a> {
+        let mut builder = Builder::new(vm.heap(), role);
+        builder.tail_calls = true;
+        let (cells, last) = match ending {
+            Ending::Unknown => (Vec::new(), EMPTY),
+            Ending::Barrier => (vec![(Step::Fence, EMPTY)], 0),
+            Ending::Definition(_) => (vec![(Step::EndProc, EMPTY)], 0),
+        };
         Translator {
             vm,
-            code,
+            code: Tracker::new(builder, plan),
             cells,
+            ending,
+            start: None,
             last,
-            held,
-            loops,
-            word,
-            scopes,
-            scope,
-            scope_count,
-            tickets,
-            sites,
-            line,
-            variables,
-            nesting,
-            not_tail_calls,
+            held: Vec::new(),
+            loops: Vec::new(),
+            word: Word::default(),
+            scopes: Vec::new(),
+            scope: None,
+            scope_count: 0,
+            tickets: HashMap::default(),
+            sites: Vec::new(),
+            tail_sites: Vec::new(),
+            kept_frames,
+            variables: Vec::new(),
+            nesting: 0,
         }
     }
 
-    /// Translates a step as the function's whole body.
-    pub fn whole(&mut self, step: Step<Operand>, ending: Ending) {
-        let last = match ending {
-            Ending::Unknown => None,
-            Ending::Barrier => Some(Step::Fence),
-            Ending::Definition => Some(Step::EndProc),
-        };
-        self.last = self.chain(Vec::from_iter(last), EMPTY);
-        self.region(vec![step], self.last);
+    /// Translates the evaluation of a block or a word as the function's whole body.
+    pub fn whole_action(&mut self, action: &Value) {
+        let run = vec![Step::Run(action.clone().into())];
+        self.start = Some(self.chain(run.clone(), self.last));
+        self.region(run, self.last);
     }
 
     /// The queue that has these steps before another.
@@ -222,11 +158,10 @@ impl<'a> Translator<'a> {
             | Step::Push(Operand::Const(value))
             | Step::Copy(Operand::Const(value)) => self.held.push(value),
             Step::Copy(operand) => self.load(&operand),
-            Step::Push(operand) => {
-                self.load(&operand);
+            Step::Push(Operand::Local(index)) => {
+                self.load(&Operand::Local(index));
                 // Or else a collection would seem to be shared.
-                self.code.emit(Op::Const(Value::NONE));
-                self.store(&operand);
+                self.assign(index, Value::NONE);
             }
             Step::Run(Operand::Const(action)) => return self.splice(&action, cursor),
             Step::Run(action) => self.run_unknown(&action, cursor),
@@ -284,9 +219,9 @@ impl<'a> Translator<'a> {
 
     /// Describes the instructions that follow.
     pub fn site(&mut self, before: Link, after: Link) {
-        let number = self.sites.len();
+        self.code.builder.span = self.vm.runtime().dictionary.span(self.word).cloned();
+        self.code.builder.emit(Op::Mark(self.sites.len()));
         self.sites.push(Site { word: self.word, before, after, scope: self.scope });
-        self.code.builder.span = Some(Span { line: self.line.clone(), bytes: number..number });
     }
 
     /// Starts the code for a step.
@@ -295,9 +230,14 @@ impl<'a> Translator<'a> {
         self.site(cursor.at, cursor.next);
     }
 
-    pub fn call(&mut self, call: Op) {
+    /// Unless it `is_tail`, the call keeps this frame even if no instruction follows. Steps such as
+    /// `nop` make none, yet a callee that reaches for arguments can see them.
+    pub fn call(&mut self, call: Op, is_tail: bool) {
+        let site = self.sites.len() - 1;
         self.code.emit(call);
-        if self.not_tail_calls.contains(&(self.sites.len() - 1)) {
+        if is_tail {
+            self.tail_sites.push(site);
+        } else if self.kept_frames.contains(&site) {
             let to = self.code.label();
             let never = [Op::Const(Value::flag(true)), Op::Branch { when: false, to }];
             self.code.emit_all(never.into_iter().chain([Op::Label(to)]));
@@ -320,10 +260,14 @@ impl<'a> Translator<'a> {
         });
     }
 
-    /// Pops into an operand that [`Translator::lift`] made.
-    pub fn store(&mut self, operand: &Operand) {
-        let Operand::Local(index) = operand else { unreachable!("only a variable is stored in") };
-        self.code.emit(Op::Set(self.variables[*index]));
+    /// Pops into one of the function's variables.
+    pub fn store(&mut self, index: usize) {
+        self.code.emit(Op::Set(self.variables[index]));
+    }
+
+    pub fn assign(&mut self, index: usize, value: Value) {
+        self.code.emit(Op::Const(value));
+        self.store(index);
     }
 
     /// The index of a new variable. It has a name so that the frames at an error show it.
@@ -334,8 +278,8 @@ impl<'a> Translator<'a> {
 
     /// Pops into a new variable.
     pub fn lift(&mut self) -> Operand {
-        let operand = Operand::Local(self.variable());
-        self.store(&operand);
-        operand
+        let index = self.variable();
+        self.store(index);
+        Operand::Local(index)
     }
 }

@@ -1,13 +1,14 @@
 //! Code for variables. The last read before a value is discarded lends it: see `runtime::loans`.
 
-use super::Operand;
-use super::tracker::Variable;
-use super::translate::{Cursor, Flow, Translator, fixed};
+use super::function::fixed;
+use super::translate::{Cursor, Flow, Translator};
 use crate::data::word::{Form, Word};
 use crate::data::{Datum, NONE};
-use crate::queue::step::Step;
+use crate::runtime::builtin::Body;
 use crate::runtime::dictionary::Meaning;
 use crate::runtime::loans::Lender;
+use crate::runtime::queue::step::Step;
+use crate::runtime::unit::{Operand, Variable};
 use crate::runtime::{HasRuntime, errors, variables};
 use angort_engine::code::{Global, Op, Primitive};
 use angort_engine::{Tag, Value};
@@ -34,7 +35,7 @@ impl Translator<'_> {
         }
         let is_store = matches!(form, Form::Set | Form::Clear);
         match (variable, is_store) {
-            (Variable::Inline(index), true) => self.store(&Operand::Local(index)),
+            (Variable::Inline(index), true) => self.store(index),
             (Variable::Inline(index), false) => self.load(&Operand::Local(index)),
             (_, true) => {
                 self.vm.runtime_mut().scopes.expect_store(word.name());
@@ -88,7 +89,7 @@ impl Translator<'_> {
             word.form().sigil().is_none()
                 && dictionary.unqualified(word).is_some_and(|entry| entry.local.is_none())
                 && matches!(dictionary.meaning(word), Meaning::Word { .. })
-                && matches!(dictionary.variants(word), (None, Some(it)) if it.name == "drop")
+                && matches!(dictionary.variants(word), (None, Some(it)) if it.arity() == 1 && matches!(it.body(), Body::Shuffle([])))
         };
         item.tag() == Tag::SYMBOL && is_drop(item.to_word())
     }
@@ -114,11 +115,11 @@ impl Translator<'_> {
         if !self.code.read(variable) {
             return;
         }
-        let (ticket, to) = (Operand::Local(self.ticket(variable)), self.code.label());
+        let (ticket, to) = (self.ticket(variable), self.code.label());
         let lend = fixed(1, move |vm, args| Ok(vm.runtime_mut().loans.lend(&lender, &args[0])));
         self.code.emit_all([Op::Dup, Op::Apply(Primitive::Is(Tag::LIST))]);
         self.code.emit_all([Op::Branch { when: false, to }, Op::Dup, Op::Builtin(lend)]);
-        self.store(&ticket);
+        self.store(ticket);
         if let Variable::Inline(index) = variable {
             self.assign(index, NONE);
         }
@@ -129,16 +130,16 @@ impl Translator<'_> {
         if !self.code.overwrite(variable) {
             return;
         }
-        let (ticket, to) = (Operand::Local(self.ticket(variable)), self.code.label());
+        let (ticket, to) = (self.ticket(variable), self.code.label());
         let write_off = fixed(1, |vm, args| {
             vm.runtime_mut().loans.write_off(&args[0]);
             Ok(Value::NONE)
         });
-        self.load(&ticket);
+        self.load(&Operand::Local(ticket));
         self.code.emit(Op::Branch { when: false, to });
-        self.load(&ticket);
+        self.load(&Operand::Local(ticket));
         self.code.emit(Op::Builtin(write_off));
-        self.store(&ticket);
+        self.store(ticket);
         self.code.emit(Op::Label(to));
     }
 }

@@ -4,7 +4,6 @@
 //! as values and can never form a cycle.
 
 pub mod compare;
-pub mod display;
 pub mod types;
 pub mod word;
 

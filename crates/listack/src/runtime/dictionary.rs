@@ -3,16 +3,17 @@
 //! Compiled code depends on all of this, so a word that changes it ends with `errors::changed`.
 
 use super::HasRuntime;
+use super::builtin::Builtin;
 use super::variables::{self, LETTERS};
 use crate::data::types::{self, Types};
 use crate::data::word::{Form, MOST_NAMES, Word};
-use crate::words::{self, Builtin};
 use angort_engine::code::Global;
 use angort_engine::heap::Charge;
 use angort_engine::source::Span;
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Fault, Result, Value};
+use angort_frontend::embed::HostWord;
 use std::rc::Rc;
 
 /// Memory is counted this much at a time.
@@ -25,7 +26,6 @@ pub struct Place {
 }
 
 /// A word's variants in one namespace.
-#[derive(Clone)]
 pub struct Definition {
     pub namespace: Symbol,
     pub arity: usize,
@@ -44,6 +44,7 @@ pub struct Entry {
     pub global: Option<Value>,
     /// The last is the one that an unqualified word means.
     pub definitions: Vec<Definition>,
+    pub host_word: Option<Rc<HostWord>>,
     pub builtin: Option<&'static Builtin>,
     pub types: Option<Types>,
 }
@@ -54,9 +55,10 @@ impl Entry {
         self.builtin.filter(|builtin| !builtin.is_optional)
     }
 
-    /// The built-in word, unless a word or type of the program's hides it.
+    /// The built-in word, unless a word or type of the program's or the host's hides it.
     pub fn visible_builtin(&self) -> Option<&'static Builtin> {
-        let is_reused = !self.definitions.is_empty() || self.types.is_some();
+        let is_reused =
+            !self.definitions.is_empty() || self.types.is_some() || self.host_word.is_some();
         if is_reused { self.extended_builtin() } else { self.builtin }
     }
 }
@@ -123,6 +125,16 @@ impl Dictionary {
         }
     }
 
+    /// The host's word, unless the program has a word or type of that name.
+    pub fn host_word(&self, word: Word) -> Option<&Rc<HostWord>> {
+        let entry = self.unqualified(word)?;
+        entry.host_word.as_ref().filter(|_| entry.definitions.is_empty() && entry.types.is_none())
+    }
+
+    pub fn span(&self, word: Word) -> Option<&Span> {
+        self.place(word).span.as_ref()
+    }
+
     pub fn meaning(&self, word: Word) -> Meaning {
         let entry = self.unqualified(word);
         match entry {
@@ -139,6 +151,9 @@ impl Dictionary {
             }
             (_, Some(builtin)) => {
                 Meaning::Word { arity: builtin.arity(), is_immediate: builtin.is_immediate }
+            }
+            _ if let Some(host_word) = self.host_word(word) => {
+                Meaning::Word { arity: host_word.inputs, is_immediate: false }
             }
             _ if entry.is_some_and(|entry| entry.types.is_some()) => Meaning::Type,
             _ => Meaning::Unknown,
@@ -189,7 +204,7 @@ pub fn known_names(vm: &Vm) -> Vec<Rc<str>> {
 }
 
 /// Fills the dictionary of a machine that has no symbols yet.
-pub fn declare_all(vm: &mut Vm) {
+pub fn declare_all(vm: &mut Vm, builtins: impl Iterator<Item = &'static Builtin>) {
     fn entry<'a>(vm: &'a mut Vm, name: &str) -> &'a mut Entry {
         let name = vm.symbol(name);
         vm.runtime_mut().dictionary.entry_mut(name)
@@ -203,7 +218,7 @@ pub fn declare_all(vm: &mut Vm) {
     for letter in ('A'..='Z').map(String::from) {
         entry(vm, &letter).global = Some(vm.heap().list().into());
     }
-    for builtin in words::all() {
+    for builtin in builtins {
         entry(vm, builtin.name).builtin = Some(builtin);
     }
     for (name, types) in types::NAMED.iter().chain(&[("Otherwise", 0)]) {

@@ -1,11 +1,11 @@
 //! Choosing a variant by the types on the stack.
 
+use super::builtin::Variant;
 use super::dictionary::{self, Dictionary};
 use super::{HasRuntime, errors};
 use crate::data::Datum;
 use crate::data::types::{self, Types};
 use crate::data::word::Word;
-use crate::words::Variant;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Tag, Value, error};
 

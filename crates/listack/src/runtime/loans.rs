@@ -76,7 +76,9 @@ impl Loans {
 
     /// Ends a loan whose variable has been overwritten.
     pub fn write_off(&mut self, ticket: &Value) {
-        place(ticket).into_iter().for_each(|place| self.0[place] = None);
+        if let Some(place) = place(ticket) {
+            self.0[place] = None;
+        }
         while self.0.pop_if(|loan| loan.is_none()).is_some() {}
     }
 
@@ -107,7 +109,9 @@ pub fn insert(list: &Value, at: usize, item: Value) -> Result<()> {
         return items.push_front(item);
     }
     items.push(item)?;
-    (at + 1..items.len()).rev().for_each(|later| items.swap(later - 1, later));
+    for later in (at + 1..items.len()).rev() {
+        items.swap(later - 1, later);
+    }
     Ok(())
 }
 
@@ -116,9 +120,11 @@ fn as_lent(vm: &Vm, Loan { list, journal, .. }: &Loan) -> Result<Value> {
     let items = list.items();
     for Undo { change, at, old_item, old_length } in journal.iter().rev() {
         match change {
-            Change::Insertion => (0..items.len() - old_length).rev().for_each(|added| {
-                _ = items.remove(at + added);
-            }),
+            Change::Insertion => {
+                for added in (0..items.len() - old_length).rev() {
+                    _ = items.remove(at + added);
+                }
+            }
             Change::Replacement => _ = items.replace(*at, old_item.clone()),
             Change::Removal => insert(&list, *at, old_item.clone())?,
         }

@@ -1,26 +1,42 @@
-//! The state of one Listack interpreter, and what the engine asks of the language.
+//! The state of one Listack interpreter.
 
+pub mod builtin;
+pub mod cache;
 pub mod dictionary;
 pub mod dispatch;
+pub mod display;
+pub mod effect;
 pub mod errors;
+pub mod host;
+pub mod inspect;
 pub mod loans;
+pub mod log;
+pub mod queue;
+pub mod source;
+pub mod unit;
 pub mod variables;
 
-use crate::compile::{self, Cache};
 use crate::data::word::Word;
-use crate::data::{Datum, types};
-use crate::queue::Queue;
-use crate::words::{self, lists, math};
-use angort_engine::code::{Method, Primitive, Selector};
 use angort_engine::symbols::Symbol;
-use angort_engine::vm::{Language, Vm};
-use angort_engine::{Error, Fault, Result, Tag, Value};
+use angort_engine::vm::Vm;
 use angort_frontend::word::Probe;
+use cache::Cache;
+use queue::Queue;
 use std::time::Instant;
+
+/// How much of the queue the evaluator may run.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Pace {
+    #[default]
+    Full,
+    OneStep,
+    Stopped,
+}
 
 /// What is written to standard error as the queue runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tracing {
+    /// Nothing.
     #[default]
     Off,
     /// Each item as it is taken.
@@ -37,9 +53,12 @@ pub struct Runtime {
     pub dictionary: dictionary::Dictionary,
     pub scopes: variables::Scopes,
     pub loans: loans::Loans,
-    pub log: errors::Log,
+    pub log: log::Log,
     pub cache: Cache,
     pub tracing: Tracing,
+    pub pace: Pace,
+    /// The program has been set aside for other code.
+    pub is_beside: bool,
     pub timer: Option<Instant>,
     pub random: Option<angort_frontend::random::Generator>,
     pub is_queue_only: bool,
@@ -59,7 +78,7 @@ impl Runtime {
     }
 
     pub fn compiles(&self) -> bool {
-        !self.is_queue_only && self.tracing == Tracing::Off
+        !self.is_queue_only && self.tracing == Tracing::Off && self.pace == Pace::Full
     }
 }
 
@@ -83,42 +102,5 @@ impl HasRuntime for Vm {
     #[inline]
     fn runtime_mut(&mut self) -> &mut Runtime {
         self.state_mut()
-    }
-}
-
-pub struct Listack;
-
-impl Language for Listack {
-    /// Compiled code uses a primitive only on types that it suits, so few cases get here.
-    fn apply(&self, vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
-        let result = match (op, args) {
-            (Primitive::Checked(op), [a, b]) => math::arithmetic(vm, op, a, b),
-            (Primitive::Get, [index, list]) => lists::nth(vm, &[list.clone(), index.clone()]),
-            // The pop of an empty global stack.
-            _ => return Err(errors::redo()),
-        };
-        words::with_default_result(vm, result)
-    }
-
-    fn resolve(&self, vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method> {
-        compile::resolve(vm, selector, tags)
-    }
-
-    fn exception_name(&self, fault: Fault) -> &'static str {
-        match fault {
-            Fault::StackUnderflow => errors::REDO,
-            Fault::StackOverflow => "overflow",
-            Fault::OutOfMemory => "memory",
-            Fault::OutOfTime => "time",
-            _ => "system",
-        }
-    }
-
-    fn signal_error(&self, number: i32) -> Error {
-        Error::exception("signal", angort_engine::platform::signals::describe(number))
-    }
-
-    fn brief(&self, _: &Vm, value: &Value) -> String {
-        types::name(value.type_of())
     }
 }

@@ -1,11 +1,13 @@
 //! Input, output, the error log and the timer.
 
-use super::{Section, terminal, text};
-use crate::data::display::{self, Style};
+use super::{Section, Steps, terminal, text};
 use crate::data::types::INT;
+use crate::data::word::Word;
 use crate::data::{Datum, NONE, character, count};
-use crate::runtime::errors::{self, Logged};
-use crate::runtime::{HasRuntime, Tracing};
+use crate::runtime::display::{self, Style};
+use crate::runtime::log::Logged;
+use crate::runtime::queue::step::Step;
+use crate::runtime::{HasRuntime, Pace, Tracing, errors};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 use std::time::Instant;
@@ -55,6 +57,9 @@ pub static ERRORS: Section = words! { "Errors and debugging";
         [] Open(|vm, _| { vm.runtime_mut().log.entries.clear(); Ok(()) });
     "count_errors": "-- n", "Counts the errors in the log.", "drop drop count_errors" => "2",
         [] Exact(|vm, _| Ok(count(vm.runtime().log.entries.len())));
+    "brk" immediate optional: "--",
+        "Stops in the debugger, at a terminal or with the flag `-b`. Otherwise it does nothing.",
+        "1 brk 2" => "1 2", [] Rewrite(pause);
     "debug_on": "--", "Writes each item to standard error as the queue takes it.", "debug_on 1 + 2" => "3",
         [] Open(|vm, _| trace(vm, vm.runtime().tracing.max(Tracing::Items)));
     "debug_off": "--", "Stops that.", "debug_on debug_off 1" => "1", [] Open(|vm, _| trace(vm, Tracing::Off));
@@ -79,7 +84,7 @@ fn emit(vm: &mut Vm, args: &[Value]) -> Result<()> {
     } else {
         Ok(args[0].clone())
     };
-    vm.runtime_mut().log.consolation = None;
+    vm.runtime_mut().log.default_result = None;
     vm.console.print(c?.to_char().encode_utf8(&mut [0; 4]))
 }
 
@@ -122,4 +127,14 @@ fn print_errors(vm: &mut Vm, first: usize) -> Result<()> {
 fn trace(vm: &mut Vm, tracing: Tracing) -> Result<()> {
     vm.runtime_mut().tracing = tracing;
     Err(errors::changed())
+}
+
+fn pause(vm: &mut Vm, _: Word, _: &[Value]) -> Result<Steps> {
+    if !vm.has_debugger || vm.runtime().is_beside {
+        return Ok(Vec::new());
+    }
+    vm.pause();
+    vm.runtime_mut().pace = Pace::Stopped;
+    // A step that does nothing, so that the program has not yet come to the next word.
+    Ok(vec![Step::Fence])
 }

@@ -1,20 +1,16 @@
 //! Definitions, types, namespaces and files.
 
-use super::{Section, Steps, reference};
+use super::{Section, Steps, import, reference};
 use crate::data::types::{self, Types, WORD, WORDY};
 use crate::data::word::{Form, Word};
 use crate::data::{BLOCK_TAG, Datum, collect, with_text};
-use crate::parse::{self, lexer};
-use crate::queue::step::Step;
 use crate::runtime::dictionary::{self, Definition};
+use crate::runtime::queue::sugar;
 use crate::runtime::{HasRuntime, errors};
+use crate::syntax::lexer;
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Tag, Value, source};
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
-
-const MOST_OPEN_FILES: usize = 100;
+use angort_engine::{Result, Tag, Value};
 
 pub static WORDS: Section = words! { "Definitions";
     "def": "name types body --",
@@ -40,12 +36,12 @@ pub static WORDS: Section = words! { "Definitions";
     "_reset_namespace" immediate: "--", "Has later definitions go in the namespace `default`.",
         "_reset_namespace def: 'unit' [] {'m'} unit;default" => "'m'",
         [] Open(|vm, _| set_namespace(vm, ""));
-    "import": "file -- ...",
+    "import": "... file -- ...",
         "Runs a file in a namespace named after it. `.ls` may be left off. It is looked for in the \
         working folder, and then beside the file that imports it.",
-        "import: 'no such file' count_errors" => "1", [STRING] Rewrite(import);
+        "import: 'no such file' count_errors" => "1", [STRING] Rewrite(import::import);
     "words" immediate: "--", "Prints the words of every namespace.",
-        "false iff {words}" => "", [] Open(|vm, _| vm.console.print(&reference::listing(vm)));
+        "words" => "core ...", [] Open(|vm, _| vm.console.print(&reference::listing(vm)));
     "help": "name --", "Prints what a word takes and does.", "def: 'one' [] {1} help: 'one'" =>
         "one: Defined in the namespace default. def: 'one' [] {1}", [WORDY] Open(reference::help);
 };
@@ -122,7 +118,7 @@ fn define_sugar(vm: &mut Vm, _: Word, args: &[Value]) -> Result<Steps> {
     vm.runtime_mut().dictionary.entry_mut(name).is_sugar = true;
     // The queue runs this word itself, so no compiled code is in progress.
     vm.runtime_mut().cache.clear();
-    crate::queue::remove_sugar(vm).map(|()| Vec::new())
+    sugar::remove_sugar(vm).map(|()| Vec::new())
 }
 
 fn create_type(vm: &mut Vm, args: &[Value]) -> Result<()> {
@@ -165,49 +161,8 @@ fn variants(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     collect(vm, Tag::LIST, all.into_iter().collect::<Result<Vec<_>>>()?)
 }
 
-fn set_namespace(vm: &mut Vm, name: &str) -> Result<()> {
+pub fn set_namespace(vm: &mut Vm, name: &str) -> Result<()> {
     let namespace = (!["", "core"].contains(&name)).then(|| dictionary::intern(vm, name));
     vm.runtime_mut().dictionary.namespace = namespace.transpose()?;
     if name == "core" { Err(errors::trouble("cannot add to the namespace core")) } else { Ok(()) }
-}
-
-/// Parses a file, and enters its namespace. The inner error is a failure to read it.
-pub fn read_file(vm: &mut Vm, path: &Path) -> Result<io::Result<Vec<Value>>> {
-    let mut file = match std::fs::File::open(path) {
-        Ok(file) => file,
-        Err(error) => return Ok(Err(error)),
-    };
-    // In pieces, since a device or a pipe may never end.
-    let mut bytes = Vec::new();
-    loop {
-        vm.check_interrupt()?;
-        vm.heap().check_text(bytes.len())?;
-        match file.by_ref().take(1 << 20).read_to_end(&mut bytes) {
-            Ok(0) => break,
-            Ok(_) => {}
-            Err(error) => return Ok(Err(error)),
-        }
-    }
-    let items = parse::parse(vm, &path.to_string_lossy(), 1, &source::decode(&bytes))?;
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    set_namespace(vm, if stem == "core" { "" } else { &stem })?;
-    Ok(Ok(items))
-}
-
-fn import(vm: &mut Vm, word: Word, args: &[Value]) -> Result<Steps> {
-    let (name, runtime) = (args[0].text().as_str(), vm.runtime());
-    if runtime.config.is_sandboxed {
-        return Err(errors::trouble("is not allowed in a sandbox"));
-    } else if runtime.queue.open_files() >= MOST_OPEN_FILES {
-        let problem = format!("is already inside {MOST_OPEN_FILES} imports");
-        return Err(errors::trouble(problem).with_help("does a file import itself?".to_owned()));
-    }
-    let path = PathBuf::from(format!("{}.ls", name.strip_suffix(".ls").unwrap_or(name)));
-    let importer = runtime.dictionary.place(word).span.as_ref().map(|span| &*span.line.file);
-    let beside =
-        importer.and_then(|file| Path::new(file).parent()).map(|folder| folder.join(&path));
-    let path = beside.filter(|beside| !path.exists() && beside.exists()).unwrap_or(path);
-    let items = read_file(vm, &path)?
-        .map_err(|error| errors::trouble(format!("cannot read {}: {error}", path.display())))?;
-    Ok(items.into_iter().map(Step::Item).chain([Step::EndFile]).collect())
 }

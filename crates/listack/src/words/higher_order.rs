@@ -4,15 +4,15 @@ use super::{Section, Steps};
 use crate::data::types::{LIST, WORD};
 use crate::data::word::Word;
 use crate::data::{Datum, collect, count};
-use crate::queue::control::{Control::*, built_in};
-use crate::queue::step::Step;
 use crate::runtime::dictionary::Meaning;
+use crate::runtime::queue::control::{Control::*, built_in};
+use crate::runtime::queue::step::Step;
 use crate::runtime::{HasRuntime, errors};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Tag, Value};
 
 pub static WORDS: Section = words! { "Higher-order words";
-    "each" system: "items action -- ...",
+    "each" system: "... items action -- ...",
         "Runs the action on each item. What is not a collection counts as one item.",
         "[1 2 3] each {* 2}" => "2 4 6", [ANY, EXECUTABLE] Control(Each);
     "map" system: "items action -- results",
@@ -27,21 +27,21 @@ pub static WORDS: Section = words! { "Higher-order words";
         "[1 2 4] pairwise {.*}" => "[2 8]", [COLL, EXECUTABLE] Control(Pairwise);
     "map_reduce" system: "items action -- results", "As `reduce`, and gathers each running result.",
         "[1 2 3 4] map_reduce {.*}" => "[2 6 24]", [COLL, EXECUTABLE] Control(MapReduce);
-    "apply_each" system: "items actions -- ...", "Runs `each` with every action in turn.",
+    "apply_each" system: "... items actions -- ...", "Runs `each` with every action in turn.",
         "[1 2] apply_each [{+ 10} {* 5}]" => "11 12 5 10",
         [ANY, LIST | EXECUTABLE] Rewrite(|vm, word, args| apply(vm, word, args, "each"));
-    "apply_each_then" system: "items actions after -- ...",
+    "apply_each_then" system: "... items actions after -- ...",
         "As `apply_each`, and runs after when each action is done.",
         "[1 2] apply_each_then [{+ 10} {* 5}] {.+}" => "23 15",
         [ANY, LIST | EXECUTABLE, EXECUTABLE] Rewrite(|vm, word, args| apply(vm, word, args, "each"));
-    "apply_map" system: "items actions -- ...", "Runs `map` with every action in turn.",
+    "apply_map" system: "... items actions -- ...", "Runs `map` with every action in turn.",
         "[1 2] apply_map [{+ 10} {* 5}]" => "[11 12] [5 10]",
         [ANY, LIST | EXECUTABLE] Rewrite(|vm, word, args| apply(vm, word, args, "map"));
-    "apply_map_then" system: "items actions after -- ...",
+    "apply_map_then" system: "... items actions after -- ...",
         "As `apply_map`, and runs after when each action is done.",
         "[1 2] apply_map_then [{+ 10} {* 5}] {last}" => "12 10",
         [ANY, LIST | EXECUTABLE, EXECUTABLE] Rewrite(|vm, word, args| apply(vm, word, args, "map"));
-    "bi_each" immediate system: "items one other -- ...", "Runs `each` with two actions in turn.",
+    "bi_each" immediate system: "... items one other -- ...", "Runs `each` with two actions in turn.",
         "6 {inc} {dec} bi_each" => "7 5",
         [ANY, EXECUTABLE, EXECUTABLE] Rewrite(|vm, word, args| passes(vm, word, args, None, "each"));
     "bi_map" immediate system: "items one other -- results results",
@@ -68,7 +68,7 @@ fn passes(
     after: Option<&Value>,
     looper: &str,
 ) -> Result<Steps> {
-    crate::queue::check_room(vm, args.len() * 5)?;
+    crate::runtime::queue::check_room(vm, args.len() * 5)?;
     let pass = |action: &Value| {
         let run =
             [Step::Push(args[0].clone()), Step::Push(action.clone()), built_in(vm, word, looper)];
@@ -78,7 +78,9 @@ fn passes(
 }
 
 fn group_and_run(vm: &mut Vm, _: Word, args: &[Value]) -> Result<Steps> {
-    args[..2].iter().for_each(|item| vm.stack.push(item.clone()));
+    for item in &args[..2] {
+        vm.stack.push(item.clone());
+    }
     let [data, actions] = [2, 3].map(|at| args[at].to_int().max(1) as usize);
     let Some(first) = vm.stack.len().checked_sub(data + actions) else {
         return Err(errors::trouble(
@@ -97,7 +99,7 @@ fn group_and_run(vm: &mut Vm, _: Word, args: &[Value]) -> Result<Steps> {
 
 fn resolve(vm: &mut Vm, _: Word, args: &[Value]) -> Result<Steps> {
     let (items, dictionary) = (args[0].items(), &vm.runtime().dictionary);
-    crate::queue::check_room(vm, items.len())?;
+    crate::runtime::queue::check_room(vm, items.len())?;
     let step = |item: Value| match item.is_a(WORD).then(|| dictionary.meaning(item.to_word())) {
         Some(Meaning::Local(_) | Meaning::Global(_)) => Step::Run(item),
         _ => Step::Push(item.bad_if(args[0].is_bad())),

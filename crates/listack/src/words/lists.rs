@@ -11,10 +11,10 @@ use angort_engine::{Result, Tag, Value};
 use std::ops::Range;
 
 pub static WORDS: Section = words! { "Items and positions";
-    "len": "a -- n", "Counts items or characters. nil has none, and anything else one.",
+    "len" [Length]: "a -- n", "Counts items or characters. nil has none, and anything else one.",
         "'héllo' len" => "5", [ANY] Pure(len);
-    "len*": "a -- a n", "As `len`, keeping a.", "[7 8] len*" => "[7 8] 2", [ANY] Keeping(0, len);
-    "first": "items -- item", "The first item or Char.", "[7 8] first" => "7", [INDEXED] Pure(first);
+    "len*" [LengthKeeping]: "a -- a n", "As `len`, keeping a.", "[7 8] len*" => "[7 8] 2", [ANY] Keeping(0, len);
+    "first" [First]: "items -- item", "The first item or Char.", "[7 8] first" => "7", [INDEXED] Pure(first);
     "first*": "items -- items item", "As `first`, keeping the items.",
         "[7 8] first*" => "[7 8] 7", [INDEXED] Keeping(0, first);
     "last": "items -- item", "The last item or Char.", "'ab' last" => "`b", [INDEXED] Pure(last);
@@ -26,7 +26,7 @@ pub static WORDS: Section = words! { "Items and positions";
     "but_last" update: "items -- rest", "All but the last.", "[7 8 9] but_last" => "[7 8]", [INDEXED] Pure(but_last);
     "but_last*": "items -- items rest", "As `but_last`, keeping the items.",
         "[7 8] but_last*" => "[7 8] [7]", [INDEXED] Keeping(0, but_last);
-    "nth": "items index -- item",
+    "nth" [Nth]: "items index -- item",
         "The item at an index, from 0, or from -1 at the end. A list of indexes goes into nested ones.",
         "[7 8 9] nth -1 [1 [2 3]] nth [1 0]" => "9 2", [INDEXED, INT] Pure(nth), [COLL, LIST] Pure(nested);
     "nth*": "items index -- items item", "As `nth`, keeping the items.", "[7 8] nth* 1" => "[7 8] 8",
@@ -120,11 +120,16 @@ fn last(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 }
 
 fn nested(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    args[1].items().iter().try_fold(args[0].clone(), |items, index| match () {
-        () if !index.is_a(INT) => Err(errors::trouble("wanted every index to be an Int")),
-        () if !items.is_a(COLL | STRING) => Err(errors::trouble("was given too many indexes")),
-        () => item(vm, &items, index.to_int()),
-    })
+    let mut found = args[0].clone();
+    for index in args[1].items().iter() {
+        if !index.is_a(INT) {
+            return Err(errors::trouble("wanted every index to be an Int"));
+        } else if !found.is_a(COLL | STRING) {
+            return Err(errors::trouble("was given too many indexes"));
+        }
+        found = item(vm, &found, index.to_int())?;
+    }
+    Ok(found)
 }
 
 /// A String with some of its characters replaced.

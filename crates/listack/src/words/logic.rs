@@ -11,33 +11,33 @@ use angort_engine::{Result, Tag, Value};
 use std::cmp::Ordering;
 
 pub static COMPARISONS: Section = words! { "Comparisons and Booleans";
-    "=": "a b -- Bool", "Tests for equality. An Int may equal a Float, and a String a Char or Word.",
+    "=" [Equal]: "a b -- Bool", "Tests for equality. An Int may equal a Float, and a String a Char or Word.",
         "[1 'a'] = [1.0 `a]" => "true", [ANY, ANY] Pure(|vm, args| equals(vm, args, Equality::Loose, true));
-    "!=": "a b -- Bool", "The opposite of `=`.",
+    "!=" [NotEqual]: "a b -- Bool", "The opposite of `=`.",
         "1 != 1.0" => "false", [ANY, ANY] Pure(|vm, args| equals(vm, args, Equality::Loose, false));
-    "==": "a b -- Bool", "Tests for equal values of the same type.",
+    "==" [Equal]: "a b -- Bool", "Tests for equal values of the same type.",
         "1 == 1.0" => "false", [ANY, ANY] Pure(|vm, args| equals(vm, args, Equality::Strict, true));
-    "!==": "a b -- Bool", "The opposite of `==`.",
+    "!==" [NotEqual]: "a b -- Bool", "The opposite of `==`.",
         "1 !== 1.0" => "true", [ANY, ANY] Pure(|vm, args| equals(vm, args, Equality::Strict, false));
     "~=": "a b -- Bool", "As `=`, but two Floats may differ by 1e-12, and an Int and a Float by 1e-6.",
         "0.1 + 0.2 ~= 0.3" => "true", [ANY, ANY] Pure(nearly_equals);
-    "<": "a b -- Bool", "Tests whether a is less. Text is ordered by code point.",
+    "<" [Less]: "a b -- Bool", "Tests whether a is less. Text is ordered by code point.",
         "'fig' < 'pear'" => "true", [NUM, NUM] Pure(less), [STRING, STRING] Pure(less), [CHAR, CHAR] Pure(less);
-    "<=": "a b -- Bool", "Tests whether a is less or equal.", "2 <= 2.0" => "true",
+    "<=" [LessOrEqual]: "a b -- Bool", "Tests whether a is less or equal.", "2 <= 2.0" => "true",
         [NUM, NUM] Pure(at_most), [STRING, STRING] Pure(at_most), [CHAR, CHAR] Pure(at_most);
-    ">": "a b -- Bool", "Tests whether a is greater.", "`a > `b" => "false",
+    ">" [Greater]: "a b -- Bool", "Tests whether a is greater.", "`a > `b" => "false",
         [NUM, NUM] Pure(greater), [STRING, STRING] Pure(greater), [CHAR, CHAR] Pure(greater);
-    ">=": "a b -- Bool", "Tests whether a is greater or equal.", "3 >= 2.5" => "true",
+    ">=" [GreaterOrEqual]: "a b -- Bool", "Tests whether a is greater or equal.", "3 >= 2.5" => "true",
         [NUM, NUM] Pure(at_least), [STRING, STRING] Pure(at_least), [CHAR, CHAR] Pure(at_least);
     "max" system: "a b -- greater", "Picks the greater of two numbers, or of two pieces of text.",
         "3 max 4.5" => "4.5", [ALPHANUM, ALPHANUM] Pure(|vm, args| extreme(vm, args, Ordering::Greater));
     "min" system: "a b -- lesser", "Picks the lesser of two numbers, or of two pieces of text.",
         "'fig' min 'pear'" => "'fig'", [ALPHANUM, ALPHANUM] Pure(|vm, args| extreme(vm, args, Ordering::Less));
-    "not": "a -- Bool", "Turns true to false and false to true.",
+    "not" [Not]: "a -- Bool", "Turns true to false and false to true.",
         "false not" => "true", [BOOL] Pure(|_, args| Ok(Value::flag(!args[0].to_bool())));
-    "and": "a b -- Bool", "True if both are.",
+    "and" [And]: "a b -- Bool", "True if both are.",
         "true and true" => "true", [BOOL, BOOL] Pure(|_, args| Ok(Value::flag(trues(args) == 2)));
-    "or": "a b -- Bool", "True if either is.",
+    "or" [Or]: "a b -- Bool", "True if either is.",
         "false or true" => "true", [BOOL, BOOL] Pure(|_, args| Ok(Value::flag(trues(args) > 0)));
     "xor": "a b -- Bool", "True if just one is.",
         "false xor true" => "true", [BOOL, BOOL] Pure(|_, args| Ok(Value::flag(trues(args) == 1)));

@@ -3,7 +3,7 @@
 use super::{Section, any_bad, push, text};
 use crate::data::types::INT;
 use crate::data::{Datum, NONE};
-use crate::runtime::errors;
+use crate::runtime::errors::{self, finite};
 use angort_engine::number::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
@@ -25,25 +25,25 @@ macro_rules! constant {
 }
 
 pub static ARITHMETIC: Section = words! { "Arithmetic";
-    "+" blocks: "a b -- sum", "Adds numbers, joins text, or moves a Char on by an Int.",
+    "+" blocks [Add]: "a b -- sum", "Adds numbers, joins text, or moves a Char on by an Int.",
         "1 + 2.5 'a' + `b `A + 2" => "3.5 'ab' `C",
         [NUM, NUM] Pure(|vm, args| arithmetic(vm, Add, &args[0], &args[1])),
         [TEXT, TEXT] Pure(|vm, args| text::join(vm, &args[0], &args[1])),
         [CHAR, INT] Pure(|vm, args| text::shifted(vm, Add, &args[0], &args[1])),
         [INT, CHAR] Pure(|_, args| integer(Add, args[0].to_int(), args[1].to_int()));
-    "-" blocks: "a b -- difference", "Subtracts. A Char counts as its code, and less an Int is a Char.",
+    "-" blocks [Subtract]: "a b -- difference", "Subtracts. A Char counts as its code, and less an Int is a Char.",
         "7 - 2 `c - `a `c - 1" => "5 2 `b",
         [NUM, NUM] Pure(|vm, args| arithmetic(vm, Subtract, &args[0], &args[1])),
         [CHAR, INT] Pure(|vm, args| text::shifted(vm, Subtract, &args[0], &args[1])),
         [INT | CHAR, CHAR] Pure(|_, args| integer(Subtract, args[0].to_int(), args[1].to_int()));
-    "*" blocks: "a b -- product", "Multiplies numbers, or repeats text.", "6 * 7 'ab' * 2" => "42 'abab'",
+    "*" blocks [Multiply]: "a b -- product", "Multiplies numbers, or repeats text.", "6 * 7 'ab' * 2" => "42 'abab'",
         [NUM, NUM] Pure(|vm, args| arithmetic(vm, Multiply, &args[0], &args[1])),
         [TEXT, INT] Pure(text::repeated);
-    "/" blocks: "a b -- Float", "Divides.", "6 / 4" => "1.5",
+    "/" blocks [Divide]: "a b -- Float", "Divides.", "6 / 4" => "1.5",
         [NUM, NUM] Pure(|vm, args| arithmetic(vm, Divide, &args[0], &Value::double(args[1].to_float())));
-    "//" blocks: "a b -- Int", "Divides the whole parts, rounding towards zero.", "-7 // 2" => "-3",
+    "//" blocks [Quotient]: "a b -- Int", "Divides the whole parts, rounding towards zero.", "-7 // 2" => "-3",
         [NUM, NUM] Pure(|_, args| on_whole_parts(Divide, args));
-    "%" blocks: "a b -- Int", "The remainder from `//`, which has the sign of a.", "-7 % 2" => "-1",
+    "%" blocks [Remainder]: "a b -- Int", "The remainder from `//`, which has the sign of a.", "-7 % 2" => "-1",
         [NUM, NUM] Pure(|_, args| on_whole_parts(Remainder, args));
     "/%" blocks: "a b -- quotient remainder", "Both `//` and `%`.", "17 /% 5" => "3 2",
         [NUM, NUM] Open(quotient_and_remainder);
@@ -55,18 +55,18 @@ pub static ARITHMETIC: Section = words! { "Arithmetic";
         [NUM, NUM] Pure(|vm, args| finite(vm, args[0].to_float().powf(args[1].to_float().recip())));
     "log" blocks: "a b -- Float", "The logarithm of a to the base b.", "16 log 2" => "4.0",
         [NUM, NUM] Pure(|vm, args| finite(vm, args[0].to_float().log(args[1].to_float())));
-    "inc" system: "a -- b", "Adds 1 to a number or a Char.", "1.5 inc `a inc" => "2.5 `b",
+    "inc" system [Increment]: "a -- b", "Adds 1 to a number or a Char.", "1.5 inc `a inc" => "2.5 `b",
         [NUM] Pure(|vm, args| arithmetic(vm, Add, &args[0], &ONE)),
         [CHAR] Pure(|vm, args| text::shifted(vm, Add, &args[0], &ONE));
-    "dec" system: "a -- b", "Takes 1 from a number or a Char.", "5 dec" => "4",
+    "dec" system [Decrement]: "a -- b", "Takes 1 from a number or a Char.", "5 dec" => "4",
         [NUM] Pure(|vm, args| arithmetic(vm, Subtract, &args[0], &ONE)),
         [CHAR] Pure(|vm, args| text::shifted(vm, Subtract, &args[0], &ONE));
-    "negate" blocks: "a -- b", "Changes the sign.", "5 negate" => "-5",
+    "negate" blocks [Negate]: "a -- b", "Changes the sign.", "5 negate" => "-5",
         [NUM] Pure(|vm, args| arithmetic(vm, Multiply, &args[0], &Value::long(-1)));
     "abs" blocks: "a -- b", "Drops the sign.", "-5 abs" => "5",
         [INT] Pure(|_, args| args[0].to_int().checked_abs().map(Value::long).ok_or_else(overflow)),
         [FLOAT] real!(f64::abs);
-    "sqr" blocks: "a -- b", "Squares.", "5 sqr" => "25",
+    "sqr" blocks [Square]: "a -- b", "Squares.", "5 sqr" => "25",
         [NUM] Pure(|vm, args| arithmetic(vm, Multiply, &args[0], &args[0]));
     "round" blocks: "a -- b", "Rounds to the nearest whole number, halves away from zero. Keeps the type.",
         "2.5 round" => "3.0", [NUM] Pure(|_, args| Ok(rounded(&args[0], f64::round)));
@@ -86,11 +86,11 @@ pub static ARITHMETIC: Section = words! { "Arithmetic";
         "-2.9 >trunc" => "-2", [NUM] Pure(|_, args| whole(&args[0]).map(Value::long));
     ">int" blocks: "a -- Int", "The same as `>trunc`.",
         "2.9 >int" => "2", [NUM] Pure(|_, args| whole(&args[0]).map(Value::long));
-    ">float" blocks: "a -- Float", "Converts to a Float.", "2 >float" => "2.0", [NUM] real!(|x| x);
+    ">float" blocks [ToFloat]: "a -- Float", "Converts to a Float.", "2 >float" => "2.0", [NUM] real!(|x| x);
 };
 
 pub static FUNCTIONS: Section = words! { "Functions and constants";
-    "sqrt" blocks: "a -- Float", "The square root.", "9 sqrt" => "3.0", [NUM] real!(f64::sqrt);
+    "sqrt" blocks [SquareRoot]: "a -- Float", "The square root.", "9 sqrt" => "3.0", [NUM] real!(f64::sqrt);
     "cbrt" blocks: "a -- Float", "The cube root.", "-8 cbrt" => "-2.0", [NUM] real!(f64::cbrt);
     "ln" blocks: "a -- Float", "The natural logarithm.", "euler ln" => "1.0", [NUM] real!(f64::ln);
     "exp" blocks: "a -- Float", "e to the power a.", "1 exp ~= euler" => "true", [NUM] real!(f64::exp);
@@ -136,9 +136,9 @@ macro_rules! bits {
 }
 
 pub static BITS: Section = words! { "Bits";
-    "bit_and": "a b -- Int", "The bits set in both.", "6 bit_and 3" => "2", [INT, INT] bits!(|a, b| a & b);
-    "bit_or": "a b -- Int", "The bits set in either.", "6 bit_or 3" => "7", [INT, INT] bits!(|a, b| a | b);
-    "bit_xor": "a b -- Int", "The bits set in just one.", "6 bit_xor 3" => "5", [INT, INT] bits!(|a, b| a ^ b);
+    "bit_and" [BitAnd]: "a b -- Int", "The bits set in both.", "6 bit_and 3" => "2", [INT, INT] bits!(|a, b| a & b);
+    "bit_or" [BitOr]: "a b -- Int", "The bits set in either.", "6 bit_or 3" => "7", [INT, INT] bits!(|a, b| a | b);
+    "bit_xor" [BitXor]: "a b -- Int", "The bits set in just one.", "6 bit_xor 3" => "5", [INT, INT] bits!(|a, b| a ^ b);
     "bit_nand": "a b -- Int", "The bits not set in both.", "6 bit_nand 3" => "-3", [INT, INT] bits!(|a, b| !(a & b));
     "bit_nor": "a b -- Int", "The bits set in neither.", "6 bit_nor 3" => "-8", [INT, INT] bits!(|a, b| !(a | b));
     "bit_<<": "a n -- Int", "Shifts left, or right if n is negative.", "3 bit_<< 4" => "48", [INT, INT] bits!(shift);
@@ -166,13 +166,6 @@ fn overflow() -> Error {
 
 fn zero_divisor() -> Error {
     errors::trouble("cannot divide by zero")
-}
-
-pub fn finite(vm: &mut Vm, x: f64) -> Result<Value> {
-    if x.is_finite() {
-        return Ok(Value::double(x));
-    }
-    Err(errors::trouble_giving(vm, Value::double(x), "has no finite result"))
 }
 
 fn integer(op: Arithmetic, a: i64, b: i64) -> Result<Value> {

@@ -99,3 +99,9 @@ pub fn type_names() -> Vec<Word> {
     );
     named.chain([otherwise]).collect()
 }
+
+pub fn find(name: &str) -> Option<Word> {
+    let is_bool = name.eq_ignore_ascii_case("true") || name.eq_ignore_ascii_case("false");
+    let name = if is_bool { &name.to_lowercase() } else { name };
+    [syntax(), sugar(), type_names()].into_iter().flatten().find(|entry| entry.name == name)
+}

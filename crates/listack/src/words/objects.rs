@@ -1,12 +1,13 @@
 //! Objects: a value, with a type word that checks it and arguments for that word.
 
 use super::{Section, Steps, any_bad, push};
-use crate::data::types::{COLL, Types, WORDY};
-use crate::data::word::{Form, Word};
-use crate::data::{Datum, OBJECT_TAG, owned, part, with_text};
-use crate::queue::control::{Control::Phrase, built_in};
-use crate::queue::step::Step;
-use crate::runtime::{dictionary, errors};
+use crate::data::types::Types;
+use crate::data::word::Word;
+use crate::data::{Datum, owned, part};
+use crate::runtime::errors;
+use crate::runtime::queue::control::{Control::Phrase, built_in};
+use crate::runtime::queue::step::Step;
+use crate::syntax::parser;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 
@@ -33,9 +34,9 @@ pub static WORDS: Section = words! { "Objects";
     "obj_type": "object -- Word", "The type word.", "($ T [] 5 $) obj_type" => ".T", [OBJECT] Pure(read::<{ part::TYPE }>);
     "obj_type*": "object -- object Word", "As `obj_type`, keeping the object.",
         "($ T [] 5 $) obj_type*" => "($ T [] 5 $) .T", [OBJECT] Keeping(0, read::<{ part::TYPE }>);
-    "do_obj": "object -- ...", "Evaluates the value.", "4 ($ T [] {* 2} $) do_obj" => "8",
+    "do_obj": "... object -- ...", "Evaluates the value.", "4 ($ T [] {* 2} $) do_obj" => "8",
         [OBJECT] Control(Phrase(&["obj_val", "eval"]));
-    "do_obj*": "object -- object ...", "As `do_obj`, keeping the object.",
+    "do_obj*": "... object -- object ...", "As `do_obj`, keeping the object.",
         "($ T [] {1} $) do_obj*" => "($ T [] {1} $) 1", [OBJECT] Control(Phrase(&["obj_val*", "eval"]));
     "x_obj?" system: "object query -- object Bool", "Asks a query such as `Int?` of the value.",
         r"($ T [] 5 $) x_obj? \Int? nip" => "true", [OBJECT, WORD] Rewrite(|vm, word, args| Ok(ask(vm, word, args)));
@@ -119,24 +120,6 @@ pub static WORDS: Section = words! { "Objects";
         "($ T [] [] $) Listy_obj? nip" => "true", [OBJECT] Open(holds::<LISTY>);
 };
 
-/// An object, if the parts are a type's name, a collection and a value.
-pub fn assemble(vm: &mut Vm, parts: &[Value]) -> Result<Option<Value>> {
-    let [name, arguments, value] = parts else { return Ok(None) };
-    if !name.is_a(WORDY) || !arguments.is_a(COLL) {
-        return Ok(None);
-    }
-    let word = match name.type_of() {
-        crate::data::types::WORD => name.to_word().in_form(Form::Postfix),
-        _ => Word::new(
-            dictionary::intern(vm, &with_text(vm, name, str::to_owned))?,
-            Form::Postfix,
-            0,
-        ),
-    };
-    let parts = [word.into(), arguments.clone().retagged(Tag::LIST), value.clone()];
-    Ok(Some(vm.heap().list_of(parts)?.retagged(OBJECT_TAG).bad_if(value.is_bad())))
-}
-
 fn checked(object: Value) -> Steps {
     let type_word = object.item(part::TYPE);
     vec![Step::Push(object), Step::Item(type_word)]
@@ -144,7 +127,7 @@ fn checked(object: Value) -> Steps {
 
 fn make(vm: &mut Vm, _: Word, args: &[Value]) -> Result<Steps> {
     let parts: Vec<_> = args[0].items().iter().take(4).collect();
-    match assemble(vm, &parts)? {
+    match parser::object(vm, &parts)? {
         Some(object) => Ok(checked(object.bad_if(args[0].is_bad()))),
         None => {
             Err(errors::trouble_giving(vm, crate::data::NONE, "wanted [Type [arguments] value]"))
@@ -168,7 +151,8 @@ fn ask(vm: &Vm, word: Word, args: &[Value]) -> Steps {
 }
 
 fn ask_and_mark(vm: &mut Vm, word: Word, args: &[Value]) -> Result<Steps> {
-    let marks = [">good", ">bad"].map(|name| crate::queue::control::delegate(vm, word, name));
+    let marks =
+        [">good", ">bad"].map(|name| crate::runtime::queue::control::delegate(vm, word, name));
     let mut steps = ask(vm, word, args);
     steps.extend(marks.map(|mark| Step::Push(mark.into())));
     steps.push(built_in(vm, word, "if"));

@@ -1,12 +1,12 @@
 //! Help and the word reference, from the words' declarations.
 
 use super::{Builtin, SECTIONS, notation};
-use crate::data::display::{self, Style};
 use crate::data::types::{self, Types};
 use crate::data::with_text;
-use crate::parse::lexer;
 use crate::runtime::dictionary::{self, Definition};
+use crate::runtime::display::{self, Style};
 use crate::runtime::{HasRuntime, errors, variables};
+use crate::syntax::lexer;
 use angort_engine::error::suggest;
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::Vm;
@@ -63,19 +63,15 @@ fn entry(builtin: &Builtin) -> Word {
 }
 
 /// The meanings of a name in any form, in order of precedence.
-pub fn describe(vm: &mut Vm, spelling: &str) -> Result<Vec<Word>> {
+pub fn describe(vm: &Vm, spelling: &str) -> Result<Vec<Word>> {
     let name = lexer::bare_name(spelling);
-    let mut meanings = notation::syntax();
-    meanings.extend(notation::sugar());
-    meanings.extend(notation::type_names());
-    meanings.retain(|it| it.name == name);
-    match vm.find_symbol(name) {
-        Some(symbol) if meanings.is_empty() => in_dictionary(vm, symbol),
-        _ => Ok(meanings),
+    match (notation::find(name), vm.find_symbol(name)) {
+        (None, Some(symbol)) => in_dictionary(vm, symbol),
+        (found, _) => Ok(Vec::from_iter(found)),
     }
 }
 
-fn in_dictionary(vm: &mut Vm, symbol: Symbol) -> Result<Vec<Word>> {
+fn in_dictionary(vm: &Vm, symbol: Symbol) -> Result<Vec<Word>> {
     let Some(known) = vm.runtime().dictionary.entry(symbol) else { return Ok(Vec::new()) };
     let name = vm.symbol_name(symbol);
     let with_help = |help: String| Word { name: name.to_string(), help, ..Word::default() };
@@ -89,11 +85,13 @@ fn in_dictionary(vm: &mut Vm, symbol: Symbol) -> Result<Vec<Word>> {
     if let Some(stack) = &known.global {
         meanings.push(with_help(format!("A global stack, now {}.", vm.brief(stack))));
     }
-    let (definitions, builtin, types) =
-        (known.definitions.clone(), known.visible_builtin(), known.types);
+    let (definitions, builtin, types) = (&known.definitions, known.visible_builtin(), known.types);
     for definition in definitions.iter().rev() {
         let help = format!("Defined in the namespace {}.", vm.symbol_name(definition.namespace));
         meanings.push(Word { source: Some(source(vm, &name, definition)?), ..with_help(help) });
+    }
+    if definitions.is_empty() && types.is_none() {
+        meanings.extend(known.host_word.iter().map(|it| it.description.clone()));
     }
     meanings.extend(builtin.map(entry));
     meanings.extend(types.map(|set| with_help(notation::type_help(set))));
@@ -101,7 +99,7 @@ fn in_dictionary(vm: &mut Vm, symbol: Symbol) -> Result<Vec<Word>> {
 }
 
 /// A line for each variant.
-fn source(vm: &mut Vm, name: &str, definition: &Definition) -> Result<String> {
+fn source(vm: &Vm, name: &str, definition: &Definition) -> Result<String> {
     let definer = if definition.is_immediate { "def_immediate" } else { "def" };
     let variant =
         |(signature, body): &(Vec<Types>, Value)| (types::signature(signature), body.clone());
@@ -129,7 +127,10 @@ pub fn listing(vm: &Vm) -> String {
     let mut namespaces = BTreeMap::<String, Vec<String>>::new();
     for (name, entry) in vm.runtime().dictionary.entries() {
         let own = entry.definitions.iter().map(|it| vm.symbol_name(it.namespace).to_string());
-        for namespace in own.chain(entry.visible_builtin().map(|it| it.namespace().into())) {
+        let host = entry.host_word.as_ref().map(|_| "the host's".to_owned());
+        for namespace in
+            own.chain(host).chain(entry.visible_builtin().map(|it| it.namespace().into()))
+        {
             namespaces.entry(namespace).or_default().push(vm.symbol_name(name).to_string());
         }
     }
@@ -137,7 +138,9 @@ pub fn listing(vm: &Vm) -> String {
     for (namespace, mut names) in namespaces {
         names.sort_unstable();
         _ = writeln!(text, "{namespace}");
-        names.chunks(8).for_each(|line| _ = writeln!(text, "  {}", line.join("  ")));
+        for line in names.chunks(8) {
+            _ = writeln!(text, "  {}", line.join("  "));
+        }
     }
     text
 }

@@ -4,8 +4,8 @@ use super::{Section, lists, push};
 use crate::data::compare::{self, Equality};
 use crate::data::types::{self, ALPHA, COLL, INT, NUM, STRING, Types};
 use crate::data::{BLOCK_TAG, Datum, SEQ_TAG, character, collect, count, owned, with_text};
-use crate::queue::control::Control::{Infix, Phrase};
 use crate::runtime::errors;
+use crate::runtime::queue::control::Control::{Infix, Phrase};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Tag, Value, interruptible};
 
@@ -118,7 +118,9 @@ fn reverse(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     }
     let result = owned(vm, &args[0])?;
     let (list, length) = (result.items(), result.items().len());
-    (0..length / 2).for_each(|at| list.swap(at, length - 1 - at));
+    for at in 0..length / 2 {
+        list.swap(at, length - 1 - at);
+    }
     Ok(result)
 }
 

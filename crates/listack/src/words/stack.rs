@@ -1,8 +1,8 @@
 //! The data stack.
 
 use super::{Section, push};
-use crate::data::{Datum, count, display};
-use crate::runtime::variables;
+use crate::data::{Datum, count};
+use crate::runtime::{display, variables};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 
@@ -48,16 +48,16 @@ pub static WORDS: Section = words! { "The stack";
         "5 6 7 1 rotate_r" => "7 5 6", [INT] Open(|vm, args| rotate(vm, &args[0], 1));
     "rotate_l" immediate: "... n -- ...", "Moves the bottom n items to the top.",
         "5 6 7 1 rotate_l" => "6 7 5", [INT] Open(|vm, args| rotate(vm, &args[0], -1));
-    "_save_stack" immediate: "--", "Puts the stack aside and starts an empty one.",
+    "_save_stack" immediate: "... --", "Puts the stack aside and starts an empty one.",
         "5 6 _save_stack depth" => "0", [] Open(|vm, _| variables::save_stack(vm, 0));
     "_copy_stack" immediate: "--", "Puts the stack aside and goes on with a copy.",
         "5 6 _copy_stack .+ _merge_stack" => "5 6 11",
         [] Open(|vm, _| variables::save_stack(vm, vm.stack.len()));
-    "_restore_stack" immediate: "... --",
+    "_restore_stack" immediate: "... -- ...",
         "Discards the stack and goes back to the one put aside. If there is none, it only clears.",
         "5 _save_stack 6 _restore_stack" => "5",
         [] Open(|vm, _| { variables::restore_stack(vm); Ok(()) });
-    "_merge_stack" immediate: "--", "Adds the stack's items to the one put aside, if there is one.",
+    "_merge_stack" immediate: "... -- ...", "Adds the stack's items to the one put aside, if there is one.",
         "5 _save_stack 6 _merge_stack" => "5 6",
         [] Open(|vm, _| { variables::merge_stack(vm); Ok(()) });
     "defer" immediate: "a -- a", "Marks an item so that the queue will push it and not run it.",

@@ -1,10 +1,10 @@
 //! The program's surroundings: its arguments and environment, the clock and its exit status.
 
 use super::{Section, Steps, any_bad};
-use crate::data::display::{self, Style};
 use crate::data::word::Word;
 use crate::data::{Datum, NONE};
-use crate::runtime::{HasRuntime, errors};
+use crate::runtime::display::{self, Style};
+use crate::runtime::{HasRuntime, errors, log};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
 use angort_frontend::files::{Failure, require_access};
@@ -74,7 +74,7 @@ fn exit(vm: &mut Vm, word: Word, args: &[Value]) -> Result<Steps> {
     let Some(status) = u8::try_from(args[0].to_int()).ok().filter(|_| !args[0].is_bad()) else {
         let found = display::show(vm, &args[0], Style::Pretty)?;
         let complaint = format!("wanted a status from 0 to 255, but found {found}");
-        errors::settle(vm, errors::trouble(complaint), word)?;
+        log::settle(vm, errors::trouble(complaint), word)?;
         // A program that means to stop must not run on.
         return Err(Error::exit(1));
     };

@@ -7,8 +7,10 @@ use std::io::{self, BufRead};
 
 /// Does nothing unless input is from a terminal.
 pub fn adjust(vm: &Vm, echoes: bool, waits_for_line: bool) -> Option<Restorer> {
-    let may_adjust = vm.console.is_interactive() && !vm.is_sandboxed();
-    may_adjust.then(|| modes::adjust(echoes, waits_for_line))?
+    if !vm.console.is_interactive() || vm.is_sandboxed() {
+        return None;
+    }
+    modes::adjust(echoes, waits_for_line)
 }
 
 /// Takes the next byte if it is wanted.

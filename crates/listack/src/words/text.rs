@@ -2,12 +2,12 @@
 
 use super::Section;
 use super::definitions::valid_name;
-use crate::data::display::{self, Style};
 use crate::data::types::{self, ALPHA, STRING};
 use crate::data::word::{Form, Word};
 use crate::data::{Datum, character, with_text};
-use crate::parse::lexer;
+use crate::runtime::display::{self, Style};
 use crate::runtime::errors;
+use crate::syntax::lexer;
 use angort_engine::number::Arithmetic;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};

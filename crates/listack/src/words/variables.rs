@@ -2,22 +2,22 @@
 
 use super::definitions::valid_name;
 use super::{Section, Steps};
-use crate::data::types::{BOOL, WORD};
+use crate::data::types::WORD;
 use crate::data::word::{Form, Word};
 use crate::data::{Datum, NONE, with_text};
-use crate::queue::step::Step;
 use crate::runtime::dictionary::{self, Meaning};
+use crate::runtime::queue::step::Step;
 use crate::runtime::{HasRuntime, errors, variables};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
 
 pub static WORDS: Section = words! { "Variables and scopes";
-    "|>" immediate: "... n --",
+    "|>" immediate: "... n -- ...",
         "Opens a scope with its own stack and its own `a` to `z`, which take the top n items. A \
         positive n also moves them to the new stack. true copies the whole stack; false moves it.",
-        "7 8 9 -2 |> b a <|" => "7 9 8", [NUM | BOOL] Open(open_scope);
-    "<|" immediate: "--", "Closes a scope, and adds its stack to the one beneath.",
-        "1 @>a 0 |> 2 @>a a <| a" => "2 1", [] Open(close_scope);
+        "7 8 9 -2 |> b a <|" => "7 9 8", [NUM | BOOL] OpenScope;
+    "<|" immediate: "... -- ...", "Closes a scope, and adds its stack to the one beneath.",
+        "1 @>a 0 |> 2 @>a a <| a" => "2 1", [] CloseScope;
     "init": "value name --", "Makes a local variable in this scope.",
         "6 init 'six' six * six" => "36",
         [ANY, WORDY] Open(|vm, args| {
@@ -30,7 +30,7 @@ pub static WORDS: Section = words! { "Variables and scopes";
         "5 @>a get: 'a'" => "5", [ALPHA] Open(get);
     "set": "name value --", "Sets a local variable, or pushes on a global stack.",
         "set('a', 5) a" => "5", [ALPHA, ANY] Open(set);
-    "call": "name -- ...", "Evaluates a variable's value, or runs a word.",
+    "call": "... name -- ...", "Evaluates a variable's value, or runs a word.",
         "{1 + 2} @>f call: 'f' 4 '.*' call" => "12", [ALPHA] Rewrite(call);
     "free": "name --", "Removes a variable or a word that the program made.",
         r"1 init 'one' 'one' free \one local?" => "one false", [ALPHA] Open(free);
@@ -41,22 +41,6 @@ pub static WORDS: Section = words! { "Variables and scopes";
     "variable?" system: "a -- a Bool", "Tells whether a word names a variable of either kind.",
         r"\X variable?" => "X true", [ANY] Keeping(0, names_variable::<true, true>);
 };
-
-fn open_scope(vm: &mut Vm, args: &[Value]) -> Result<()> {
-    let (how, depth) = (&args[0], vm.stack.len());
-    let (n, is_whole) = (how.to_float() as i64, how.is_a(BOOL));
-    let wanted = if is_whole { depth } else { n.unsigned_abs() as usize };
-    // It opens whatever happens, so that its `<|` does not close another.
-    variables::open_scope(vm, wanted.min(depth), is_whole && how.to_bool(), is_whole || n > 0)?;
-    if wanted > depth {
-        return Err(errors::trouble(Error::underflow(wanted, depth).message.clone()));
-    }
-    if how.is_bad() { Err(errors::trouble("was given a bad count")) } else { Ok(()) }
-}
-
-fn close_scope(vm: &mut Vm, _: &[Value]) -> Result<()> {
-    if variables::close_scope(vm) { Ok(()) } else { Err(errors::trouble("has no scope to close")) }
-}
 
 fn create_global(vm: &mut Vm, args: &[Value]) -> Result<()> {
     let (name, stack) = (valid_name(vm, &args[0])?, vm.heap().list());

@@ -3,8 +3,9 @@
 //! They run long enough for machine code to trust what it has seen, and then a type changes, an Int
 //! overflows or a word is defined again. `SEEDS=0..500` runs more of them.
 
-use crate::runner::{self, ALL};
+use crate::setup::{check_handing_back, if_modest, suite};
 use angort_testkit::grammar::{Random, Rule, seeds};
+use angort_testkit::{Mode, Program};
 
 /// `V` is a local, `N` a number, `C` a condition, `L` a list, `B` statements, `X` an argument, and
 /// `D` a definition that changes a word in use.
@@ -135,7 +136,26 @@ const PROGRAM: &str = "1 @>A
     drive D drive
     0 @>i {i < 14} while {i = 8 iff {D} X work X i + 1 @>i}";
 
+fn program(seed: u64) -> Option<Program> {
+    if_modest(2_000, Random(seed).expand(RULES, PROGRAM, 3))
+}
+
 #[test]
 fn every_tier_agrees_with_the_queue() {
-    runner::compare_generated(ALL, seeds(8), 2_000, |seed| Random(seed).expand(RULES, PROGRAM, 3));
+    suite(&Mode::ALL).check_generated(seeds(8), program).assert_compiled(Mode::EARLY, 80);
+}
+
+#[test]
+fn the_queue_can_take_over_at_any_suspension() {
+    check_handing_back(seeds(24), program);
+}
+
+#[test]
+fn the_shipped_policy_agrees_with_the_queue() {
+    let words = "def: 'weight' [Int] {% 3}  def: 'weight' [Float] {drop 2}
+        def: 'work' [Int List] {-2 |> b each {weight + a @>a} b >nth 0 a @>b a + (b first) <|}";
+    suite(&[]).check_hot(seeds(2), 2, |seed| {
+        let round = format!("0 200 times* {{work [{seed} 2.5 7] .+}} println");
+        (Program::new("hot", words), round)
+    });
 }

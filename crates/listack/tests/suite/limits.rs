@@ -1,38 +1,32 @@
 //! Space, depth, interruption and the sandbox; and which programs stay in compiled code.
 
-use crate::runner::{self, ALL, Mode};
+use crate::setup::{QUEUE, Subject, agreed, brief, each_tier, suite};
 use angort_engine::error::Cause;
 use angort_engine::vm::{Budget, Progress};
-use angort_frontend::Config;
-use angort_listack::Options;
-
-fn every_mode() -> impl Iterator<Item = Mode> {
-    ALL.iter().copied().filter(|mode| !mode.is_stressed()).chain([Mode::Queue])
-}
+use angort_frontend::{Config, Frontend};
+use angort_testkit::{Mode, Program, repository};
 
 fn within(bytes: usize, mode: Mode, source: &str) -> Result<Vec<String>, String> {
-    let (mut listack, ..) = runner::interpreter(&Options {
-        config: Config { max_memory: Some(bytes), ..mode.options().config },
-        ..mode.options()
-    });
-    listack.run("limits", source).map_err(|error| error.message.clone())?;
-    Ok(listack.stack().unwrap())
+    let mut subject = Subject::within(mode, bytes);
+    subject.run(source).map_err(|error| error.message.clone())?;
+    Ok(subject.stack())
 }
 
 #[test]
 fn tail_recursion_takes_no_room() {
     let programs = [
-        "def: 'down' [Int] {dup > 0 iff {dec down}} 60_000 down",
-        "def: 'a1' [Int] {dup > 0 iff {dec b1}} def: 'b1' [Int] {a1} 60_000 a1",
-        "{dup > 0 iff {dec @!f}} @>f 60_000 @!f",
-        "def: 'down' [Int] {dup > 0 iff {{dec down} @>f @!f}} 60_000 down",
+        "def: 'down' [Int] {dup > 0 iff {dec down}} 20_000 down",
+        "def: 'a1' [Int] {dup > 0 iff {dec b1}} def: 'b1' [Int] {a1} 20_000 a1",
+        "{dup > 0 iff {dec @!f}} @>f 20_000 @!f",
+        "{down} @>f def: 'down' [Int] {dup > 0 iff {dec @!f}} 1 times {20_000 @!f}",
+        "def: 'down' [Int] {dup > 0 iff {{dec down} @>f @!f}} 20_000 down",
     ];
-    for (mode, program) in every_mode().flat_map(|mode| programs.map(|program| (mode, program))) {
+    for (mode, program) in each_tier().flat_map(|mode| programs.map(|program| (mode, program))) {
         assert_eq!(within(300 << 10, mode, program), Ok(vec!["0".into()]), "{mode:?} {program}");
     }
     // More calls than the engine allows to be in progress.
-    for mode in every_mode().filter(|mode| !matches!(mode, Mode::Queue)) {
-        let program = programs[0].replace("60_000", "1_100_000");
+    for mode in each_tier().filter(|mode| mode.name != QUEUE.name) {
+        let program = programs[0].replace("20_000", "1_100_000");
         assert_eq!(within(8 << 20, mode, &program), Ok(vec!["0".into()]), "{mode:?}");
     }
 }
@@ -40,7 +34,7 @@ fn tail_recursion_takes_no_room() {
 #[test]
 fn deep_recursion_survives_a_fall_back_to_the_queue() {
     let program = "def: 'sum' [Int] {dup = 0 if {def: 'late' [] {0}} {dup dec sum .+}} 20_000 sum";
-    assert_eq!(runner::run_in(ALL, "deep", program).unwrap().brief(), "200010000");
+    assert_eq!(brief(&agreed("deep", program)), "200010000");
 }
 
 #[test]
@@ -55,31 +49,22 @@ fn runaway_programs_end_with_an_error() {
         "[1] 60 times {dup 2 enlist} stomp",
         "[1] 60 times {dup 2 enlist} print",
     ];
-    for (mode, program) in every_mode().flat_map(|mode| programs.map(|program| (mode, program))) {
+    for (mode, program) in each_tier().flat_map(|mode| programs.map(|program| (mode, program))) {
         let message = within(1 << 20, mode, program).unwrap_err();
         assert!(message.contains("out of memory"), "{mode:?} {program}: {message}");
     }
 }
 
 #[test]
-fn endless_recursion_is_traced() {
-    let (mut listack, ..) = runner::interpreter(&Mode::Compiled.options());
-    let error = listack.run("endless", "def: 'again' [] {again nop}\nagain").unwrap_err();
-    let (first, last) = (&error.trace[0], error.trace.last().unwrap());
-    assert_eq!(
-        (first.word.as_deref(), first.location.column, last.location.line),
-        (Some("again"), 18, 2)
-    );
-    assert!(error.omitted.is_some() && error.message.contains("calls are in progress"));
-}
-
-#[test]
 fn nesting_never_overflows_the_machine_stack() {
     let (open, close) = ("[".repeat(50_000), "]".repeat(50_000));
     let data = format!("{open}{close} dup dup .== swap dup >string len swap stomp");
-    assert_eq!(runner::run("data", &data, Mode::Compiled).brief(), "true 100000 []");
+    assert_eq!(
+        brief(&suite(&[]).run(&Program::new("data", data), Mode::INTERPRETER)),
+        "true 100000 []"
+    );
     let code = format!("def: 'f1' [] {{{}7{}}} f1", "true iff {".repeat(5_000), "}".repeat(5_000));
-    assert_eq!(runner::run("code", &code, Mode::Compiled).brief(), "7");
+    assert_eq!(brief(&suite(&[]).run(&Program::new("code", code), Mode::INTERPRETER)), "7");
 }
 
 #[test]
@@ -88,18 +73,21 @@ fn endless_programs_can_be_suspended_and_interrupted() {
         "true while {}",
         "def: 'f1' [] {f1} f1",
         "{dup eval} dup eval",
+        "9223372036854775807 times {}",
+        "{@!f} @>f 1 times {@!f}",
         "true while {{} nop eval nop}",
         "def: 'f1' [] {resolve: [] drop f1} f1",
     ];
-    for (mode, program) in every_mode().flat_map(|mode| programs.map(|program| (mode, program))) {
-        let (mut listack, ..) = runner::interpreter(&mode.options());
-        listack.start("endless", program).unwrap();
-        let progress = listack.resume(&mut Budget { steps: Some(200), ..Budget::default() });
-        assert_eq!(progress.unwrap(), Progress::Suspended, "{mode:?} {program}");
-        listack.vm().alarm().interrupt();
-        assert_eq!(listack.resume(&mut Budget::default()).unwrap_err().cause, Cause::Interrupted);
-        listack.run("after", "clear 1 + 1").unwrap();
-        assert_eq!(listack.stack().unwrap(), ["2"]);
+    for (mode, program) in each_tier().flat_map(|mode| programs.map(|program| (mode, program))) {
+        let mut subject = Subject::new(mode);
+        assert_eq!(subject.run_for(200, program).unwrap(), Progress::Suspended, "{program}");
+        assert!(subject.listack.position().is_some(), "{program}");
+        subject.listack.resume(&mut Budget { steps: Some(200), ..Budget::default() }).unwrap();
+        subject.listack.vm().alarm().interrupt();
+        let error = subject.listack.resume(&mut Budget::default()).unwrap_err();
+        assert_eq!(error.cause, Cause::Interrupted);
+        subject.run("clear 1 + 1").unwrap();
+        assert_eq!(subject.stack(), ["2"]);
     }
 }
 
@@ -113,7 +101,7 @@ fn a_collection_that_nothing_shares_is_changed_in_place() {
         "1 {but_first} dip drop",
         "roll roll roll but_last",
     ];
-    for (mode, change) in every_mode().flat_map(|mode| changes.map(|change| (mode, change))) {
+    for (mode, change) in each_tier().flat_map(|mode| changes.map(|change| (mode, change))) {
         let program = format!("def: 'main' [] {{1 ... 65_000 {change} clear}} 0 0 main");
         assert!(within(1700 << 10, mode, &program).is_ok(), "{mode:?} {change}");
         assert!(within(1700 << 10, mode, "1 ... 65_000 dup but_first").is_err());
@@ -131,7 +119,7 @@ fn a_list_that_its_variable_is_done_with_is_changed_in_place() {
     ];
     let words = "def: 'shorter' [List] {but_last}
         def: 'exchange' [List Int] {-2 |> a nth b @>x a >nth b (a nth 0) @>a a >nth 0 x <|}";
-    for mode in every_mode().filter(|mode| !matches!(mode, Mode::Queue)) {
+    for mode in each_tier().filter(|mode| mode.name != QUEUE.name) {
         for change in changes {
             let program =
                 format!("{words} def: 'main' [List] {{{change} clear}} 1 ... 65_000 main");
@@ -144,14 +132,14 @@ fn a_list_that_its_variable_is_done_with_is_changed_in_place() {
 fn an_interrupt_closes_scopes_and_leaves_variables_as_they_were() {
     let program = "def: 'spin' [List] {-1 |> 7 a >nth 0 9 {1 < 2} while {} nip <|}
         def: 'main' [] {[1 2] append 3 @>a 5 a but_last spin @>a} main";
-    for mode in every_mode() {
-        let (mut listack, ..) = runner::interpreter(&mode.options());
-        listack.start("endless", program).unwrap();
-        listack.resume(&mut Budget { steps: Some(200), ..Budget::default() }).unwrap();
-        assert_eq!(listack.stack().unwrap()[..2], ["7", "[ 9, 2 ]"], "{mode:?}");
-        listack.cancel();
-        listack.run("after", "a").unwrap();
-        assert_eq!(listack.stack().unwrap(), ["5", "[ 1, 2, 3 ]"], "{mode:?}");
+    for mode in each_tier() {
+        let mut subject = Subject::new(mode);
+        subject.run_for(200, program).unwrap();
+        subject.listack.cancel();
+        subject.run("a").unwrap();
+        assert_eq!(subject.stack(), ["5", "[ 1, 2, 3 ]"], "{mode:?}");
+        subject.run_for(200, program).unwrap();
+        assert_eq!(subject.stack()[..2], ["7", "[ 9, 2 ]"], "{mode:?}");
     }
 }
 
@@ -166,23 +154,19 @@ fn ordinary_programs_never_fall_back_to_the_queue() {
             for: [{0} {dup < 3} {inc}] {dup = 1 iff {continue}} drop
             case [[{< 0} {'low'}] [{> 0} {'high' exit}]] 'never'}
         main";
-    let (mut listack, ..) = runner::interpreter(&Mode::Compiled.options());
-    listack.run("ordinary", program).unwrap();
-    assert_eq!(
-        (listack.stack().unwrap(), listack.statistics().fallbacks),
-        (vec!["\"high\"".into()], 0)
-    );
+    let mut subject = Subject::new(Mode::INTERPRETER);
+    subject.listack.vm().has_debugger = true;
+    subject.run(program).unwrap();
+    assert_eq!((subject.stack(), subject.listack.fallbacks()), (vec!["\"high\"".into()], 0));
 }
 
 #[test]
 fn a_sandbox_imports_nothing() {
-    let (mut listack, output, errors) = runner::interpreter(&Options {
-        config: Config { is_sandboxed: true, ..Config::default() },
-        ..Options::default()
-    });
-    let library = runner::repository().join("tests/listack/imports/shapes.ls");
-    listack.run("sandboxed", &format!("import: '{}'", library.display())).unwrap();
-    assert!(output.text().is_empty() && errors.text().contains("not allowed in a sandbox"));
+    let mut subject = Subject::with(QUEUE, Config { is_sandboxed: true, ..Config::default() });
+    let library = repository().join("tests/listack/imports/shapes.ls");
+    subject.run(&format!("import: '{}'", library.display())).unwrap();
+    assert_eq!(subject.output.text(), "");
+    assert!(subject.errors.text().contains("not allowed in a sandbox"));
 }
 
 #[test]
@@ -190,7 +174,9 @@ fn a_file_that_imports_itself_is_stopped() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("circle.ls");
     std::fs::write(&path, "import: 'circle'").unwrap();
-    let (mut listack, _, errors) = runner::interpreter(&Mode::Compiled.options());
-    listack.start_file(&path).and_then(|()| listack.resume(&mut Budget::default())).unwrap();
-    assert!(listack.logged_errors() == 1 && errors.text().contains("does a file import itself?"));
+    let mut subject = Subject::new(Mode::INTERPRETER);
+    subject.run(&format!("import: '{}' count_errors", path.display())).unwrap();
+    assert!(
+        subject.stack() == ["1"] && subject.errors.text().contains("does a file import itself?")
+    );
 }

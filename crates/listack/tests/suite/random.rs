@@ -2,8 +2,9 @@
 //!
 //! `SEEDS=0..100000` runs more of them.
 
-use crate::runner::{self, ALL, INTERPRETED, Mode};
+use crate::setup::{INTERPRETED, check_handing_back, if_modest, suite};
 use angort_testkit::grammar::{Random, seeds};
+use angort_testkit::{Mode, Program};
 
 const VALUES: &str = "0 1 2 3 -1 7 2 1 1.5 0.0 9223372036854775807 true false nil none 'ab' `c [] [1,2,3] \
     [4,[5]] a b c A @<A @?A @*B @?a total \\+ \\.* \\inc \\dup \\(1,2) \\break (1.0e308*9) (2,>bad) \
@@ -86,16 +87,21 @@ impl Generator {
     }
 }
 
-fn compare(modes: &[Mode], usual: u64) {
-    runner::compare_generated(modes, seeds(usual), 60, |seed| Generator(Random(seed)).program());
+fn program(seed: u64) -> Option<Program> {
+    if_modest(60, Generator(Random(seed)).program())
 }
 
 #[test]
 fn the_interpreter_agrees_with_the_queue() {
-    compare(INTERPRETED, 400);
+    suite(INTERPRETED).check_generated(seeds(400), program);
 }
 
 #[test]
 fn every_tier_agrees_with_the_queue() {
-    compare(ALL, 60);
+    suite(&Mode::ALL).check_generated(seeds(60), program).assert_compiled(Mode::EARLY, 30);
+}
+
+#[test]
+fn the_queue_can_take_over_at_any_suspension() {
+    check_handing_back(seeds(200), program);
 }

@@ -3,8 +3,9 @@
 //! Now and then a number is a block that looks at the variables and the stack, or a word fails, so
 //! the queue takes over in the middle of them. `SEEDS=0..500` runs more programs.
 
-use crate::runner::{self, ALL, INTERPRETED, Mode};
+use crate::setup::{INTERPRETED, check_handing_back, if_modest, suite};
 use angort_testkit::grammar::{Random, Rule, seeds};
+use angort_testkit::{Mode, Program};
 
 /// `N` is a number, `X` one that may be trouble, `L` a list, `U` an update of one, `C` a condition,
 /// `B` statements, and `M` a list or a word that gives one.
@@ -88,18 +89,21 @@ const PROGRAM: &str = "0 @>G [7 8 9] @>H [1 2 3] init 'items' [3 2 1] @>a 0 @>b
         dup @>b @>G round dump clear a slice 0 1 append 5 @>a}
     a H items";
 
-fn compare(modes: &[Mode], usual: u64) {
-    runner::compare_generated(modes, seeds(usual), 2_000, |seed| {
-        Random(seed).expand(RULES, PROGRAM, 1 + seed as usize % 3)
-    });
+fn program(seed: u64) -> Option<Program> {
+    if_modest(2_000, Random(seed).expand(RULES, PROGRAM, 1 + seed as usize % 3))
 }
 
 #[test]
 fn the_interpreter_agrees_with_the_queue() {
-    compare(INTERPRETED, 200);
+    suite(INTERPRETED).check_generated(seeds(200), program);
 }
 
 #[test]
 fn every_tier_agrees_with_the_queue() {
-    compare(ALL, 8);
+    suite(&Mode::ALL).check_generated(seeds(8), program).assert_compiled(Mode::EARLY, 80);
+}
+
+#[test]
+fn the_queue_can_take_over_at_any_suspension() {
+    check_handing_back(seeds(60), program);
 }

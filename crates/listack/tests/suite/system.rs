@@ -1,14 +1,14 @@
 //! What the host decides for the words that reach the system, and the encodings of files.
 
-use crate::runner::{self, Mode};
+use crate::setup::{QUEUE, Subject, brief, suite};
 use angort_frontend::Config;
-use angort_listack::Options;
+use angort_testkit::{Mode, Program};
 
 /// The stack and the errors.
 fn run(config: Config, source: &str) -> (Vec<String>, String) {
-    let (mut listack, _, errors) = runner::interpreter(&Options { config, ..Options::default() });
-    listack.run("test", source).unwrap();
-    (listack.stack().unwrap(), errors.text())
+    let mut subject = Subject::with(Mode::INTERPRETER, config);
+    subject.run(source).unwrap();
+    (subject.stack(), subject.errors.text())
 }
 
 #[test]
@@ -49,12 +49,15 @@ fn a_file_is_read_in_its_encoding_or_refused() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let read = |bytes: &[u8]| {
         std::fs::write(&file, bytes).unwrap();
-        runner::run("test", &format!("read_lines: '{}'", file.path().display()), Mode::Queue)
+        suite(&[])
+            .run(&Program::new("test", format!("read_lines: '{}'", file.path().display())), QUEUE)
     };
     for bytes in [&b"\xef\xbb\xbf\xc3\xa9\r\nb"[..], b"\xff\xfe\xe9\0\r\0\n\0b\0", b"\xe9\rb\r"] {
-        assert_eq!(read(bytes).brief(), "['é' 'b']");
+        assert_eq!(brief(&read(bytes)), "['é' 'b']");
     }
     let refused = read(b"\x1f\x8b\x08\0");
-    assert_eq!(refused.brief(), "bad(List)");
-    assert!(refused.errors.contains("gzip") && refused.errors.contains("save it as UTF-8"));
+    assert_eq!(brief(&refused), "bad(List)");
+    assert!(
+        refused.error_output.contains("gzip") && refused.error_output.contains("save it as UTF-8")
+    );
 }

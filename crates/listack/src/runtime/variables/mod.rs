@@ -3,14 +3,19 @@
 //! Each name has one cell, which holds its innermost binding, so code can refer to the cell alone.
 //! A scope keeps what it displaced, and puts that back when it closes.
 
+mod visible;
+
+pub use visible::Visible;
+
 use super::{HasRuntime, errors};
+use crate::data::types::BOOL;
 use crate::data::word::Form;
 use crate::data::{Datum, NONE, collect, count};
 use angort_engine::code::Global;
 use angort_engine::heap::Charge;
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Tag, Value};
+use angort_engine::{Error, Result, Tag, Value};
 use std::rc::Rc;
 
 pub const LETTERS: usize = 26;
@@ -37,9 +42,19 @@ pub struct Scopes {
     saved_letters: Vec<Value>,
     displaced: Vec<Displaced>,
     saved_stacks: usize,
+    /// So many scopes are a suspended program's, which other code may not close.
+    protected: usize,
     /// For values on their way from one stack to another.
     in_transit: Vec<Value>,
 }
+
+pub struct Protection {
+    has_own_scope: bool,
+    saved_stacks: usize,
+}
+
+/// Letters with their values.
+pub type Letters = Vec<(Symbol, Value)>;
 
 pub fn members(mut set: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -72,6 +87,36 @@ impl Scopes {
         }
     }
 
+    /// Opens a scope that has these letters, and no stack of its own.
+    pub fn open_with(&mut self, letters: Letters) {
+        self.open();
+        self.set_letters(letters);
+    }
+
+    fn set_letters(&mut self, letters: Letters) {
+        for (name, value) in letters {
+            self.expect_store(name);
+            self.letters[name.0 as usize].set(value);
+        }
+    }
+
+    /// Keeps the open scopes and the saved stacks from other code, until [`Scopes::unprotect`].
+    pub fn protect(&mut self, has_own_scope: bool) -> Protection {
+        if has_own_scope {
+            self.open();
+        }
+        self.protected = self.open.len();
+        Protection { has_own_scope, saved_stacks: std::mem::take(&mut self.saved_stacks) }
+    }
+
+    pub fn unprotect(&mut self, protection: Protection) {
+        self.protected = 0;
+        self.saved_stacks = protection.saved_stacks;
+        if protection.has_own_scope {
+            self.close();
+        }
+    }
+
     fn open(&mut self) {
         let arguments = &self.in_transit[self.in_transit.len().saturating_sub(LETTERS)..];
         self.letters_in_use |= (1 << arguments.len()) - 1;
@@ -84,8 +129,10 @@ impl Scopes {
 
     fn close(&mut self) -> bool {
         let depth = self.open.len();
-        let Some(saved) = self.open.pop() else { return false };
-        members(self.letters_in_use & !saved).for_each(|letter| self.letters[letter].set(NONE));
+        let Some(saved) = self.open.pop_if(|_| depth > self.protected) else { return false };
+        for letter in members(self.letters_in_use & !saved) {
+            self.letters[letter].set(NONE);
+        }
         let first = self.saved_letters.len() - saved.count_ones() as usize;
         for (letter, value) in members(saved).zip(self.saved_letters.drain(first..)) {
             self.letters[letter].set(value);
@@ -126,12 +173,27 @@ fn load(vm: &mut Vm, count: usize) -> Vec<Value> {
 }
 
 fn unload(vm: &mut Vm, mut values: Vec<Value>) {
-    values.drain(..).for_each(|value| vm.stack.push(value));
+    for value in values.drain(..) {
+        vm.stack.push(value);
+    }
     vm.runtime_mut().scopes.in_transit = values;
 }
 
+/// What `|>` does.
+pub fn open_as_asked(vm: &mut Vm, how: &Value) -> Result<()> {
+    let depth = vm.stack.len();
+    let (n, is_whole) = (how.to_float() as i64, how.is_a(BOOL));
+    let wanted = if is_whole { depth } else { n.unsigned_abs() as usize };
+    // It opens whatever happens, so that its `<|` does not close another.
+    open_scope(vm, wanted.min(depth), is_whole && how.to_bool(), is_whole || n > 0)?;
+    if wanted > depth {
+        return Err(errors::trouble(Error::underflow(wanted, depth).message.clone()));
+    }
+    if how.is_bad() { Err(errors::trouble("was given a bad count")) } else { Ok(()) }
+}
+
 /// Opens a scope on the top `count` values, which the old stack and the new may each have.
-pub fn open_scope(vm: &mut Vm, count: usize, old_keeps: bool, new_gets: bool) -> Result<()> {
+fn open_scope(vm: &mut Vm, count: usize, old_keeps: bool, new_gets: bool) -> Result<()> {
     let kept = vm.runtime().scopes.saved_letters.len();
     vm.heap().check_room((kept + count) * size_of::<Value>())?;
     let values = load(vm, count);
@@ -140,7 +202,9 @@ pub fn open_scope(vm: &mut Vm, count: usize, old_keeps: bool, new_gets: bool) ->
     }
     vm.stack.raise_floor();
     if new_gets {
-        values.iter().for_each(|value| vm.stack.push(value.clone()));
+        for value in &values {
+            vm.stack.push(value.clone());
+        }
     }
     let scopes = &mut vm.runtime_mut().scopes;
     scopes.in_transit = values;
@@ -160,7 +224,7 @@ fn first_floor(vm: &Vm) -> usize {
 }
 
 /// Opens a scope in place of each inline one, given their letters, the outermost first.
-pub fn make_real(vm: &mut Vm, inline: Vec<Vec<(Symbol, Value)>>) -> Result<()> {
+pub fn make_real(vm: &mut Vm, inline: Vec<Letters>) -> Result<()> {
     let mut values = Vec::new();
     for _ in &inline {
         values.push(vm.stack.pop()?);
@@ -171,11 +235,7 @@ pub fn make_real(vm: &mut Vm, inline: Vec<Vec<(Symbol, Value)>>) -> Result<()> {
     for letters in inline {
         values.pop();
         open_scope(vm, 0, false, false)?;
-        let scopes = &mut vm.runtime_mut().scopes;
-        for (name, value) in letters {
-            scopes.expect_store(name);
-            scopes.letters[name.0 as usize].set(value);
-        }
+        vm.runtime_mut().scopes.set_letters(letters);
         while let Some(value) = values.pop_if(|value| !is_floor(value)) {
             vm.stack.push(value);
         }
@@ -183,13 +243,13 @@ pub fn make_real(vm: &mut Vm, inline: Vec<Vec<(Symbol, Value)>>) -> Result<()> {
     Ok(())
 }
 
-/// False if there is none.
-pub fn close_scope(vm: &mut Vm) -> bool {
-    let was_open = vm.runtime_mut().scopes.close();
-    if was_open {
-        merge_stack(vm);
+/// What `<|` does.
+pub fn close_scope(vm: &mut Vm) -> Result<()> {
+    if !vm.runtime_mut().scopes.close() {
+        return Err(errors::trouble("has no scope to close"));
     }
-    was_open
+    merge_stack(vm);
+    Ok(())
 }
 
 /// Starts a new stack with copies of the top `count` values.
@@ -205,7 +265,11 @@ pub fn save_stack(vm: &mut Vm, count: usize) -> Result<()> {
 /// Drops the stack, or empties the last one.
 pub fn restore_stack(vm: &mut Vm) {
     let saved = &mut vm.runtime_mut().scopes.saved_stacks;
-    *saved = saved.saturating_sub(1);
+    if *saved == 0 {
+        // Any floor beneath is the host's.
+        return vm.stack.truncate(0);
+    }
+    *saved -= 1;
     vm.stack.lower_floor();
 }
 

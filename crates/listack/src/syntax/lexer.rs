@@ -2,10 +2,9 @@
 
 use super::{ESCAPES, Problem};
 use crate::data::word::Form;
-use crate::data::{BLOCK_TAG, CHAR_TAG, OBJECT_TAG, SEQ_TAG, character};
+use crate::data::{BLOCK_TAG, OBJECT_TAG, SEQ_TAG, character};
 use angort_engine::error::curly_quote;
 use angort_engine::{Tag, Value};
-use angort_frontend::token::{self, Kind, Tokens};
 use std::ops::Range;
 
 pub enum Token<'a> {
@@ -14,6 +13,7 @@ pub enum Token<'a> {
     Word { name: &'a str, form: Form, namespace: Option<&'a str> },
     Defer,
     Comment,
+    Comma,
     Open(Tag),
     Close(Tag),
 }
@@ -90,57 +90,6 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || c == ','
 }
 
-/// Covers all of any text.
-pub fn tokens(source: &str) -> Vec<token::Token> {
-    let (mut lexer, mut tokens) = (Lexer::new(source), Tokens::default());
-    while let Some(token) = lexer.token().transpose() {
-        let text = &source[lexer.extent()];
-        let kind = match token {
-            Ok(Token::Comment) => Kind::Comment,
-            Ok(Token::Scalar(value)) if value.tag() != CHAR_TAG => Kind::Number,
-            Ok(Token::Scalar(_) | Token::Text(_)) => Kind::Text,
-            Ok(Token::Word { .. }) => Kind::Name,
-            Ok(Token::Defer | Token::Open(_) | Token::Close(_)) => Kind::Punctuation,
-            Err(problem) if problem.is_unfinished && !text.starts_with('#') => Kind::OpenText,
-            Err(_) => Kind::Invalid,
-        };
-        tokens.push(kind, lexer.extent());
-    }
-    tokens.finish(source)
-}
-
-/// Tells when text that grows by lines is ready for the parser, reading each line only once.
-#[derive(Default)]
-pub struct Balance {
-    read: usize,
-    open_brackets: usize,
-    is_deferring: bool,
-}
-
-impl Balance {
-    pub fn is_ready(&mut self, text: &str) -> bool {
-        let (start, mut lexer) = (self.read, Lexer::new(&text[self.read..]));
-        loop {
-            let token = match lexer.token() {
-                Ok(Some(Token::Comment)) => continue,
-                Ok(Some(token)) => token,
-                Ok(None) => {
-                    self.read = text.len();
-                    return self.open_brackets == 0 && !self.is_deferring;
-                }
-                Err(problem) => return !problem.is_unfinished,
-            };
-            (self.read, self.is_deferring) = (start + lexer.at, matches!(token, Token::Defer));
-            match token {
-                Token::Open(_) => self.open_brackets += 1,
-                Token::Close(_) if self.open_brackets == 0 => return true,
-                Token::Close(_) => self.open_brackets -= 1,
-                _ => {}
-            }
-        }
-    }
-}
-
 pub struct Lexer<'a> {
     source: &'a str,
     at: usize,
@@ -200,7 +149,7 @@ impl<'a> Lexer<'a> {
 
     /// A problem leaves the lexer past the text that has it.
     pub fn token(&mut self) -> Result<Option<Token<'a>>, Problem> {
-        self.skip_to(|c| !is_blank(c));
+        self.skip_to(|c| !c.is_whitespace());
         self.start = self.at;
         let Some(first) = self.rest().chars().next() else { return Ok(None) };
         let subtracts =
@@ -226,6 +175,7 @@ impl<'a> Lexer<'a> {
                 let c = self.take().ok_or_else(|| self.problem("a character must follow '`'"))?;
                 Token::Scalar(character(self.unescaped(c)?))
             }
+            _ if self.eat(",") => Token::Comma,
             '#' => self.comment()?,
             '"' | '\'' => self.string()?,
             _ => self.word()?,

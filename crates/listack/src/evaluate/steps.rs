@@ -1,16 +1,17 @@
 //! What each step does when it reaches the front of the queue.
 
-use super::control::{self, Rewriter};
-use super::step::{Each, Manner, Phase, Step, Times};
-use crate::compile::{self, Ending};
-use crate::data::display::{self, Style};
+use crate::compile;
 use crate::data::types::{self, BOOL, SEQ, WORD};
 use crate::data::word::{Form, Word};
 use crate::data::{Datum, NONE, count};
+use crate::runtime::builtin::{Body, Pure, Variant};
 use crate::runtime::dictionary::Meaning;
 use crate::runtime::dispatch::{self, Choice};
-use crate::runtime::{HasRuntime, Tracing, errors, variables};
-use crate::words::{Body, Pure, Variant};
+use crate::runtime::display::{self, Style};
+use crate::runtime::queue::control::{self, Rewriter};
+use crate::runtime::queue::step::{Each, Manner, Phase, Step, Times};
+use crate::runtime::unit::Ending;
+use crate::runtime::{HasRuntime, Tracing, errors, host, queue, variables};
 use angort_engine::code::Global;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
@@ -50,6 +51,9 @@ pub fn step(vm: &mut Vm, step: Step<Value>) -> Result<Option<Value>> {
         Step::Cycle(phase, cycle) => {
             if phase != Phase::Decide || verdict(vm, cycle.word)? == cycle.goes_on_if {
                 let (action, queue) = (cycle.action(phase), &mut vm.runtime_mut().queue);
+                if phase == Phase::Test {
+                    queue.calls.note_repeat();
+                }
                 queue.push(Step::Cycle(phase.next(), cycle));
                 queue.prepend(action.map(Step::Run));
             }
@@ -68,9 +72,9 @@ fn prepend(vm: &mut Vm, steps: Vec<Step<Value>>) {
 }
 
 fn run(vm: &mut Vm, action: &Value) -> Result<()> {
-    super::check_room(vm, super::size(action))?;
+    queue::check_room(vm, queue::size(action))?;
     let runtime = vm.runtime_mut();
-    runtime.queue.prepend(super::unpack(action, &runtime.dictionary).map(Step::Item));
+    runtime.queue.prepend(queue::unpack(action, &runtime.dictionary).map(Step::Item));
     Ok(())
 }
 
@@ -88,6 +92,7 @@ fn verdict(vm: &mut Vm, word: Word) -> Result<bool> {
 fn repeat(vm: &mut Vm, times: Times<Value>) {
     let left = times.left.to_int();
     if left > 0 {
+        vm.runtime_mut().queue.calls.note_repeat();
         if times.pushes_count {
             vm.stack.push(Value::long(left).bad_if(times.left.is_bad()));
         }
@@ -100,6 +105,7 @@ fn repeat(vm: &mut Vm, times: Times<Value>) {
 fn next_item(vm: &mut Vm, each: Each<Value>) {
     let index = each.index.to_int() as usize;
     if index < each.list.items().len() {
+        vm.runtime_mut().queue.calls.note_repeat();
         let item = |index| each.list.item(index).bad_if(each.list.is_bad());
         let previous = (each.manner == Manner::Pair).then(|| item(index - 1));
         let mut steps = each.round(vm, previous, item(index));
@@ -140,7 +146,7 @@ fn word(vm: &mut Vm, word: Word) -> Result<Option<Value>> {
         _ if word.form().sigil().is_some() => return Err(errors::trouble("is not a variable")),
         Meaning::Type => vm.stack.push(vm.heap().text(&vm.symbol_name(word.name()))?),
         Meaning::Word { arity, is_immediate } => {
-            match super::distance(word.form(), arity, is_immediate) {
+            match queue::distance(word.form(), arity, is_immediate) {
                 0 => return call(vm, word, arity),
                 distance => runtime.queue.relocate(word, distance),
             }
@@ -182,7 +188,10 @@ fn global(vm: &mut Vm, word: Word, stack: &Value) -> Result<()> {
 
 fn call(vm: &mut Vm, word: Word, arity: usize) -> Result<Option<Value>> {
     match vm.runtime().dictionary.choose(word, vm.stack.values()) {
-        None => return Err(dispatch::mismatch(vm, word, arity)),
+        None => match vm.runtime().dictionary.host_word(word).cloned() {
+            Some(host_word) => host::call(vm, &host_word)?,
+            None => return Err(dispatch::mismatch(vm, word, arity)),
+        },
         Some(Choice::Builtin(variant)) if is_probed(vm, word) => {
             show_to_probe(vm, Moment::Before);
             vm.runtime_mut().queue.push(Step::EndProbe);
@@ -191,10 +200,10 @@ fn call(vm: &mut Vm, word: Word, arity: usize) -> Result<Option<Value>> {
         Some(Choice::Builtin(variant)) => builtin(vm, word, variant)?,
         Some(Choice::Definition(body)) if vm.runtime().compiles() => {
             vm.runtime_mut().cache.clear_if_full();
-            return compile::action(vm, &body, Ending::Definition, Some(word)).map(Some);
+            return compile::action(vm, &body, Ending::Definition(word.name())).map(Some);
         }
         Some(Choice::Definition(body)) => {
-            vm.runtime_mut().queue.push(Step::EndProc);
+            vm.runtime_mut().queue.enter(word.name(), word);
             run(vm, &body)?;
         }
     }
@@ -216,7 +225,7 @@ fn builtin(vm: &mut Vm, word: Word, variant: &Variant) -> Result<()> {
     match variant.body {
         Body::Skip(mark) => runtime.queue.skip_to(mark, &runtime.dictionary),
         Body::Pure(_) => {
-            let stored = runtime.queue.steps.front().and_then(|it| it.store(&runtime.dictionary));
+            let stored = runtime.queue.steps().next().and_then(|it| it.store(&runtime.dictionary));
             if let Some((_, cell)) = stored {
                 let first = vm.stack.len() - variant.signature.len();
                 variables::release(&cell, &vm.stack.values()[first..]);
@@ -230,7 +239,7 @@ fn builtin(vm: &mut Vm, word: Word, variant: &Variant) -> Result<()> {
         }
         Body::Rewrite(rewrite) => {
             let steps = variant.with_arguments(vm, |vm, args| rewrite(vm, word, args))?;
-            super::check_room(vm, steps.len())?;
+            queue::check_room(vm, steps.len())?;
             prepend(vm, steps);
         }
         _ => variant.run(vm)?,

@@ -5,8 +5,8 @@
 use crate::data::Datum;
 use crate::data::types::WORD;
 use crate::data::word::{Form, Word};
+use crate::runtime::builtin::Body;
 use crate::runtime::dictionary::Dictionary;
-use crate::words::Body;
 use angort_engine::code::Global;
 use angort_engine::symbols::Symbol;
 use angort_engine::{Tag, Value};
@@ -141,13 +141,21 @@ impl<V> Step<V> {
         )
     }
 
+    /// The word that it runs, if it is such an item.
+    pub fn word(&self) -> Option<Word> {
+        match self {
+            Step::Item(item) if item.is_a(WORD) && !item.is_deferred() => Some(item.to_word()),
+            _ => None,
+        }
+    }
+
     /// Whether `continue`, `break` or `exit`, which looks for this mark, stops here.
     pub fn stops(&self, wanted: Mark, dictionary: &Dictionary) -> bool {
         let mark = match self {
             Step::EndProc | Step::EndFile => Mark::End,
             Step::Cycle(..) | Step::Times(_) | Step::Each(_) => Mark::Loop,
             Step::Item(item) if item.is_a(WORD) && !item.is_deferred() => {
-                match dictionary.variants(item.to_word()).1.map(|it| &it.declared[0].body) {
+                match dictionary.variants(item.to_word()).1.map(|it| it.body()) {
                     Some(Body::Marker(mark)) => *mark,
                     _ => return false,
                 }
@@ -169,8 +177,10 @@ impl<V> Step<V> {
     /// The name and cell of the local variable that it sets, if that is what it does.
     pub fn store(&self, dictionary: &Dictionary) -> Option<(Symbol, Rc<Global>)> {
         let Step::Item(item) = self else { return None };
-        let is_store = item.tag() == Tag::SYMBOL && item.to_word().form() == Form::Set;
-        let entry = is_store.then(|| dictionary.unqualified(item.to_word()))??;
+        if item.tag() != Tag::SYMBOL || item.to_word().form() != Form::Set {
+            return None;
+        }
+        let entry = dictionary.unqualified(item.to_word())?;
         Some((item.to_word().name(), entry.local.clone().filter(|_| !entry.is_sugar)?))
     }
 

@@ -1,12 +1,15 @@
 //! Values as text.
 
-use super::types::{self, *};
-use super::word::{Form, Word};
-use super::{Datum, part};
-use crate::runtime::HasRuntime;
+use super::HasRuntime;
+use crate::data::types::{self, *};
+use crate::data::word::{Form, Word};
+use crate::data::{Datum, part};
+use crate::syntax::ESCAPES;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 use std::fmt::Write;
+
+const BRIEF_BYTES: usize = 60;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
@@ -25,37 +28,59 @@ struct Open {
     closer: &'static str,
 }
 
-pub fn show(vm: &mut Vm, value: &Value, style: Style) -> Result<String> {
+pub fn show(vm: &Vm, value: &Value, style: Style) -> Result<String> {
     let mut text = String::new();
-    write(vm, &mut text, value, style)?;
+    write(vm, &mut text, value, style, None)?;
     Ok(text)
 }
 
-/// The stack on one line, as `dump` has it.
-pub fn stack(vm: &mut Vm, style: Style) -> Result<String> {
+/// The start of what `pprint` shows.
+pub fn brief(vm: &Vm, value: &Value) -> String {
     let mut text = String::new();
-    for index in 0..vm.stack.len() {
-        let value = vm.stack.values()[index].clone();
-        write(vm, &mut text, &value, style)?;
+    let is_whole = write(vm, &mut text, value, Style::Pretty, Some(BRIEF_BYTES)).is_ok();
+    if is_whole && text.len() <= BRIEF_BYTES {
+        return text;
+    }
+    format!("{}...", &text[..text.floor_char_boundary(BRIEF_BYTES)])
+}
+
+/// The stack on one line, as `dump` has it.
+pub fn stack(vm: &Vm, style: Style) -> Result<String> {
+    let mut text = String::new();
+    for value in vm.stack.values() {
+        write(vm, &mut text, value, style, None)?;
         text.push(' ');
     }
     Ok(text + "\n")
 }
 
-fn write(vm: &mut Vm, text: &mut String, value: &Value, style: Style) -> Result<()> {
+/// With a limit, it stops soon after that many bytes.
+fn write(
+    vm: &Vm,
+    text: &mut String,
+    value: &Value,
+    style: Style,
+    limit: Option<usize>,
+) -> Result<()> {
     let (mut open, mut value) = (Vec::new(), value.clone());
     loop {
-        vm.heap().check_text(text.len())?;
+        match limit {
+            Some(limit) if text.len() > limit => return Ok(()),
+            Some(_) => {}
+            None => vm.heap().check_text(text.len())?,
+        }
         if value.is_deferred() && !value.is_bad() {
             text.push('\\');
         }
         if value.is_bad() || !value.is_a(COLL | OBJECT) {
-            write_single(vm, text, &value, style);
+            write_single(vm, text, &value, style, limit.unwrap_or(usize::MAX));
         } else if value.is_a(OBJECT) && style == Style::Plain {
             value = value.item(part::VALUE);
             continue;
         } else {
-            vm.check_interrupt()?;
+            if limit.is_none() {
+                vm.check_interrupt()?;
+            }
             begin(vm, text, value, style, &mut open);
         }
         value = loop {
@@ -89,7 +114,7 @@ fn begin(vm: &Vm, text: &mut String, items: Value, style: Style, open: &mut Vec<
     open.push(Open { items, next: 0, separator, closer });
 }
 
-fn write_single(vm: &Vm, text: &mut String, value: &Value, style: Style) {
+fn write_single(vm: &Vm, text: &mut String, value: &Value, style: Style, most_chars: usize) {
     if style == Style::Coloured {
         text.push_str(colour(value));
     }
@@ -107,10 +132,14 @@ fn write_single(vm: &Vm, text: &mut String, value: &Value, style: Style) {
         STRING if style == Style::Plain => text.push_str(value.text().as_str()),
         STRING => {
             text.push('"');
-            value.text().as_str().chars().for_each(|c| write_escaped(text, c));
+            for c in value.text().as_str().chars().take(most_chars) {
+                write_escaped(text, c);
+            }
             text.push('"');
         }
-        _ => text.push_str(&spelling(vm, value.to_word())),
+        WORD => text.push_str(&spelling(vm, value.to_word())),
+        // Only the engine's own listings have such a value.
+        _ => text.push_str("(internal)"),
     }
     if style == Style::Coloured {
         text.push_str("\x1b[0m");
@@ -130,7 +159,7 @@ fn colour(value: &Value) -> &'static str {
 }
 
 fn write_escaped(text: &mut String, c: char) {
-    match crate::parse::ESCAPES.iter().find(|(_, meaning)| *meaning == c) {
+    match ESCAPES.iter().find(|(_, meaning)| *meaning == c) {
         _ if !c.is_control() => text.push(c),
         Some((letter, _)) => text.extend(['\\', *letter]),
         None => _ = write!(text, "\\x{:02X}", u32::from(c)),

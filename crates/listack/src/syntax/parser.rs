@@ -1,51 +1,13 @@
-//! Source text to the items of a program.
+//! Tokens to items.
 
-pub mod lexer;
-
+use super::lexer::{BRACKETS, Lexer, Token};
+use super::{Class, Names, Problem};
 use crate::data::word::{Form, Word};
 use crate::data::{Datum, NIL, OBJECT_TAG, SEQ_TAG, types};
-use crate::runtime::HasRuntime;
-use crate::runtime::dictionary::{self, Meaning, Place};
 use angort_engine::source::{Line, Span, split_line};
-use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Tag, Value};
-use lexer::{BRACKETS, Lexer, Token};
 use std::ops::Range;
 use std::rc::Rc;
-
-/// What may follow a backslash, besides a number. A character's first spelling is the one shown.
-pub const ESCAPES: [(char, char); 13] = [
-    ('n', '\n'),
-    ('r', '\r'),
-    ('t', '\t'),
-    ('f', '\x0c'),
-    ('v', '\x0b'),
-    ('a', '\x07'),
-    ('b', '\x08'),
-    ('e', '\x1b'),
-    ('l', '\n'),
-    ('c', '\r'),
-    ('\\', '\\'),
-    ('"', '"'),
-    ('\'', '\''),
-];
-
-pub struct Problem {
-    /// More text could mend it.
-    is_unfinished: bool,
-    message: String,
-    extent: Range<usize>,
-}
-
-impl Problem {
-    fn wrong(message: impl Into<String>, extent: Range<usize>) -> Problem {
-        Problem { is_unfinished: false, message: message.into(), extent }
-    }
-
-    fn unfinished(message: impl Into<String>, extent: Range<usize>) -> Problem {
-        Problem { is_unfinished: true, ..Problem::wrong(message, extent) }
-    }
-}
 
 /// A bracket that is still open, or the program itself.
 #[derive(Default)]
@@ -61,7 +23,7 @@ struct Nest {
 }
 
 struct Parser<'a> {
-    vm: &'a mut Vm,
+    names: &'a mut dyn Names,
     /// Each line with its offset in the source.
     lines: Vec<(usize, Rc<Line>)>,
     nest: Nest,
@@ -72,7 +34,12 @@ struct Parser<'a> {
     callable_end: Option<usize>,
 }
 
-pub fn parse(vm: &mut Vm, file: &str, first_line: u32, source: &str) -> Result<Vec<Value>> {
+pub fn parse(
+    names: &mut dyn Names,
+    file: &str,
+    first_line: u32,
+    source: &str,
+) -> Result<Vec<Value>> {
     let (mut lines, mut rest, file) = (Vec::new(), source, Rc::<str>::from(file));
     while !rest.is_empty() {
         let (start, (text, after)) = (source.len() - rest.len(), split_line(rest));
@@ -80,16 +47,29 @@ pub fn parse(vm: &mut Vm, file: &str, first_line: u32, source: &str) -> Result<V
         lines.push((start, Rc::new(Line::new(file.clone(), number, text.into()))));
         rest = after;
     }
-    dictionary::charge(vm, source.len() + lines.len() * size_of::<Line>())?;
-    let (nest, outer) = Default::default();
-    Parser { vm, lines, nest, outer, deferral: None, callable_end: None }.program(source)
+    let nest = Nest::default();
+    Parser { names, lines, nest, outer: Vec::new(), deferral: None, callable_end: None }
+        .program(source)
+}
+
+/// An object, if the parts are a type's name, a collection and a value.
+pub fn object(names: &mut dyn Names, parts: &[Value]) -> Result<Option<Value>> {
+    let [name, arguments, value] = parts else { return Ok(None) };
+    let word = match name.type_of() {
+        _ if !arguments.is_a(types::COLL) => return Ok(None),
+        types::WORD => name.to_word().in_form(Form::Postfix),
+        types::STRING => Word::new(names.intern(name.text().as_str())?, Form::Postfix, 0),
+        _ => return Ok(None),
+    };
+    let parts = [word.into(), arguments.clone().retagged(Tag::LIST), value.clone()];
+    Ok(Some(names.heap().list_of(parts)?.retagged(OBJECT_TAG).bad_if(value.is_bad())))
 }
 
 impl Parser<'_> {
     fn program(mut self, source: &str) -> Result<Vec<Value>> {
         let mut lexer = Lexer::new(source);
         while let Some(token) = lexer.token().map_err(|problem| self.error(problem))? {
-            self.vm.heap().check_room(
+            self.names.heap().check_room(
                 self.nest.items.len() * size_of::<Value>() + self.outer.len() * size_of::<Nest>(),
             )?;
             self.take(token, lexer.extent())?;
@@ -124,8 +104,8 @@ impl Parser<'_> {
         let follows_callee = self.callable_end.take() == Some(extent.start);
         match token {
             Token::Scalar(value) => self.add(value),
-            Token::Text(text) => self.add(self.vm.heap().text(&text)?),
-            Token::Comment => {}
+            Token::Text(text) => self.add(self.names.heap().text(&text)?),
+            Token::Comment | Token::Comma => {}
             Token::Defer => self.deferral = Some(extent),
             Token::Word { name, form, namespace } => self.word(name, form, namespace, extent)?,
             Token::Open(kind) => {
@@ -163,10 +143,10 @@ impl Parser<'_> {
         nest.items.extend(nest.callee.map(Value::from));
         let item = if kind == OBJECT_TAG {
             let message = "an object is written ($ Type [arguments] value $)";
-            crate::words::objects::assemble(self.vm, &nest.items)?
+            object(self.names, &nest.items)?
                 .ok_or_else(|| self.error(Problem::wrong(message, nest.opener)))?
         } else {
-            self.vm.heap().list_of(nest.items)?.retagged(kind)
+            self.names.heap().list_of(nest.items)?.retagged(kind)
         };
         self.nest.items.push(item.deferred(nest.is_deferred));
         Ok(())
@@ -185,7 +165,7 @@ impl Parser<'_> {
             _ if name.eq_ignore_ascii_case("true") => Some(Value::flag(true)),
             _ if name.eq_ignore_ascii_case("false") => Some(Value::flag(false)),
             _ if types::NAMED.iter().any(|(known, _)| *known == name) => {
-                Some(self.vm.heap().text(name)?)
+                Some(self.names.heap().text(name)?)
             }
             _ => None,
         };
@@ -198,16 +178,16 @@ impl Parser<'_> {
             "<|" => _ = self.nest.scopes.pop(),
             _ => {}
         }
-        let namespace = namespace.map(|name| dictionary::intern(self.vm, name)).transpose()?;
-        let place = Place { span: Some(self.span(&extent)), namespace };
-        let word = dictionary::placed_word(self.vm, name, form, place)?;
-        match self.vm.runtime().dictionary.meaning(word) {
-            Meaning::Sugar => {
+        let span = self.span(&extent);
+        let word = self.names.place(name, form, namespace, span)?;
+        match self.names.class(word) {
+            Class::Sugar => {
                 self.deferral = None;
                 return Ok(());
             }
-            Meaning::Word { is_immediate: true, .. } => {}
-            _ if matches!(form, Form::Infix | Form::Prefix) => self.callable_end = Some(extent.end),
+            Class::Ordinary if matches!(form, Form::Infix | Form::Prefix) => {
+                self.callable_end = Some(extent.end);
+            }
             _ => {}
         }
         self.add(word.into());

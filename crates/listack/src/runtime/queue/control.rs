@@ -4,8 +4,8 @@ use super::step::{Clause, Cycle, Decide, Each, Manner, Phase, Step, Times};
 use crate::data::types::COLL;
 use crate::data::word::{Form, Word};
 use crate::data::{Datum, NIL, count};
+use crate::runtime::builtin::Pure;
 use crate::runtime::errors;
-use crate::words::Pure;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 
