@@ -33,7 +33,7 @@ mod words;
 
 pub use angort_frontend::Jit;
 pub use angort_frontend::embed::{Budget, ErrorKind, Interrupter, Location, Progress, TraceEntry};
-pub use api::context::{Context, Stack, decode_text, is_utf16};
+pub use api::context::{Context, decode_text, is_utf16};
 pub use api::convert::{FromValue, IntoValue, Symbol};
 pub use api::error::{Error, Result};
 #[doc(hidden)]
@@ -47,6 +47,7 @@ pub use api::prompt::Prompt;
 pub use api::serde::Serde;
 pub use api::session::Session;
 pub use api::snapshot::Snapshot;
+pub use api::stack::Stack;
 pub use api::value::{Hash, List, Value};
 pub use api::word::{IntoWord, Output, Parameter};
 #[doc(hidden)]

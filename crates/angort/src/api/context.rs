@@ -3,7 +3,7 @@
 use super::convert::{FromValue, IntoValue};
 use super::error::{Error, Result};
 use super::value::{Hash, List, Value};
-use super::word::Output;
+use super::word::{Output, push_all};
 use crate::runtime::{HasRuntime, display, exceptions, structure};
 use crate::words::{globals, iterators};
 use angort_engine::vm::Vm;
@@ -28,9 +28,30 @@ use angort_engine::vm::Vm;
 /// ```
 pub struct Context<'a> {
     pub(crate) vm: &'a mut Vm,
+    /// False in a typed word or a method, whose caller may have the stack in registers.
+    pub(super) reaches_stack: bool,
+}
+
+/// Runs a host's code that gives the interpreter a value. Every such value comes through here,
+/// except those that a host puts straight into a list or a hash.
+///
+/// The code gets a context of its own, as it could replace that with another interpreter's.
+#[inline(always)]
+pub(super) fn admit(
+    vm: &mut Vm,
+    make: impl FnOnce(&mut Context) -> Result<Value>,
+) -> Result<Value> {
+    let value = make(&mut Context::new(vm))?;
+    value.check_owner(vm.heap())?;
+    Ok(value)
 }
 
 impl Context<'_> {
+    #[inline(always)]
+    pub(crate) fn new(vm: &mut Vm) -> Context<'_> {
+        Context { vm, reaches_stack: false }
+    }
+
     /// The machine, for the services that the standard libraries share with the other languages.
     #[doc(hidden)]
     #[inline]
@@ -38,14 +59,16 @@ impl Context<'_> {
         self.vm
     }
 
-    /// Converts Rust data to a script value.
+    /// Converts Rust data to a script value. Fails for another interpreter's object.
+    #[inline]
     pub fn value(&mut self, data: impl IntoValue) -> Result<Value> {
-        data.into_value(self)
+        admit(self.vm, |cx| data.into_value(cx))
     }
 
-    /// Converts a script value to Rust data.
+    /// Converts a script value, which may be another interpreter's, to Rust data.
+    #[inline]
     pub fn get<T: FromValue>(&mut self, value: &Value) -> Result<T> {
-        T::from_value(value, self)
+        T::from_value(value, &mut Context::new(self.vm))
     }
 
     /// The symbol with this name.
@@ -70,11 +93,13 @@ impl Context<'_> {
 
     /// What `each` would go through.
     pub fn items(&mut self, iterable: &Value) -> Result<Vec<Value>> {
+        iterable.check_owner(self.vm.heap())?;
         Ok(iterators::collect(self.vm, &iterable.0)?.into_iter().map(Value).collect())
     }
 
     /// A value as `.` prints it.
     pub fn to_text(&mut self, value: &Value) -> Result<String> {
+        value.check_owner(self.vm.heap())?;
         Ok(display::text(self.vm, &value.0)?.to_owned())
     }
 
@@ -97,7 +122,7 @@ impl Context<'_> {
     pub fn call<T: FromValue>(&mut self, function: &Value, args: impl Output) -> Result<T> {
         function.check_owner(self.vm.heap())?;
         self.vm.stack.raise_floor();
-        let result = args.push(self).and_then(|()| Ok(self.vm.call(&function.0)?));
+        let result = push_all(self.vm, args).and_then(|()| Ok(self.vm.call(&function.0)?));
         let result = result.map(|()| Value(self.vm.stack.pop().unwrap_or_default()));
         self.vm.stack.lower_floor();
         self.get(&result?)
@@ -204,41 +229,4 @@ pub fn decode_text(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
 /// ```
 pub fn is_utf16(start: &[u8]) -> bool {
     !angort_engine::source::detect_encoding(start).0.is_ascii_compatible()
-}
-
-/// A [`Context`] that also reaches the data stack. See
-/// [`Library::stack_word`](crate::Library::stack_word).
-pub struct Stack<'a>(pub(crate) Context<'a>);
-
-impl Stack<'_> {
-    /// How many values there are.
-    pub fn depth(&self) -> usize {
-        self.0.vm.stack.len()
-    }
-
-    /// Removes and converts the top value.
-    pub fn pop<T: FromValue>(&mut self) -> Result<T> {
-        let value = Value(self.0.vm.stack.pop()?);
-        self.get(&value)
-    }
-
-    /// Converts and pushes a value.
-    pub fn push(&mut self, data: impl IntoValue) -> Result<()> {
-        let value = self.value(data)?;
-        Ok(self.0.vm.push_checked(value.0)?)
-    }
-}
-
-impl<'a> std::ops::Deref for Stack<'a> {
-    type Target = Context<'a>;
-
-    fn deref(&self) -> &Context<'a> {
-        &self.0
-    }
-}
-
-impl std::ops::DerefMut for Stack<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
-    }
 }

@@ -4,7 +4,7 @@ use super::context::Context;
 pub use super::convert_traits::{FromValue, IntoValue, Symbol};
 use super::convert_traits::{reading, writing};
 use super::error::Result;
-use super::host_type::{HostType, Hosted};
+use super::host_type::{self, HostType};
 use super::value::{Hash, List, Value};
 use crate::runtime::{display, exceptions};
 use angort_engine::number::Number;
@@ -62,22 +62,24 @@ writing! {
     };
     &str, String: |text, cx| Ok(Value(cx.vm.heap().text(text.as_ref())?));
     Symbol: |symbol, cx| Ok(cx.symbol(&symbol.0));
-    Value: |value, cx| value.check_owner(cx.vm.heap()).map(|()| value);
-    &Value: |value, cx| cx.value(value.clone());
-    List, Hash: |collection, cx| cx.value(Value::from(collection));
+    Value: |value, _| Ok(value);
+    &Value: |value, _| Ok(value.clone());
+    List, Hash: |collection, _| Ok(collection.into());
 }
 
 impl<T: IntoValue> IntoValue for Vec<T> {
     fn into_value(self, cx: &mut Context) -> Result<Value> {
         let list = cx.list();
         list.0.reserve(self.len())?;
-        self.into_iter().try_for_each(|item| list.push(cx.value(item)?))?;
+        for item in self {
+            list.0.push(cx.value(item)?.0)?;
+        }
         Ok(list.into())
     }
 }
 
 impl<T: HostType> IntoValue for T {
     fn into_value(self, cx: &mut Context) -> Result<Value> {
-        Hosted::wrap(cx.vm, self).map(Value).map_err(Into::into)
+        host_type::wrap(cx.vm, self).map(Value).map_err(Into::into)
     }
 }

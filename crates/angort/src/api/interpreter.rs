@@ -179,12 +179,12 @@ impl<H: ?Sized> Interpreter<H> {
 
     /// Reaches globals, and makes and converts values.
     pub fn context(&mut self) -> Context<'_> {
-        Context { vm: &mut self.vm }
+        Context::new(&mut self.vm)
     }
 
     /// Reaches the data stack, which keeps whatever [`Session::run`] leaves on it.
     pub fn stack(&mut self) -> crate::Stack<'_> {
-        crate::Stack(self.context())
+        crate::Stack::new(&mut self.vm)
     }
 
     /// Replaces the scripts' standard output. It is flushed whenever a session's method returns.

@@ -1,9 +1,10 @@
 //! Declaring words, each in one place: name, help, example and body.
 
-use super::context::{Context, Stack};
+use super::context::Context;
 use super::convert::IntoValue;
 use super::error::{Result, contain_panic};
 use super::host_type::HostType;
+use super::stack::Stack;
 use super::word::{HostWords, IntoWord};
 use crate::runtime::HasRuntime;
 use crate::runtime::libraries::Loadable;
@@ -81,7 +82,7 @@ impl<H: ?Sized> Library<'_, H> {
         help: impl Into<Cow<'static, str>>,
         body: impl Fn(&mut Stack) -> Result<()> + 'static,
     ) -> Declaration<'_> {
-        let run = move |vm: &mut Vm| Ok(contain_panic(|| body(&mut Stack(Context { vm })))?);
+        let run = move |vm: &mut Vm| Ok(contain_panic(|| body(&mut Stack::new(vm)))?);
         self.builtin(name.into(), help.into(), Body::Open(Box::new(run)))
     }
 
@@ -134,7 +135,7 @@ impl<H: ?Sized> Library<'_, H> {
 
     /// The interpreter, to make values with.
     pub fn context(&mut self) -> Context<'_> {
-        Context { vm: self.vm }
+        Context::new(self.vm)
     }
 
     fn define(&mut self, name: Text, help: Text, binding: Binding) -> Declaration<'_> {

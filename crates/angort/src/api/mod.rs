@@ -17,5 +17,6 @@ mod reference;
 pub mod serde;
 pub mod session;
 pub mod snapshot;
+pub mod stack;
 pub mod value;
 pub mod word;

@@ -89,7 +89,7 @@ impl<H: ?Sized> Session<'_, H> {
     pub fn eval<T: FromValue>(&mut self, source: &str) -> Result<T> {
         self.lent(|vm, _| {
             let top = isolated(vm, Source::new("<input>", source))?;
-            Context { vm }.get(&top)
+            Context::new(vm).get(&top)
         })
     }
 
@@ -103,7 +103,7 @@ impl<H: ?Sized> Session<'_, H> {
     /// ```
     pub fn call<T: FromValue>(&mut self, word: &str, args: impl Output) -> Result<T> {
         self.lent(|vm, _| {
-            let mut cx = Context { vm };
+            let mut cx = Context::new(vm);
             let function: Value = cx.global(word)?;
             cx.call(&function, args)
         })
@@ -112,7 +112,7 @@ impl<H: ?Sized> Session<'_, H> {
     /// Calls a function value, which saves looking up its name each time.
     #[inline]
     pub fn call_value<T: FromValue>(&mut self, function: &Value, args: impl Output) -> Result<T> {
-        self.lent(|vm, _| Context { vm }.call(function, args))
+        self.lent(|vm, _| Context::new(vm).call(function, args))
     }
 
     /// Makes source code the program that [`Session::resume`] runs, in place of any other.

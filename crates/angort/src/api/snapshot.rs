@@ -1,6 +1,6 @@
 //! Copies of values that pass between interpreters.
 
-use super::context::Context;
+use super::context::{Context, admit};
 use super::error::Result;
 use super::value::{List, Value};
 use crate::runtime::export::Names;
@@ -47,9 +47,8 @@ impl Snapshot {
         let mut adapt = |object: &angort_engine::Value| {
             let (contents, rebuild) = host_object(&Value(object.clone()))?;
             let rebuild: snapshot::Rebuilder = Box::new(move |vm, contents| {
-                let mut cx = Context { vm };
-                let contents = cx.get(&Value(contents))?;
-                Ok(rebuild(&mut cx, contents).and_then(|object| cx.value(object))?.0)
+                let contents = Context::new(vm).get(&Value(contents))?;
+                Ok(admit(vm, |cx| rebuild(cx, contents))?.0)
             });
             Some((Value::from(contents).0, rebuild))
         };

@@ -1,8 +1,9 @@
 //! Script values, as a host holds them.
 
 use super::error::{Error, Result};
-use super::host_type::{HostType, Hosted};
+use super::host_type::HostType;
 use crate::runtime::display;
+use crate::runtime::hosted::Hosted;
 use angort_engine::heap::{self, Handle, Heap};
 use std::borrow::Cow;
 use std::cell::{Ref, RefMut};
@@ -84,8 +85,13 @@ impl Value {
         if heap.owns(&self.0) {
             return Ok(());
         }
-        Err(Error::new("ex$badparam", "this value belongs to another interpreter"))
+        Err(foreign_value())
     }
+}
+
+#[cold]
+pub(super) fn foreign_value() -> Error {
+    Error::new("ex$badparam", "this value belongs to another interpreter")
 }
 
 impl fmt::Debug for Value {
@@ -165,7 +171,13 @@ impl Hash {
 
     /// The value for a key. A symbol and its string are different keys.
     pub fn get(&self, key: &Value) -> Option<Value> {
-        self.0.get(&key.0).map(Value)
+        match key.as_str() {
+            // Each interpreter hashes its strings in its own way.
+            Some(text) if !self.0.heap().owns(&key.0) => {
+                self.iter().find(|(other, _)| other.as_str() == Some(text)).map(|(_, value)| value)
+            }
+            _ => self.0.get(&key.0).map(Value),
+        }
     }
 
     /// Sets the value for a key. Fails as [`List::push`] does.

@@ -1,11 +1,12 @@
 //! From typed Rust closures to words.
 
-use super::context::Context;
+use super::context::{Context, admit};
 use super::convert::{FromValue, IntoValue, Symbol};
 use super::error::{Error, Result, contain_panic};
-use super::host_type::{HostType, Hosted};
+use super::host_type::{self, HostType};
 use super::value::{Hash, List, Value};
 use crate::runtime::display::{self, Rendered};
+use crate::runtime::hosted::Hosted;
 use angort_engine::code::Body;
 use angort_engine::vm::Vm;
 use angort_engine::{Result as EngineResult, Value as Raw};
@@ -51,16 +52,15 @@ pub trait Output: Sized {
     /// Pushes all but the last value, and returns that one.
     #[doc(hidden)]
     fn deliver(self, cx: &mut Context) -> Result<Value>;
+}
 
-    #[doc(hidden)]
-    #[inline]
-    fn push(self, cx: &mut Context) -> Result<()> {
-        let last = self.deliver(cx)?;
-        if Self::COUNT > 0 {
-            cx.vm.stack.push(last.0);
-        }
-        Ok(())
+#[inline(always)]
+pub(super) fn push_all<T: Output>(vm: &mut Vm, output: T) -> Result<()> {
+    let last = admit(vm, |cx| output.deliver(cx))?;
+    if T::COUNT > 0 {
+        vm.stack.push(last.0);
     }
+    Ok(())
 }
 
 macro_rules! owned_parameters {
@@ -71,7 +71,7 @@ macro_rules! owned_parameters {
 
             #[inline(always)]
             fn hold(value: &Raw, vm: &mut Vm) -> EngineResult<Option<$type>> {
-                Ok(Some(Context { vm }.get(&Value(value.clone()))?))
+                Ok(Some(Context::new(vm).get(&Value(value.clone()))?))
             }
 
             #[inline(always)]
@@ -117,7 +117,7 @@ impl<T: HostType> Parameter for &T {
     type Lent<'h> = &'h T;
 
     fn hold<'a>(value: &'a Raw, vm: &mut Vm) -> EngineResult<Ref<'a, T>> {
-        cell_of::<T>(value, vm)?.try_borrow().map_err(|_| Hosted::busy(T::NAME))
+        host_type::borrow(cell_of(value, vm)?)
     }
 
     fn lend<'h>(held: &'h mut Ref<'_, T>) -> &'h T {
@@ -130,7 +130,7 @@ impl<T: HostType> Parameter for &mut T {
     type Lent<'h> = &'h mut T;
 
     fn hold<'a>(value: &'a Raw, vm: &mut Vm) -> EngineResult<RefMut<'a, T>> {
-        cell_of::<T>(value, vm)?.try_borrow_mut().map_err(|_| Hosted::busy(T::NAME))
+        host_type::borrow_mut(cell_of(value, vm)?)
     }
 
     fn lend<'h>(held: &'h mut RefMut<'_, T>) -> &'h mut T {
@@ -220,9 +220,10 @@ macro_rules! invoke {
     ($function:expr, $vm:ident, $args:ident, $cx:ident, [$($lead:expr),*], $($arg:ident: $A:ident),*) => {{
         let [$($arg),*] = $args else { unreachable!("the engine counted the arguments") };
         $(let mut $arg = $A::hold($arg, $vm)?;)*
-        let mut $cx = Context { vm: $vm };
+        #[allow(unused_mut, unused_variables, reason = "not every word takes a context")]
+        let mut $cx = Context::new($vm);
         let output = $function($($lead,)* $($A::lend(&mut $arg)),*);
-        Ok(output.deliver(&mut $cx)?.0)
+        Ok(admit($vm, |cx| output.deliver(cx))?.0)
     }};
 }
 
@@ -301,8 +302,8 @@ macro_rules! tuples {
             #[inline]
             fn deliver(self, cx: &mut Context) -> Result<Value> {
                 let ($($item,)* last,) = self;
-                $($item.push(cx)?;)*
-                cx.value(last)
+                $(push_all(cx.vm, $item)?;)*
+                last.into_value(cx)
             }
         }
     )*};

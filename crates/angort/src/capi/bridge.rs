@@ -168,7 +168,7 @@ impl Bridge {
         };
         let _restore = Restore(&self.frame, self.frame.replace(Frame { vm: None, ..frame }));
         // SAFETY: `enter` holds the borrow that it came from, and taking it made this its only use.
-        work(&mut Context { vm: unsafe { vm.as_mut() } })
+        work(&mut Context::new(unsafe { vm.as_mut() }))
     }
 
     pub fn with_interpreter<T>(

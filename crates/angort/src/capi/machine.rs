@@ -10,9 +10,7 @@ use std::ffi::c_char;
 impl Bridge {
     fn with_stack<T>(&self, work: impl FnOnce(&mut Stack) -> Result<T>) -> Result<T> {
         match self.caller() {
-            Caller::Host | Caller::Word => {
-                self.with_context(|cx| work(&mut Stack(Context { vm: cx.vm })))
-            }
+            Caller::Host | Caller::Word => self.with_context(|cx| work(&mut Stack::new(cx.vm))),
             _ => Err(misuse("only a word or a host can use the stack")),
         }
     }
@@ -23,7 +21,9 @@ impl Bridge {
         if self.caller() != Caller::Host {
             return self.with_context(work);
         }
-        self.with_interpreter(|angort| angort.with(&mut ()).lent(|vm, _| work(&mut Context { vm })))
+        self.with_interpreter(|angort| {
+            angort.with(&mut ()).lent(|vm, _| work(&mut Context::new(vm)))
+        })
     }
 }
 

@@ -7,8 +7,8 @@
 use super::API;
 use super::bridge::{Bridge, Caller, attempt, even_if_failed, misuse};
 use super::text::{owned, required, text};
-use crate::api::host_type::Hosted;
 use crate::runtime::display::with_article;
+use crate::runtime::hosted::Hosted;
 use crate::{Context, HostType, List, Operator, Result, Value};
 use angort_abi::{self as abi, Handle, State, Type};
 use std::borrow::Cow;

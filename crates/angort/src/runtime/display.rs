@@ -1,7 +1,7 @@
 //! Values as text.
 
+use super::hosted::Hosted;
 use super::{HasRuntime, printf};
-use crate::api::host_type::Hosted;
 use angort_engine::code::{Place, Role};
 use angort_engine::heap::Function;
 use angort_engine::number::Number;
@@ -121,7 +121,7 @@ pub fn plain(vm: &Vm, value: &Value) -> Result<String> {
         None if value.tag() == Tag::HANDLE => format!("NSID:{}", value.bits()),
         None => name_or_string(vm, value)
             .map(|text| text.to_owned())
-            .or_else(|| Hosted::of(value)?.display())
+            .or_else(|| Hosted::of(value)?.methods.display())
             .unwrap_or_else(|| format!("<TYPE {}:{:#x}>", type_name(value), value.bits())),
     })
 }

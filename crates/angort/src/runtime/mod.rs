@@ -5,6 +5,7 @@ pub mod display;
 pub mod exceptions;
 pub mod export;
 pub mod help;
+pub mod hosted;
 pub mod libraries;
 pub mod namespaces;
 pub mod operators;
@@ -13,13 +14,13 @@ pub mod probe;
 pub mod search_path;
 pub mod structure;
 
-use crate::api::host_type::Hosted;
 use angort_engine::Tag;
 use angort_engine::code::Primitive;
 use angort_engine::platform::signals::{self, Trap};
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::{Language, Vm};
 use angort_engine::{Error, Fault, Result, Value};
+use hosted::Hosted;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 

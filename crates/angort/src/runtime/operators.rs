@@ -2,8 +2,8 @@
 
 use super::display::{self, describe};
 use super::exceptions::{bad_argument, complaint, mismatch, out_of_range};
+use super::hosted::Hosted;
 use super::{coerce, printf};
-use crate::api::host_type::Hosted;
 use angort_engine::code::Primitive;
 use angort_engine::heap::Heap;
 use angort_engine::number::{Arithmetic, Comparison, Number};
@@ -67,7 +67,7 @@ pub fn length(vm: &Vm, collection: &Value) -> Result<usize> {
     let len = collection.as_list().map(|list| list.len());
     let len = len.or(collection.as_table().map(|table| table.len()));
     let len = len.or(collection.as_text().map(|text| text.len()));
-    let len = len.or_else(|| Hosted::of(collection)?.length());
+    let len = len.or_else(|| Hosted::of(collection)?.methods.length());
     len.ok_or_else(|| mismatch(vm, "ex$notcoll", A_COLLECTION, collection))
 }
 

@@ -1,7 +1,7 @@
 //! Walks over nested lists and hashes. None recurses, and each ends on a cycle.
 
 use super::display;
-use crate::api::host_type::Hosted;
+use super::hosted::Hosted;
 use angort_engine::code::Primitive;
 use angort_engine::number::Comparison;
 use angort_engine::vm::{Vm, primitive};
@@ -125,11 +125,14 @@ fn blank_like(vm: &Vm, value: &Value) -> Value {
 
 /// A copy whose containers are still empty. Each is added to `unfilled`, before its original.
 fn shell(vm: &Vm, value: &Value, unfilled: &mut Vec<(Value, Value)>) -> Result<Value> {
-    Hosted::of(value).and_then(|hosted| hosted.copy(vm, unfilled)).unwrap_or_else(|| {
-        let copy = blank_like(vm, value);
-        unfilled.push((copy.clone(), value.clone()));
-        Ok(copy)
-    })
+    if let Some(hosted) = Hosted::of(value)
+        && let Some(copy) = hosted.methods.copy(vm, unfilled)?
+    {
+        return Ok(copy);
+    }
+    let copy = blank_like(vm, value);
+    unfilled.push((copy.clone(), value.clone()));
+    Ok(copy)
 }
 
 pub fn shallow_copy(vm: &Vm, value: &Value) -> Result<Value> {

@@ -2,8 +2,8 @@
 
 use super::arguments::AsReal;
 use super::step;
-use crate::api::host_type::Hosted;
 use crate::runtime::exceptions::{complaint, mismatch};
+use crate::runtime::hosted::Hosted;
 use crate::runtime::operators::bound;
 use crate::{Context, HostType, Library};
 use angort_engine::code::{LoopPart, Op, Primitive};

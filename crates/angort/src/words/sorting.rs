@@ -2,7 +2,7 @@
 
 use super::functional::callback;
 use super::{open_step, step};
-use crate::api::host_type::Hosted;
+use crate::runtime::hosted::Hosted;
 use crate::runtime::operators::order;
 use crate::{Context, Library};
 use angort_engine::code::{Builder, Op, Primitive};
@@ -147,7 +147,7 @@ fn extreme(code: &mut Builder, wins: Comparison, general: fn(&mut Vm) -> Result<
 
 fn is_collection(value: &Value) -> bool {
     matches!(value.tag(), Tag::LIST | Tag::TABLE | Tag::RANGE | Tag::FLOAT_RANGE)
-        || Hosted::of(value).is_some_and(Hosted::is_iterable)
+        || Hosted::is_iterable(value)
 }
 
 /// `None` unless the list has numbers and nothing else.

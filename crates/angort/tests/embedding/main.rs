@@ -3,6 +3,7 @@
 mod frontend;
 mod host_types;
 mod limits;
+mod ownership;
 #[cfg(feature = "serde")]
 mod serde;
 mod suspension;

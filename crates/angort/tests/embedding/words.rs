@@ -115,18 +115,8 @@ fn the_host_calls_words_and_closures() {
 }
 
 #[test]
-fn a_value_stays_with_its_interpreter() {
-    let (mut first, mut second) = (Interpreter::new(), Interpreter::new());
-    let function: Value = value_of(&mut first, "(1)");
-    assert_fails(second.with(&mut ()).call_value::<()>(&function, ()), "another interpreter");
-    assert_fails(second.context().set_global("F", &function), "another interpreter");
-    let (own_list, own_hash) = (second.context().list(), second.context().hash());
-    let text: Value = value_of(&mut first, "'key'");
-    assert_fails(own_list.push(function.clone()), "another interpreter");
-    assert_fails(own_list.set(0, function.clone()), "another interpreter");
-    assert_fails(own_hash.set(&1.into(), function), "another interpreter");
-    assert_fails(own_hash.set(&text, 1.into()), "another interpreter");
-    assert!(own_list.is_empty() && own_hash.is_empty());
+fn a_value_outlives_its_interpreter() {
+    let mut first = Interpreter::new();
     let list: angort::List = value_of(&mut first, "[1,2]");
     drop(first);
     assert_eq!(list.get(1).unwrap().as_i64(), Some(2));

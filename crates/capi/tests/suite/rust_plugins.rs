@@ -115,6 +115,22 @@ fn objects_are_collections_and_are_collected() {
 }
 
 #[test]
+fn a_plugin_cannot_carry_a_value_between_interpreters() {
+    let workshop = Workshop::new();
+    workshop.add_rust_plugin("probe");
+    let [mut one, mut other] = [(); 2].map(|()| workshop.interpreter(Options::new()));
+    for angort in [&mut one, &mut other] {
+        angort.run("`probe library import").unwrap();
+    }
+    one.run("(1) share").unwrap();
+    expect(&mut other, &[("shared", "ex$library..."), ("callshared", "ex$library...")]);
+    one.run("[(1)] share").unwrap();
+    let copied = other.run("shelveshared clone").unwrap_err();
+    assert!(copied.message().contains("another interpreter's"), "{copied:?}");
+    one.run("none share").unwrap();
+}
+
+#[test]
 fn a_panic_is_an_exception() {
     expect(
         &mut plugin("probe", Options::new()),

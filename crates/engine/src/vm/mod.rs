@@ -146,7 +146,7 @@ impl Vm {
             run: Default::default(),
             tiers: Default::default(),
             native: abi::NativeState::new(),
-            thrown: (0, Value::NONE),
+            thrown: (unwind::first_ticket(), Value::NONE),
             host: Default::default(),
             profiler: None,
             method_cells: Vec::new(),

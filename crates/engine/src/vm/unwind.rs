@@ -6,9 +6,17 @@ use crate::error::{Call, Cause, Error, Result};
 use crate::source::Span;
 use crate::symbols::Symbol;
 use crate::value::Value;
+use foldhash::quality::RandomState;
+use std::hash::BuildHasher;
 
 /// A long trace keeps this many calls at each end.
 const TRACE_END: usize = 8;
+
+/// Each machine counts its throws from a random number, so that an error from one does not claim
+/// another's data. It is small enough never to overflow.
+pub(super) fn first_ticket() -> u64 {
+    RandomState::default().hash_one(0) >> 1
+}
 
 impl Frame {
     /// The instruction that it is in the middle of.
