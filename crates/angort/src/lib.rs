@@ -24,37 +24,39 @@
 //! run side by side.
 #![warn(missing_docs)]
 
+// Each imports only from those before it: syntax, runtime, host, compile, words, api, capi, entry.
 mod api;
 mod capi;
 mod compile;
+mod entry;
+mod host;
 mod runtime;
 mod syntax;
 mod words;
 
 pub use angort_frontend::Jit;
 pub use angort_frontend::embed::{Budget, ErrorKind, Interrupter, Location, Progress, TraceEntry};
-pub use api::context::{Context, decode_text, is_utf16};
-pub use api::convert::{FromValue, IntoValue, Symbol};
-pub use api::error::{Error, Result};
-#[doc(hidden)]
-pub use api::frontend::LANGUAGE;
-pub use api::host_type::{HostType, Operator};
-pub use api::interpreter::{Interpreter, Options};
-pub use api::library::{Declaration, Library, LibraryInfo, WordInfo};
+pub use api::interpreter::Interpreter;
+pub use api::options::Options;
 #[cfg(feature = "repl")]
 pub use api::prompt::Prompt;
-#[cfg(feature = "serde")]
-pub use api::serde::Serde;
 pub use api::session::Session;
-pub use api::snapshot::Snapshot;
-pub use api::stack::Stack;
-pub use api::value::{Hash, List, Value};
-pub use api::word::{IntoWord, Output, Parameter};
 #[doc(hidden)]
 pub use capi::table_for_hosts;
-
-/// The version of the language that this crate implements, as `version` gives it.
-pub const LANGUAGE_VERSION: &str = "4.16.0";
+#[doc(hidden)]
+pub use entry::LANGUAGE;
+pub use host::context::{Context, decode_text, is_utf16};
+pub use host::convert::{FromValue, IntoValue, Symbol};
+pub use host::error::{Error, Result};
+pub use host::host_type::{HostType, Operator};
+pub use host::library::{Declaration, Library, LibraryInfo, WordInfo};
+#[cfg(feature = "serde")]
+pub use host::serde::Serde;
+pub use host::snapshot::Snapshot;
+pub use host::stack::Stack;
+pub use host::value::{Hash, List, Value};
+pub use host::word::{IntoWord, Output, Parameter};
+pub use runtime::LANGUAGE_VERSION;
 
 #[cfg(all(doctest, feature = "repl", feature = "serde"))]
 #[doc = include_str!("../../../docs/embedding.md")]

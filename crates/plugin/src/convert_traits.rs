@@ -1,1 +1,1 @@
-../../angort/src/api/convert_traits.rs
+../../angort/src/host/convert_traits.rs

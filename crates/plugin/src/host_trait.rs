@@ -1,1 +1,1 @@
-../../angort/src/api/host_trait.rs
+../../angort/src/host/host_trait.rs

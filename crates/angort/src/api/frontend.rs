@@ -1,12 +1,13 @@
 //! Angort as the prompt, the commands and the tests see it.
 
-use super::interpreter::{Interpreter, Options};
+use super::interpreter::Interpreter;
+use super::options::Options;
 use super::session::{Session, run_to_end};
 use crate::Progress;
 use crate::compile::{Source, Unfinished};
 use crate::runtime::namespaces::Binding;
 use crate::runtime::probe::ProbedWord;
-use crate::runtime::{HasRuntime, display, help, structure};
+use crate::runtime::{FULL_VERSION, HasRuntime, display, help, structure};
 use crate::syntax::{keywords, lexer, tokens};
 use angort_engine::vm::{self, Vm};
 use angort_engine::{Result as EngineResult, Value as Raw};
@@ -15,18 +16,13 @@ use angort_frontend::word::{Probe, Word};
 use angort_frontend::{Descriptor, Frontend, Origin};
 use std::path::Path;
 
-/// Angort without its libraries.
-pub static LANGUAGE: Descriptor = Descriptor {
+pub static WITHOUT_PLUGINS: Descriptor = Descriptor {
     name: "angort",
     extension: "ang",
-    version: concat!(
-        "angort ",
-        env!("CARGO_PKG_VERSION"),
-        " (the Angort language, version 4.16.0)"
-    ),
+    version: FULL_VERSION,
     exit_word: "quit",
     introduction: "",
-    new: |config| Options::from(config.clone()).build().into_frontend(),
+    new: |config| Options::from(config.clone()).build_with(None).into_frontend(),
     reference: super::reference::pages,
     tokens: tokens::tokens,
     is_name_char: |c| lexer::is_name_char(c) && c != '"' && c != '\'',
@@ -73,7 +69,7 @@ impl<S> Conversation<S> {
 
 impl<S: HasSession> Frontend for Conversation<S> {
     fn language(&self) -> &'static Descriptor {
-        &LANGUAGE
+        &WITHOUT_PLUGINS
     }
 
     fn vm(&mut self) -> &mut Vm {

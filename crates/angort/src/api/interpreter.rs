@@ -1,102 +1,22 @@
-//! Making and configuring an interpreter.
+//! An interpreter, and what a host can set up in it.
 
-use super::context::Context;
-use super::convert::FromValue;
-use super::error::Result;
-use super::library::{self, Library, LibraryInfo};
 use super::session::Session;
-use super::word::{HostWords, Output};
 use crate::compile::Compiler;
+use crate::host::context::Context;
+use crate::host::convert::FromValue;
+use crate::host::error::Result;
+use crate::host::library::{self, Library, LibraryInfo};
+use crate::host::stack::Stack;
+use crate::host::word::{HostWords, Output};
 use crate::runtime::libraries::Loadable;
-use crate::runtime::{Angort, HasRuntime, Runtime, search_path};
-use angort_engine::heap::Charge;
+use crate::runtime::{HasRuntime, search_path};
 use angort_engine::platform::signals::Trap;
 use angort_engine::vm::Vm;
 use angort_frontend::embed::Interrupter;
-use angort_frontend::{Config, Jit};
 use std::io::{BufRead, Write};
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Duration;
-
-/// How to make an [`Interpreter`].
-///
-/// ```
-/// use angort::{Interpreter, Options};
-///
-/// let mut angort: Interpreter = Options::new().sandboxed().max_memory(16 << 20).build();
-/// assert_eq!(angort.run("'x' redir").unwrap_err().exception(), Some("ex$notsup"));
-/// assert_eq!(angort.run("'x' 99999999 *").unwrap_err().exception(), Some("ex$nomem"));
-/// ```
-#[derive(Clone, Debug, Default)]
-pub struct Options(Config);
-
-impl Options {
-    /// The defaults.
-    pub fn new() -> Options {
-        Options::default()
-    }
-
-    /// Chooses when to compile to machine code.
-    pub fn jit(self, jit: Jit) -> Options {
-        Options(Config { jit, ..self.0 })
-    }
-
-    /// Denies scripts files, processes, the network, the environment, signals and native
-    /// libraries. They have no standard input until the host supplies one.
-    pub fn sandboxed(self) -> Options {
-        Options(Config { is_sandboxed: true, ..self.0 })
-    }
-
-    /// Limits the bytes that scripts' data may use. The default is half the machine's memory.
-    pub fn max_memory(self, bytes: usize) -> Options {
-        Options(Config { max_memory: Some(bytes), ..self.0 })
-    }
-
-    /// Limits the time of each call that runs code, such as [`Session::run`]. Past it, the call
-    /// fails with `ex$timeout`, which scripts cannot catch.
-    ///
-    /// ```
-    /// let limit = std::time::Duration::from_millis(20);
-    /// let mut angort: angort::Interpreter = angort::Options::new().timeout(limit).build();
-    /// assert_eq!(angort.run("{}").unwrap_err().exception(), Some("ex$timeout"));
-    /// ```
-    pub fn timeout(self, limit: Duration) -> Options {
-        Options(Config { timeout: Some(limit), ..self.0 })
-    }
-
-    /// Makes an interpreter whose words can borrow an `H`.
-    pub fn build<H: ?Sized>(&self) -> Interpreter<H> {
-        let (compiler, timeout) = (Compiler::default(), self.0.timeout);
-        Interpreter { vm: self.machine(), compiler, host_words: Vec::new(), timeout }
-    }
-
-    fn machine(&self) -> Box<Vm> {
-        let config = self.0.clone();
-        let mut runtime = Runtime { config, ..Runtime::default() };
-        runtime.search_path =
-            runtime.variable("ANGORTPATH").unwrap_or_else(|| search_path::DEFAULT.into());
-        runtime.plugin_loader = Some(crate::capi::find_plugin);
-        let mut vm = self.0.machine(&Angort, runtime);
-        crate::words::declare_all(&mut vm);
-        vm.runtime_mut().names.charge = Some(Charge::unchecked(vm.heap(), 0));
-        vm
-    }
-}
-
-#[doc(hidden)]
-impl From<Config> for Options {
-    fn from(config: Config) -> Options {
-        Options(config)
-    }
-}
-
-impl Context<'_> {
-    /// What this interpreter was made with, to make another like it.
-    pub fn options(&self) -> Options {
-        Options(self.vm.runtime().config.clone())
-    }
-}
 
 /// One Angort program's definitions and data. `H` is the state that the host lends to its words.
 pub struct Interpreter<H: ?Sized = ()> {
@@ -109,11 +29,6 @@ pub struct Interpreter<H: ?Sized = ()> {
 
 /// Short forms of [`Session`]'s methods, for a host with no state to lend.
 impl Interpreter {
-    /// An interpreter with the default [`Options`].
-    pub fn new() -> Interpreter {
-        Interpreter::for_host()
-    }
-
     /// See [`Session::run`].
     pub fn run(&mut self, source: &str) -> Result<()> {
         self.with(&mut ()).run(source)
@@ -130,18 +45,7 @@ impl Interpreter {
     }
 }
 
-impl Default for Interpreter {
-    fn default() -> Interpreter {
-        Interpreter::new()
-    }
-}
-
 impl<H: ?Sized> Interpreter<H> {
-    /// An interpreter with the default [`Options`], whose words can borrow an `H`.
-    pub fn for_host() -> Interpreter<H> {
-        Options::new().build()
-    }
-
     /// Lends the host's state, to run code with.
     pub fn with<'a>(&'a mut self, host: &'a mut H) -> Session<'a, H> {
         Session { interpreter: self, host }
@@ -183,8 +87,8 @@ impl<H: ?Sized> Interpreter<H> {
     }
 
     /// Reaches the data stack, which keeps whatever [`Session::run`] leaves on it.
-    pub fn stack(&mut self) -> crate::Stack<'_> {
-        crate::Stack::new(&mut self.vm)
+    pub fn stack(&mut self) -> Stack<'_> {
+        Stack::new(&mut self.vm)
     }
 
     /// Replaces the scripts' standard output. It is flushed whenever a session's method returns.
@@ -209,7 +113,7 @@ impl<H: ?Sized> Interpreter<H> {
 
     /// The folders in which `include`, `require` and `library` look.
     pub fn search_folders(&self) -> Vec<PathBuf> {
-        self.vm.runtime().search_folders().collect()
+        search_path::folders(&self.vm).collect()
     }
 
     /// Adds a folder to the end of the search path.
@@ -240,7 +144,8 @@ impl<H: ?Sized> Interpreter<H> {
     pub fn set_echo(&mut self, lines: bool, tokens: bool, instructions: bool) {
         self.vm.set_tracing(instructions);
         let runtime = self.vm.runtime_mut();
-        (runtime.echo_lines, runtime.trace_tokens) = (lines, tokens);
+        runtime.echo_lines = lines;
+        runtime.trace_tokens = tokens;
     }
 
     /// The help and examples of every loaded namespace.

@@ -1,8 +1,8 @@
 //! The interactive prompt, for any host.
 
-use super::error::Result;
 use super::frontend::Conversation;
 use super::session::Session;
+use crate::host::error::Result;
 use angort_repl::{Program, ReadsInput, Settings};
 use std::path::PathBuf;
 

@@ -1,6 +1,7 @@
 //! The pages of the manual that list Angort's words.
 
 use super::interpreter::Interpreter;
+use super::options::Options;
 use crate::runtime::{HasRuntime, help};
 use angort_frontend::reference::{Page, Section};
 
@@ -16,7 +17,8 @@ the source. This page is generated from the words' declarations, and the tests r
 ";
 
 pub fn pages() -> Vec<Page> {
-    let sections = help::built_in_sections(&Interpreter::new().vm.runtime().names);
+    let angort: Interpreter = Options::new().build_with(None);
+    let sections = help::built_in_sections(&angort.vm.runtime().names);
     vec![Page { path: "words.md", introduction: INTRODUCTION, sections }]
 }
 

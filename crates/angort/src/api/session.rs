@@ -1,12 +1,12 @@
 //! Running code.
 
-use super::context::Context;
-use super::convert::FromValue;
-use super::error::{Error, Result};
 use super::interpreter::Interpreter;
-use super::value::Value;
-use super::word::{HostWords, Output};
 use crate::compile::{Compiler, Source};
+use crate::host::context::Context;
+use crate::host::convert::FromValue;
+use crate::host::error::{Error, Result};
+use crate::host::value::Value;
+use crate::host::word::{HostWords, Output};
 use angort_engine::vm::{self, Host, Vm};
 use angort_frontend::embed::{Budget, Progress};
 use std::path::Path;

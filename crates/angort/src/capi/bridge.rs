@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use super::handles::{Handles, Slot};
-use crate::api::error::contain_panic;
+use crate::host::error::contain_panic;
 use crate::runtime::namespaces::SpaceId;
 use crate::runtime::{HasRuntime, exceptions};
 use crate::{Context, Error, Interpreter, Result, Value};
@@ -32,10 +32,20 @@ pub struct Native {
     pub(super) plugins: HashMap<String, PathBuf>,
 }
 
+impl Native {
+    pub fn of(vm: &mut Vm) -> &mut Native {
+        let state =
+            vm.runtime_mut().foreign_state.get_or_insert_with(|| Box::new(Native::default()));
+        state.downcast_mut().expect("only this module sets it")
+    }
+}
+
 impl Drop for Native {
     /// Objects hold the bridge, so its handles must let go of them.
     fn drop(&mut self) {
-        drop(self.bridge.as_ref().map(|bridge| bridge.handles.take()));
+        if let Some(bridge) = &self.bridge {
+            bridge.handles.take();
+        }
     }
 }
 
@@ -119,7 +129,7 @@ impl Bridge {
             BRIDGES.with_borrow_mut(|bridges| bridges.insert(bridge.state, Rc::downgrade(&bridge)));
             bridge
         };
-        vm.runtime_mut().native.bridge.get_or_insert_with(make).clone()
+        Native::of(vm).bridge.get_or_insert_with(make).clone()
     }
 
     pub fn has_failed(&self) -> bool {

@@ -4,8 +4,8 @@
 use super::API;
 use super::bridge::{Bridge, Caller, attempt, misuse};
 use super::text::{owned, required, text};
-use crate::api::library::declare_in;
-use crate::api::word::HostWords;
+use crate::host::library::declare_in;
+use crate::host::word::HostWords;
 use crate::runtime::HasRuntime;
 use crate::{IntoWord, Library, Result};
 use angort_abi::{CText, Callback, Close, Handle, State};

@@ -3,6 +3,7 @@
 
 use super::API;
 use super::bridge::{Bridge, attempt, even_if_failed, misuse};
+use super::loader::find_plugin;
 use super::text::{path, required, text};
 use crate::{Budget, Interpreter, Interrupter, Jit, Options, Progress, Result};
 use angort_abi::{self as abi, Api, CText, State};
@@ -37,7 +38,7 @@ fn build(flags: u32, max_memory: usize) -> Option<State> {
     if max_memory > 0 {
         options = options.max_memory(max_memory);
     }
-    let mut interpreter: Interpreter = options.build();
+    let mut interpreter: Interpreter = options.build_with(Some(find_plugin));
     if has(abi::LIBRARIES) {
         INSTALL_LIBRARIES.get()?(&mut interpreter);
     }

@@ -3,17 +3,18 @@
 #![allow(unsafe_code)]
 
 use super::API;
-use super::bridge::{Bridge, Caller};
-use crate::api::library::loadable;
-use crate::runtime::HasRuntime;
+use super::bridge::{Bridge, Caller, Native};
+use crate::host::library::loadable;
 use crate::runtime::libraries::Loadable;
+use crate::runtime::{HasRuntime, Runtime, search_path};
 use crate::{Library, Result};
 use angort_abi::{Callback, Plugin};
 use angort_engine::vm::Vm;
-use std::ffi::{CStr, CString};
+use libloading::os::unix::{Library as SharedLibrary, RTLD_LOCAL, RTLD_NOW};
+use std::error::Error;
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::ffi::OsStrExt;
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 /// A library's symbol names come early in its file.
@@ -23,42 +24,43 @@ const FOR_THE_ORIGINAL: &str = "it was built for the original C++ Angort, and ne
 
 /// The plugin that `library` means by `name`, which may start with folders.
 pub fn find_plugin(vm: &mut Vm, name: &str) -> angort_engine::Result<Option<Loadable>> {
-    let runtime = vm.runtime();
     if vm.is_sandboxed() {
         return Ok(None);
     }
     let file = format!("{name}.angso");
     let space = name.rsplit('/').next().unwrap_or(name);
-    let earlier = runtime.native.plugins.get(space);
+    let earlier = Native::of(vm).plugins.get(space).cloned();
     let path = if space == name {
-        let mut paths = runtime.search_folders().map(|folder| folder.join(&file));
-        earlier.cloned().or_else(|| paths.find(|path| path.is_file()))
+        let mut paths = search_path::folders(vm).map(|folder| folder.join(&file));
+        earlier.clone().or_else(|| paths.find(|path| path.is_file()))
     } else {
-        runtime.find_file(&file, None)
+        search_path::find_file(vm, &file, None)
     };
     let Some(path) = path else { return Ok(None) };
     let refuse = |why: String| {
         let message = format!("cannot load the plugin {}: {why}", path.display());
         angort_engine::Error::exception("ex$library", message)
     };
-    let whole_path = match earlier {
+    let whole_path = match &earlier {
         Some(earlier) if *earlier == path => path.clone(),
         _ => path.canonicalize().map_err(|error| refuse(error.to_string()))?,
     };
-    if earlier == Some(&whole_path) {
+    if earlier.as_ref() == Some(&whole_path) {
         return Ok(Some(loadable(space, |_| Ok(()))));
     }
-    let is_taken = runtime.names.find_space(space).is_some_and(|id| {
-        let space = runtime.names.space(id);
-        space.is_declared || space.entries.values().any(|entry| !entry.is_private)
-    });
-    if is_taken || runtime.libraries.iter().any(|library| library.name == space) {
+    if is_taken(vm.runtime(), space) {
         return Err(refuse(format!("there is already a library or namespace called '{space}'")));
     }
     let init = open(&whole_path).map_err(refuse)?;
     let name = space.to_owned();
     let declare = move |library: &mut Library| initialize(library, init, &name, &whole_path);
     Ok(Some(loadable(space, declare)))
+}
+
+fn is_taken(runtime: &Runtime, name: &str) -> bool {
+    let space = runtime.names.find_space(name).map(|id| runtime.names.space(id));
+    space.is_some_and(|space| space.is_declared || space.public_entries().next().is_some())
+        || runtime.libraries.iter().any(|library| library.name == name)
 }
 
 fn initialize(library: &mut Library, init: Callback, name: &str, path: &Path) -> Result<()> {
@@ -70,13 +72,12 @@ fn initialize(library: &mut Library, init: Callback, name: &str, path: &Path) ->
         Ok(())
     });
     bridge.library.set(outer);
-    let runtime = library.vm.runtime_mut();
-    match result {
-        Ok(()) => drop(runtime.native.plugins.insert(name.into(), PathBuf::from(path))),
+    if result.is_ok() {
+        Native::of(library.vm).plugins.insert(name.into(), PathBuf::from(path));
+    } else {
         // Its words would run on whatever it failed to set up.
-        Err(_) => {
-            let entries = runtime.names.space_mut(library.id).entries.values_mut();
-            entries.for_each(|entry| entry.is_private = true);
+        for entry in library.vm.runtime_mut().names.space_mut(library.id).entries.values_mut() {
+            entry.is_private = true;
         }
     }
     result
@@ -86,20 +87,19 @@ fn open(path: &Path) -> Result<Callback, String> {
     let start = examine(path).map_err(|error| error.to_string())?;
     let mentions = |name: &[u8]| start.windows(name.len()).any(|bytes| bytes == name);
     let is_original = || mentions(b"init\0") && (mentions(b"N6angort") || mentions(b"_angortlib_"));
-    let name = CString::new(path.as_os_str().as_bytes()).map_err(|error| error.to_string())?;
     // Binding now makes a missing symbol an error here, and not a crash later.
     // SAFETY: loading runs the file's code, which a script outside a sandbox is trusted to do.
-    let library = unsafe { libc::dlopen(name.as_ptr(), libc::RTLD_NOW | libc::RTLD_LOCAL) };
-    if library.is_null() {
-        let reason = system_reason(path);
-        return Err(if is_original() { FOR_THE_ORIGINAL.into() } else { reason });
-    }
-    // SAFETY: the library is open.
-    let entry = unsafe { libc::dlsym(library, c"angort_plugin_entry".as_ptr()) };
-    if entry.is_null() {
+    let library = match unsafe { SharedLibrary::open(Some(path), RTLD_NOW | RTLD_LOCAL) } {
+        Ok(library) => ManuallyDrop::new(library),
+        Err(_) if is_original() => return Err(FOR_THE_ORIGINAL.into()),
+        Err(error) => return Err(system_reason(&error, path)),
+    };
+    // SAFETY: the symbol is taken only as an address.
+    let entry = unsafe { library.get::<*const Plugin>(c"angort_plugin_entry") };
+    let Some(entry) = entry.ok().map(|entry| *entry).filter(|entry| !entry.is_null()) else {
         let no_entry = "it is a library, but has no angort_plugin_entry (see ANGORT_PLUGIN)";
         return Err(if is_original() { FOR_THE_ORIGINAL } else { no_entry }.into());
-    }
+    };
     // SAFETY: every version of the entry starts with its version.
     let version = unsafe { entry.cast::<u32>().read() };
     if version != API.version {
@@ -109,18 +109,15 @@ fn open(path: &Path) -> Result<Callback, String> {
         ));
     }
     // SAFETY: it is this version's.
-    let plugin = unsafe { entry.cast::<Plugin>().read() };
+    let plugin = unsafe { entry.read() };
     if plugin.api_size > API.size {
         return Err("it was built for a newer Angort, with functions that this one lacks".into());
     }
     plugin.init.ok_or_else(|| "its initializer is NULL".into())
 }
 
-fn system_reason(path: &Path) -> String {
-    // SAFETY: a failure has just left this thread a message, which is copied at once.
-    let reason =
-        unsafe { libc::dlerror().as_ref().map(|text| CStr::from_ptr(text).to_string_lossy()) };
-    let reason = reason.unwrap_or_default();
+fn system_reason(error: &libloading::Error, path: &Path) -> String {
+    let reason = error.source().unwrap_or(error).to_string();
     reason.strip_prefix(&format!("{}: ", path.display())).unwrap_or(&reason).into()
 }
 

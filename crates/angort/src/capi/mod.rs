@@ -12,7 +12,6 @@ mod objects;
 mod text;
 mod values;
 
-pub(crate) use bridge::Native;
 pub use hosting::table_for_hosts;
 pub(crate) use loader::find_plugin;
 

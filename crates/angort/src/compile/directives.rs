@@ -2,7 +2,7 @@
 
 use super::sources::{Inclusion, Source};
 use super::{Compiler, Sequel};
-use crate::runtime::{HasRuntime, help};
+use crate::runtime::{HasRuntime, help, search_path};
 use crate::syntax::lexer::{Kind, Token};
 use crate::syntax::syntax_error;
 use angort_engine::code::Op;
@@ -132,7 +132,7 @@ impl Compiler {
     fn find_source(&self, vm: &Vm, file: &str) -> Result<Option<Source>> {
         let (runtime, beside) =
             (vm.runtime(), self.sources.last().and_then(|source| source.folder.as_deref()));
-        let path = if vm.is_sandboxed() { None } else { runtime.find_file(file, beside) };
+        let path = if vm.is_sandboxed() { None } else { search_path::find_file(vm, file, beside) };
         match (path, runtime.bundled.iter().find(|(name, _)| name == file)) {
             (Some(path), _) => Source::read(&path).map(Some),
             (_, Some((name, text))) => Ok(Some(Source::new(name, *text))),

@@ -1,11 +1,11 @@
 //! Definitions, anonymous functions and constant expressions.
 
 use super::control::Control;
+use super::parameters;
 use super::{Compiler, Sequel};
 use crate::runtime::HasRuntime;
 use crate::syntax::lexer::{Kind, Token};
 use crate::syntax::syntax_error;
-use crate::words::parameters;
 use angort_engine::code::{Builder, Global, Op, Primitive, Role, Var};
 use angort_engine::source::Span;
 use angort_engine::vm::Vm;

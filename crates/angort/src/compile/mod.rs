@@ -8,6 +8,7 @@ mod control;
 mod directives;
 mod functions;
 mod names;
+mod parameters;
 mod sources;
 
 pub use sources::Source;

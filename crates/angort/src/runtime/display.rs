@@ -98,6 +98,15 @@ pub fn text<'a>(vm: &mut Vm, value: &'a Value) -> Result<Rendered<'a>> {
     }
 }
 
+/// As [`text`], for the script: what `tostr` gives.
+pub fn to_string(vm: &mut Vm, value: &Value) -> Result<Value> {
+    match value.as_integer() {
+        Some(n) => vm.heap().text(itoa::Buffer::new().format(n)),
+        None if value.tag() == Tag::TEXT => Ok(value.clone()),
+        None => text(vm, value).and_then(|shown| vm.heap().text(&shown)),
+    }
+}
+
 fn converted(vm: &mut Vm, value: &Value) -> Result<String> {
     let custom = || value.as_table()?.get(&Value::symbol(vm.find_symbol("toString")?));
     match custom() {

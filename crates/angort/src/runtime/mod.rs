@@ -4,6 +4,7 @@ pub mod coerce;
 pub mod display;
 pub mod exceptions;
 pub mod export;
+pub mod globals;
 pub mod help;
 pub mod hosted;
 pub mod libraries;
@@ -20,9 +21,29 @@ use angort_engine::platform::signals::{self, Trap};
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::{Language, Vm};
 use angort_engine::{Error, Fault, Result, Value};
+use angort_frontend::random::Generator;
 use hosted::Hosted;
+use std::any::Any;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
+
+macro_rules! language_version {
+    () => {
+        "4.16.0"
+    };
+}
+
+/// The version of the language that this crate implements, as `version` gives it.
+pub const LANGUAGE_VERSION: &str = language_version!();
+
+/// What `--version` prints.
+pub const FULL_VERSION: &str = concat!(
+    "angort ",
+    env!("CARGO_PKG_VERSION"),
+    " (the Angort language, version ",
+    language_version!(),
+    ")"
+);
 
 pub struct Angort;
 
@@ -38,7 +59,7 @@ pub struct Runtime {
     pub double_format: Option<Rc<str>>,
     pub assertions: Assertions,
     pub collection_interval: i32,
-    pub random: crate::words::random::Generator,
+    pub random: Generator,
     /// Markers printed so far, on standard output and on standard error.
     pub snarks: [u64; 2],
     /// Changes to the environment, kept here because changing the process's is not thread-safe.
@@ -51,7 +72,8 @@ pub struct Runtime {
     pub prompt: Value,
     pub libraries: Vec<libraries::Loadable>,
     pub plugin_loader: Option<libraries::PluginLoader>,
-    pub(crate) native: crate::capi::Native,
+    /// What the C interface keeps here, once it has been used.
+    pub foreign_state: Option<Box<dyn Any>>,
     /// Source files built into the host, by name.
     pub bundled: Vec<(String, &'static str)>,
     pub host_types: Vec<Rc<str>>,
@@ -97,15 +119,14 @@ impl HasRuntime for Vm {
     }
 }
 
-impl Runtime {
-    pub fn variable(&self, name: &str) -> Option<String> {
-        if self.config.is_sandboxed {
-            return None;
-        }
-        self.environment
-            .get(name)
-            .cloned()
-            .unwrap_or_else(|| Some(std::env::var_os(name)?.to_string_lossy().into_owned()))
+/// An environment variable, as `getenv` gives it. A sandbox has none.
+pub fn environment_variable(vm: &Vm, name: &str) -> Option<String> {
+    if vm.is_sandboxed() {
+        return None;
+    }
+    match vm.runtime().environment.get(name) {
+        Some(changed) => changed.clone(),
+        None => Some(std::env::var_os(name)?.to_string_lossy().into_owned()),
     }
 }
 

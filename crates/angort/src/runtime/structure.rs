@@ -4,6 +4,7 @@ use super::display;
 use super::hosted::Hosted;
 use angort_engine::code::Primitive;
 use angort_engine::number::Comparison;
+use angort_engine::vm::iterate::Cursor;
 use angort_engine::vm::{Vm, primitive};
 use angort_engine::{Result, Tag, Value};
 use foldhash::{HashMap, HashSet};
@@ -160,4 +161,20 @@ pub fn deep_copy(vm: &Vm, value: &Value) -> Result<Value> {
         vm.check_interrupt()?;
     }
     Ok(root)
+}
+
+/// Everything that `each` would go through.
+pub fn items(vm: &mut Vm, iterable: &Value) -> Result<Vec<Value>> {
+    if let Some(list) = iterable.as_list() {
+        return Ok(list.to_vec());
+    }
+    let (mut cursor, mut items) = (Cursor::new(vm, iterable)?, Vec::new());
+    while let Some(item) = cursor.next(vm)? {
+        if items.len() == items.capacity() {
+            // Room for the doubled vector, and for the list that it will become.
+            vm.heap().check_room(4 * size_of_val(&items[..]))?;
+        }
+        items.push(item);
+    }
+    Ok(items)
 }

@@ -1,7 +1,7 @@
 //! Words for a script's own checks.
 
-use super::arguments::{AsInteger, AsText};
-use super::step;
+use crate::host::arguments::{AsInteger, AsText};
+use crate::host::steps::step;
 use crate::runtime::HasRuntime;
 use crate::{Context, Library};
 use angort_engine::{Error, Result};

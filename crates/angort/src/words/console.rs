@@ -1,7 +1,7 @@
 //! Printing and reading.
 
-use super::arguments::AsText;
 use super::strings::hexadecimal;
+use crate::host::arguments::AsText;
 use crate::runtime::{HasRuntime, printf, structure};
 use crate::{Context, Library};
 use angort_engine::{Error, Result, Value};

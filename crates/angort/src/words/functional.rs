@@ -1,6 +1,6 @@
 //! Words that call a function for each item. They are written out as loops where they are used.
 
-use super::step;
+use crate::host::steps::step;
 use crate::runtime::exceptions::bad_argument;
 use crate::{Context, Library};
 use angort_engine::code::{Builder, Callback, Op, Primitive, Var};

@@ -1,8 +1,8 @@
 //! Looking at the stack, the heap, code and help.
 
-use super::arguments::{AsInteger, AsText};
-use super::globals;
+use crate::host::arguments::{AsInteger, AsText};
 use crate::runtime::exceptions::mismatch;
+use crate::runtime::globals;
 use crate::runtime::{HasRuntime, display, help};
 use crate::{Context, Library};
 use angort_engine::vm::Vm;

@@ -1,7 +1,7 @@
 //! Ranges, the parts of a running loop, and iterators driven by hand.
 
-use super::arguments::AsReal;
-use super::step;
+use crate::host::arguments::AsReal;
+use crate::host::steps::step;
 use crate::runtime::exceptions::{complaint, mismatch};
 use crate::runtime::hosted::Hosted;
 use crate::runtime::operators::bound;
@@ -15,22 +15,6 @@ pub fn declare(lib: &mut Library) {
     declare_ranges(lib);
     declare_loop_parts(lib);
     declare_iterators(lib);
-}
-
-/// Everything that `each` would go through.
-pub fn collect(vm: &mut Vm, iterable: &Value) -> Result<Vec<Value>> {
-    if let Some(list) = iterable.as_list() {
-        return Ok(list.to_vec());
-    }
-    let (mut cursor, mut items) = (Cursor::new(vm, iterable)?, Vec::new());
-    while let Some(item) = cursor.next(vm)? {
-        if items.len() == items.capacity() {
-            // Room for the doubled vector, and for the list that it will become.
-            vm.heap().check_room(4 * size_of_val(&items[..]))?;
-        }
-        items.push(item);
-    }
-    Ok(items)
 }
 
 fn declare_ranges(lib: &mut Library) {

@@ -1,32 +1,27 @@
 //! The built-in words. Each is declared once, with its help and an example that a test runs.
 
-mod arguments;
 mod assertions;
 mod console;
 pub mod environment;
 mod functional;
-pub mod globals;
+mod globals;
 mod inspection;
-pub mod iterators;
+mod iterators;
 mod lists;
 mod math;
-pub mod namespaces;
+mod namespaces;
 mod operators;
-pub mod parameters;
 mod process;
-pub mod random;
+mod random;
 mod sequences;
 mod sorting;
 mod strings;
 mod types;
 
-use crate::api::library::{Library, declare_in};
-use crate::api::word::IntoWord;
+use crate::host::library::{Library, declare_in};
 use crate::runtime::HasRuntime;
 use crate::runtime::namespaces::SYNTAX;
-use angort_engine::code::{Body, Builtin, Op};
 use angort_engine::vm::Vm;
-use std::sync::Arc;
 
 type Declare = fn(&mut Library);
 
@@ -86,24 +81,14 @@ pub fn declare_all(vm: &mut Vm) {
         if *is_imported {
             names.import_all(id);
         }
-        names.open.extend((*name == "user").then_some(id));
+        if *name == "user" {
+            names.open.push(id);
+        }
         declare_in(vm, id, |library| {
             library.summary(*summary);
-            parts.iter().for_each(|declare| declare(library));
+            for declare in *parts {
+                declare(library);
+            }
         });
     }
-}
-
-/// A step in Rust, for a word that is otherwise written out inline.
-fn step<Marker>(
-    name: &'static str,
-    body: impl IntoWord<(), Marker> + Clone + Send + Sync + 'static,
-) -> Op {
-    let recipe = move || body.clone().into_body(&mut Vec::new());
-    Op::Builtin(Builtin::from_recipe(name.into(), Arc::new(recipe)))
-}
-
-/// As [`step`], on the stack itself.
-fn open_step(name: &'static str, run: fn(&mut Vm) -> angort_engine::Result<()>) -> Op {
-    Op::Builtin(Builtin::from_recipe(name.into(), Arc::new(move || Body::Open(Box::new(run)))))
 }

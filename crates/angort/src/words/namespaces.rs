@@ -1,8 +1,8 @@
 //! Namespaces, packages and libraries.
 
-use super::arguments::{AsText, space_in};
-use super::globals;
+use crate::host::arguments::{AsText, space_in};
 use crate::runtime::exceptions::mismatch;
+use crate::runtime::globals;
 use crate::runtime::namespaces::SpaceId;
 use crate::runtime::{HasRuntime, display, libraries};
 use crate::syntax::syntax_error;

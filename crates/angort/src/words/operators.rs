@@ -1,6 +1,6 @@
 //! Operators and reserved words, which cannot be redefined.
 
-use super::arguments::AsText;
+use crate::host::arguments::AsText;
 use crate::runtime::HasRuntime;
 use crate::runtime::exceptions::mismatch;
 use crate::{Context, Library};

@@ -1,6 +1,6 @@
 //! Ending the program, and signals.
 
-use super::arguments::AsText;
+use crate::host::arguments::AsText;
 use crate::runtime::HasRuntime;
 use crate::{Context, Library};
 use angort_engine::platform::signals::{self, Trap};

@@ -4,7 +4,7 @@ use crate::runtime::{HasRuntime, coerce};
 use crate::{Context, Library};
 use angort_engine::heap::List;
 use angort_engine::{Result, Value};
-pub use angort_frontend::random::Generator;
+use angort_frontend::random::Generator;
 
 fn generator<'a>(cx: &'a mut Context) -> &'a mut Generator {
     &mut cx.vm.runtime_mut().random

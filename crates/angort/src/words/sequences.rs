@@ -1,9 +1,8 @@
 //! Parts of lists and strings, and new sequences made from old.
 
-use super::arguments::AsText;
-use super::iterators::collect;
-use crate::runtime::display;
+use crate::host::arguments::AsText;
 use crate::runtime::exceptions::mismatch;
+use crate::runtime::{display, structure};
 use crate::{Context, Library};
 use angort_engine::heap::List;
 use angort_engine::vm::Vm;
@@ -44,7 +43,8 @@ pub fn declare(lib: &mut Library) {
         "reverse",
         "(iterable -- list) A new list of the items, last first.",
         |cx: &mut Context, iterable: &Value| {
-            collect(cx.vm, iterable).and_then(|items| cx.vm.heap().list_of(items.into_iter().rev()))
+            structure::items(cx.vm, iterable)
+                .and_then(|items| cx.vm.heap().list_of(items.into_iter().rev()))
         },
     )
     .example("1 4 range reverse show .", "[3,2,1]");
@@ -56,7 +56,7 @@ pub fn declare(lib: &mut Library) {
     .example("[1,2,3] ', ' intercalate .", "1, 2, 3");
     let help = "(iterable separator -- list) A new list of the items, with the separator between.";
     lib.word("listintercalate", help, |cx: &mut Context, iterable: &Value, separator: &Value| {
-        let items = collect(cx.vm, iterable)?;
+        let items = structure::items(cx.vm, iterable)?;
         cx.vm.heap().list_of(items.into_iter().flat_map(|item| [separator.clone(), item]).skip(1))
     })
     .example("[1,2,3] 0 listintercalate show .", "[1,0,2,0,3]");
@@ -84,7 +84,7 @@ fn slice_by_count(cx: &mut Context, whole: &Value, start: i64, count: i64) -> Re
 }
 
 fn list_or_text(vm: &mut Vm, value: &Value) -> Result<Value> {
-    if value.tag() == Tag::LIST { Ok(value.clone()) } else { super::types::to_string(vm, value) }
+    if value.tag() == Tag::LIST { Ok(value.clone()) } else { display::to_string(vm, value) }
 }
 
 /// The part of a list or string that `choose` picks, given the length, clipped to what exists.

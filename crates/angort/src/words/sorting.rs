@@ -1,7 +1,7 @@
 //! Putting things in order, and finding the extremes.
 
 use super::functional::callback;
-use super::{open_step, step};
+use crate::host::steps::{open_step, step};
 use crate::runtime::hosted::Hosted;
 use crate::runtime::operators::order;
 use crate::{Context, Library};

@@ -1,7 +1,7 @@
 //! Strings, by Unicode character.
 
-use super::arguments::{AsInteger, AsText};
 use super::sequences;
+use crate::host::arguments::{AsInteger, AsText};
 use crate::runtime::exceptions::{complaint, mismatch};
 use crate::runtime::{coerce, display, printf};
 use crate::{Context, Library};
@@ -136,14 +136,14 @@ fn declare_cutting(lib: &mut Library) {
     let help =
         "(string length -- string) At most that many characters; all of them if it is negative.";
     lib.word("trunc", help, |cx: &mut Context, text: &Value, AsInteger(length): AsInteger| {
-        let text = super::types::to_string(cx.vm, text)?;
+        let text = display::to_string(cx.vm, text)?;
         sequences::cut(cx.vm, &text, |len| 0..if length < 0 { len } else { length })
     })
     .example("'telemetry' 4 trunc .", "tele");
     let help = "(string start count -- string) Part of a string. A negative start counts from the end, \
         and a count of zero or less stops that far short of it.";
     lib.word("substr", help, |cx: &mut Context, text: &Value, start: i64, count: i64| {
-        let text = super::types::to_string(cx.vm, text)?;
+        let text = display::to_string(cx.vm, text)?;
         sequences::cut(cx.vm, &text, |len| {
             let start = if start < 0 { start + len } else { start };
             let end = if count > 0 { start.saturating_add(count) } else { len + count };

@@ -1,12 +1,12 @@
 //! Asking about types, and converting between them.
 
-use super::arguments::AsText;
+use crate::host::arguments::AsText;
 use crate::runtime::HasRuntime;
 use crate::runtime::display::{self, TYPE_NAMES};
 use crate::{Context, Library};
 use angort_engine::code::{Op, Primitive};
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Tag, Value};
+use angort_engine::{Tag, Value};
 
 pub fn declare(lib: &mut Library) {
     lib.inline("none", "(-- none) The value that stands for no value.", |code| {
@@ -67,7 +67,7 @@ pub fn declare(lib: &mut Library) {
     lib.word(
         "tostr",
         "(value -- string) The text that . would print.",
-        |cx: &mut Context, value: &Value| to_string(cx.vm, value),
+        |cx: &mut Context, value: &Value| display::to_string(cx.vm, value),
     )
     .example("1234 tostr len .", "4");
     lib.word(
@@ -99,12 +99,4 @@ fn type_symbol(vm: &mut Vm, value: &Value) -> Value {
         vm.runtime_mut().type_symbols.push((tag, symbol));
     }
     Value::symbol(symbol)
-}
-
-pub fn to_string(vm: &mut Vm, value: &Value) -> Result<Value> {
-    match value.as_integer() {
-        Some(n) => vm.heap().text(itoa::Buffer::new().format(n)),
-        None if value.tag() == Tag::TEXT => Ok(value.clone()),
-        None => display::text(vm, value).and_then(|text| vm.heap().text(&text)),
-    }
 }

@@ -50,3 +50,9 @@ fn assert_fails<T>(result: Result<T>, wanted: &str) {
 fn value_of<T: FromValue>(angort: &mut Interpreter, source: &str) -> T {
     angort.eval(source).unwrap()
 }
+
+#[test]
+fn imports_run_one_way() {
+    let order = ["syntax", "runtime", "host", "compile", "words", "api", "capi", "entry"];
+    angort_testkit::check_layers("crates/angort/src/lib.rs", &order);
+}

@@ -4,8 +4,7 @@ use super::convert::{FromValue, IntoValue};
 use super::error::{Error, Result};
 use super::value::{Hash, List, Value};
 use super::word::{Output, push_all};
-use crate::runtime::{HasRuntime, display, exceptions, structure};
-use crate::words::{globals, iterators};
+use crate::runtime::{self, HasRuntime, display, exceptions, globals, structure};
 use angort_engine::vm::Vm;
 
 /// The interpreter, as a word sees it. A word that needs one takes `&mut Context` before its
@@ -94,7 +93,7 @@ impl Context<'_> {
     /// What `each` would go through.
     pub fn items(&mut self, iterable: &Value) -> Result<Vec<Value>> {
         iterable.check_owner(self.vm.heap())?;
-        Ok(iterators::collect(self.vm, &iterable.0)?.into_iter().map(Value).collect())
+        Ok(structure::items(self.vm, &iterable.0)?.into_iter().map(Value).collect())
     }
 
     /// A value as `.` prints it.
@@ -201,7 +200,7 @@ impl Context<'_> {
 
     /// An environment variable, as `getenv` gives it.
     pub fn environment_variable(&self, name: &str) -> Option<String> {
-        self.vm.runtime().variable(name)
+        runtime::environment_variable(self.vm, name)
     }
 
     /// What `setenv` and `unsetenv` have done. They leave the process's own environment alone, so

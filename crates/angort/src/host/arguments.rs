@@ -1,8 +1,8 @@
 //! Parameter and result types that only the built-in words use.
 
 use crate::Context;
-use crate::api::convert::IntoValue;
-use crate::api::word::Parameter;
+use crate::host::convert::IntoValue;
+use crate::host::word::Parameter;
 use crate::runtime::display::{self, Rendered};
 use crate::runtime::exceptions::mismatch;
 use crate::runtime::namespaces::SpaceId;

@@ -1,7 +1,7 @@
 //! Typed parameters, as in `|speed/float:|`.
 
-use super::step;
 use crate::Context;
+use crate::host::steps::step;
 use crate::runtime::display::{self, TYPE_NAMES};
 use crate::runtime::{HasRuntime, coerce};
 use crate::syntax::syntax_error;
@@ -67,7 +67,7 @@ fn accepted_as_is(wanted: &str) -> &'static [Tag] {
 fn convert(vm: &mut Vm, value: &Value, wanted: &str) -> Result<Option<Value>> {
     Ok(match accepted_as_is(wanted) {
         [tag] if tag.is_number() => coerce::number(vm, value, *tag).ok().map(Value::from),
-        [Tag::TEXT] => Some(super::types::to_string(vm, value)?),
+        [Tag::TEXT] => Some(display::to_string(vm, value)?),
         _ => (display::type_name(value) == wanted).then(|| value.clone()),
     })
 }
