@@ -2,10 +2,10 @@
 
 use super::interpreter::Interpreter;
 use super::options::Options;
-use super::session::{Session, run_to_end};
+use super::session::Session;
 use crate::Progress;
-use crate::compile::{Source, Unfinished};
-use crate::runtime::namespaces::Binding;
+use crate::compile::{Compiler, Source, Unfinished};
+use crate::runtime::namespaces::{Binding, is_declared_in_rust};
 use crate::runtime::probe::ProbedWord;
 use crate::runtime::{FULL_VERSION, HasRuntime, display, help, structure};
 use crate::syntax::{keywords, lexer, tokens};
@@ -16,12 +16,19 @@ use angort_frontend::word::{Probe, Word};
 use angort_frontend::{Descriptor, Frontend, Origin};
 use std::path::Path;
 
+const INTRODUCTION: &str = "\
+Angort is a stack language: values come first, and then the word that uses them. Try:
+  6 7 * .                        # prints 42
+  :square |n:| ?n ?n * ;         # defines a word
+  [1,2,3] (square) map show .    # prints [1,4,9]
+docs/tutorial.md is the place to start, and docs/words.md lists every word.";
+
 pub static WITHOUT_PLUGINS: Descriptor = Descriptor {
     name: "angort",
     extension: "ang",
     version: FULL_VERSION,
     exit_word: "quit",
-    introduction: "",
+    introduction: INTRODUCTION,
     new: |config| Options::from(config.clone()).build_with(None).into_frontend(),
     reference: super::reference::pages,
     tokens: tokens::tokens,
@@ -43,11 +50,17 @@ impl<H: ?Sized> HasSession for &mut Session<'_, H> {
     }
 }
 
-impl HasSession for (Interpreter, ()) {
+/// An interpreter whose host has no state to lend.
+struct Standalone {
+    interpreter: Interpreter,
+    host: (),
+}
+
+impl HasSession for Standalone {
     type Host = ();
 
     fn session(&mut self) -> Session<'_> {
-        self.0.with(&mut self.1)
+        self.interpreter.with(&mut self.host)
     }
 }
 
@@ -55,73 +68,81 @@ impl Interpreter {
     /// For this project's commands and tests.
     #[doc(hidden)]
     pub fn into_frontend(self) -> Box<dyn Frontend> {
-        Box::new(Conversation::new((self, ())))
+        Box::new(AngortFrontend::new(Standalone { interpreter: self, host: () }))
     }
 }
 
-pub(super) struct Conversation<S>(S, bool);
+pub(super) struct AngortFrontend<S> {
+    owner: S,
+    has_been_fed: bool,
+}
 
-impl<S> Conversation<S> {
-    pub fn new(session: S) -> Conversation<S> {
-        Conversation(session, false)
+impl<S: HasSession> AngortFrontend<S> {
+    pub fn new(owner: S) -> AngortFrontend<S> {
+        AngortFrontend { owner, has_been_fed: false }
+    }
+
+    fn compiler(&mut self) -> &mut Compiler {
+        &mut self.owner.session().interpreter.compiler
     }
 }
 
-impl<S: HasSession> Frontend for Conversation<S> {
+impl<S: HasSession> Frontend for AngortFrontend<S> {
     fn language(&self) -> &'static Descriptor {
         &WITHOUT_PLUGINS
     }
 
     fn vm(&mut self) -> &mut Vm {
-        &mut self.0.session().interpreter.vm
+        &mut self.owner.session().interpreter.vm
     }
 
     fn start(&mut self, name: &str, source: &str) -> EngineResult<()> {
-        self.0.session().start(name, source);
+        self.owner.session().start(name, source);
         Ok(())
     }
 
     fn start_file(&mut self, path: &Path) -> EngineResult<()> {
-        Ok(self.0.session().start_file(path)?)
+        Ok(self.owner.session().start_file(path)?)
     }
 
     fn feed(&mut self, line: Option<&str>) {
-        if !std::mem::replace(&mut self.1, true) {
+        if !std::mem::replace(&mut self.has_been_fed, true) {
             // Someone who types an assertion wants to see it pass.
             self.vm().runtime_mut().assertions.verbose = true;
         }
-        let compiler = &mut self.0.session().interpreter.compiler;
         match line {
-            Some(line) => compiler.feed("<stdin>", line),
-            None => compiler.end_feed(),
+            Some(line) => self.compiler().feed("<stdin>", line),
+            None => self.compiler().end_feed(),
         }
     }
 
     fn resume(&mut self, budget: &mut vm::Budget) -> EngineResult<vm::Progress> {
-        Ok(match self.0.session().resume_within(budget)? {
+        Ok(match self.owner.session().resume_within(budget)? {
             Progress::Finished => vm::Progress::Finished,
             Progress::Suspended => vm::Progress::Suspended,
         })
     }
 
     fn is_running(&mut self) -> bool {
-        self.vm().is_running() || self.0.session().interpreter.compiler.has_input()
+        self.vm().is_running() || self.compiler().has_input()
     }
 
     fn cancel(&mut self) {
-        self.0.session().cancel();
+        self.owner.session().cancel();
     }
 
-    fn run_beside(&mut self, name: &str, source: &str, _: &[Variable]) -> EngineResult<()> {
-        Ok(self.0.session().lent(|vm, _| run_to_end(vm, Source::new(name, source)))?)
+    fn run_beside(&mut self, name: &str, source: &str, variables: &[Variable]) -> EngineResult<()> {
+        let mut compiler = Compiler::with_outer_variables(variables);
+        compiler.load(Source::new(name, source));
+        Ok(self.owner.session().lent(|vm, _| Ok(compiler.run_to_end(vm)?))?)
     }
 
     fn is_unfinished(&mut self) -> bool {
-        self.0.session().interpreter.compiler.unfinished() != Unfinished::Nothing
+        self.compiler().unfinished() != Unfinished::Nothing
     }
 
     fn prompt(&mut self) -> EngineResult<String> {
-        let mark = match self.0.session().interpreter.compiler.unfinished() {
+        let mark = match self.compiler().unfinished() {
             Unfinished::Nothing => ">",
             Unfinished::Definition => ":",
             Unfinished::Other => "*",
@@ -132,8 +153,10 @@ impl<S: HasSession> Frontend for Conversation<S> {
         if function.is_none() {
             return Ok(format!("{objects}|{depth} {mark} "));
         }
-        let result: crate::Value =
-            self.0.session().call_value(&function, (objects, depth, mark))?;
+        let result = self.owner.session().call_value(&function, (objects, depth, mark));
+        // Its failure is not that of the next line.
+        self.take_failed_calls();
+        let result: crate::Value = result?;
         self.vm().runtime_mut().prompt = function.0;
         // Scripts put these around escape sequences; the editor finds those by itself.
         Ok(display::plain(self.vm(), &result.0)?.replace(['\x01', '\x02'], ""))
@@ -144,7 +167,9 @@ impl<S: HasSession> Frontend for Conversation<S> {
     }
 
     fn libraries(&mut self) -> Vec<String> {
-        self.vm().runtime().libraries.iter().map(|library| library.name.clone()).collect()
+        let runtime = self.vm().runtime();
+        let libraries = runtime.libraries.iter().map(|library| &library.name);
+        libraries.chain(runtime.bundled.iter().map(|(file, _)| file)).cloned().collect()
     }
 
     fn origin(&mut self, name: &str) -> Option<Origin> {
@@ -152,8 +177,8 @@ impl<S: HasSession> Frontend for Conversation<S> {
             return Some(Origin::BuiltIn);
         }
         let entry = self.vm().runtime().names.meaning_of(name)?;
-        Some(match entry.binding {
-            Binding::Global(_) => Origin::Program,
+        Some(match &entry.binding {
+            Binding::Global(global) if !is_declared_in_rust(global) => Origin::Program,
             _ => Origin::BuiltIn,
         })
     }

@@ -67,7 +67,12 @@ impl Options {
     }
 
     fn machine(&self, plugin_loader: Option<PluginLoader>) -> Box<Vm> {
-        let runtime = Runtime { config: self.0.clone(), plugin_loader, ..Runtime::default() };
+        let runtime = Runtime {
+            config: self.0.clone(),
+            unread_args: self.0.arguments.clone(),
+            plugin_loader,
+            ..Runtime::default()
+        };
         let mut vm = self.0.machine(&Angort, runtime);
         vm.runtime_mut().search_path = search_path::initial(&vm);
         words::declare_all(&mut vm);

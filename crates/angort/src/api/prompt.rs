@@ -1,6 +1,6 @@
 //! The interactive prompt, for any host.
 
-use super::frontend::Conversation;
+use super::frontend::AngortFrontend;
 use super::session::Session;
 use crate::host::error::Result;
 use angort_repl::{Program, ReadsInput, Settings};
@@ -55,7 +55,7 @@ impl Prompt {
     /// At a terminal an error is reported and the prompt goes on. Otherwise there is no prompt or
     /// banner, and the first error is returned. `quit` is returned as [`crate::ErrorKind::Exit`].
     pub fn run<H: ?Sized>(&self, session: &mut Session<'_, H>) -> Result<()> {
-        Ok(angort_repl::run(&mut Conversation::new(session), &[Program::Started], &self.0)?)
+        Ok(angort_repl::run(&mut AngortFrontend::new(session), &[Program::Started], &self.0)?)
     }
 
     /// Whether standard error is a terminal that wants colour, for [`crate::Error::report`].

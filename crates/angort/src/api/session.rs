@@ -1,7 +1,7 @@
 //! Running code.
 
 use super::interpreter::Interpreter;
-use crate::compile::{Compiler, Source};
+use crate::compile::{Compiler, Source, while_running};
 use crate::host::context::Context;
 use crate::host::convert::FromValue;
 use crate::host::error::{Error, Result};
@@ -73,9 +73,12 @@ impl<H: ?Sized> Session<'_, H> {
     }
 
     fn run_source(&mut self, source: Source) -> Result<()> {
-        self.lent(|vm, program| match vm.is_running() || program.has_input() {
-            true => isolated(vm, source).map(drop),
-            false => run_to_end(vm, source),
+        self.lent(|vm, program| {
+            if vm.is_running() || program.has_input() {
+                isolated(vm, source).map(drop)
+            } else {
+                run_to_end(vm, source)
+            }
         })
     }
 
@@ -150,7 +153,9 @@ impl<H: ?Sized> Session<'_, H> {
     pub(crate) fn resume_within(&mut self, budget: &mut vm::Budget) -> Result<Progress> {
         self.lent(|vm, compiler| {
             let mut run = || loop {
-                if vm.is_running() && vm.resume(budget)? == vm::Progress::Suspended {
+                if vm.is_running()
+                    && vm.resume(budget).map_err(while_running)? == vm::Progress::Suspended
+                {
                     return Ok(Progress::Suspended);
                 }
                 let Some(function) = compiler.advance(vm)? else { return Ok(Progress::Finished) };
@@ -170,7 +175,7 @@ impl<H: ?Sized> Session<'_, H> {
     }
 }
 
-pub(super) fn run_to_end(vm: &mut Vm, source: Source) -> Result<()> {
+fn run_to_end(vm: &mut Vm, source: Source) -> Result<()> {
     let mut compiler = Compiler::default();
     compiler.load(source);
     Ok(compiler.run_to_end(vm)?)

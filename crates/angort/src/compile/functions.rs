@@ -21,6 +21,8 @@ pub struct Function {
     pub controls: Vec<Control>,
     /// The brackets that are open. They need not balance, so this only serves to guess sizes.
     pub collections: Vec<Collection>,
+    /// The names that its `const`s have made constant, each with whether it was new.
+    pub constants: Vec<(String, bool)>,
 }
 
 pub struct Collection {
@@ -49,8 +51,14 @@ pub enum Purpose {
 
 impl Function {
     pub fn new(code: Builder, purpose: Purpose) -> Function {
-        let (variables, controls, collections) = Default::default();
-        Function { code, purpose, variables, controls, collections }
+        Function {
+            code,
+            purpose,
+            variables: HashMap::default(),
+            controls: Vec::new(),
+            collections: Vec::new(),
+            constants: Vec::new(),
+        }
     }
 
     pub fn open_collection(&mut self, is_hash: bool) {
@@ -82,13 +90,15 @@ impl Function {
         Err(syntax_error(format!("this '{}' has no '{closer}'", span.text())).at(span))
     }
 
-    /// Removes the name of a definition that failed, which would otherwise silently do nothing.
+    /// Takes back what a function that failed has declared. A word would silently do nothing, and a
+    /// constant could never get its value.
     pub fn retract(self, vm: &mut Vm) {
         let names = &mut vm.runtime_mut().names;
-        if let Purpose::Definition { name, is_new: true, .. } = &self.purpose
-            && let Some((id, name)) = names.home(name)
-        {
-            names.space_mut(id).entries.shift_remove(name);
+        if let Purpose::Definition { name, is_new: true, .. } = &self.purpose {
+            names.remove(name);
+        }
+        for (name, is_new) in &self.constants {
+            if *is_new { names.remove(name) } else { names.make_variable(name) }
         }
     }
 }
@@ -181,14 +191,13 @@ impl Compiler {
                 return Err(syntax_error(format!("this '{closer}' has nothing to close")));
             }
         }
-        let Some(Function { code, purpose, .. }) = self.functions.pop() else { return Ok(()) };
+        let Some(Function { code, purpose, constants, .. }) = self.functions.pop() else {
+            return Ok(());
+        };
         match purpose {
             Purpose::Definition { name, global, help, .. } => {
                 global.set(code.finish()?);
-                let names = &mut vm.runtime_mut().names;
-                if let Some((id, name)) = names.home(&name)
-                    && let Some(entry) = names.space_mut(id).entries.get_mut(name)
-                {
+                if let Some(entry) = vm.runtime_mut().names.own_mut(&name) {
                     entry.help = help.into();
                 }
             }
@@ -196,7 +205,11 @@ impl Compiler {
                 self.ready = Some(code.finish()?);
                 self.sequel = Some(Sequel::Constant(span));
             }
-            _ => self.code(vm).function_literal(code),
+            _ => {
+                let outer = self.function(vm);
+                outer.code.function_literal(code);
+                outer.constants.extend(constants);
+            }
         }
         Ok(())
     }

@@ -20,7 +20,8 @@ use crate::syntax::syntax_error;
 use angort_engine::code::{Builder, Op, Primitive, Role};
 use angort_engine::source::Span;
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Value};
+use angort_engine::{Error, Result, Value};
+use angort_frontend::calls::Variable;
 use angort_frontend::word::Moment;
 use functions::{Function, Purpose};
 
@@ -59,9 +60,23 @@ pub struct Compiler {
     list_just_opened: bool,
     /// Lines are not run one by one, as for `eval`.
     is_one_function: bool,
+    /// Kept once part of a fed line has run, in case the rest cannot be compiled.
+    stack_before_line: Option<Vec<Value>>,
+    /// A stopped call's variables, which the debugger's code can read.
+    outer_variables: Vec<Variable>,
+}
+
+/// For an error from running a function. To its caller, even a failed `eval` in it is such an error.
+pub fn while_running(mut error: Error) -> Error {
+    error.is_compile_error = false;
+    error
 }
 
 impl Compiler {
+    pub fn with_outer_variables(variables: &[Variable]) -> Compiler {
+        Compiler { outer_variables: variables.to_vec(), ..Compiler::default() }
+    }
+
     pub fn load(&mut self, source: Source) {
         self.sources.push(source);
     }
@@ -79,7 +94,7 @@ impl Compiler {
     pub fn run_to_end(&mut self, vm: &mut Vm) -> Result<()> {
         let mut run = || {
             while let Some(function) = self.advance(vm)? {
-                vm.call(&function)?;
+                vm.call(&function).map_err(while_running)?;
             }
             Ok(())
         };
@@ -89,12 +104,27 @@ impl Compiler {
     /// The next function to run, or `None` when the input is used up. After an error, here or in
     /// that function, call [`Compiler::recover`].
     pub fn advance(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
+        self.compile_until_ready(vm).map_err(|error| {
+            if let Some(values) = self.stack_before_line.take() {
+                vm.stack.truncate(0);
+                for value in values {
+                    vm.stack.push(value);
+                }
+            }
+            error.while_compiling()
+        })
+    }
+
+    fn compile_until_ready(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
         let mut steps = 0;
         loop {
             steps += 1;
             if steps % STEPS_BETWEEN_CHECKS == 0 {
                 vm.check_interrupt()?;
                 vm.heap().check_room(steps * BYTES_A_STEP)?;
+            }
+            if (self.ready.is_some() || self.sequel.is_some()) && self.is_within_fed_line() {
+                self.stack_before_line.get_or_insert_with(|| vm.stack.values().to_vec());
             }
             if let Some(function) = self.ready.take() {
                 return Ok(Some(function));
@@ -115,14 +145,14 @@ impl Compiler {
         while let Some(function) = self.functions.pop() {
             function.retract(vm);
         }
-        (self.sequel, self.ready, self.list_just_opened) = (None, None, false);
         self.abandon_sources(vm);
+        *self = Compiler { sources: std::mem::take(&mut self.sources), ..Compiler::default() };
     }
 
     pub fn unfinished(&self) -> Unfinished {
         if self.is_defining() {
             Unfinished::Definition
-        } else if self.functions.len() > 1 || self.sources.last().is_some_and(Source::is_in_heredoc)
+        } else if self.functions.len() > 1 || self.sources.last().is_some_and(Source::is_unfinished)
         {
             Unfinished::Other
         } else {
@@ -271,14 +301,20 @@ impl Compiler {
     }
 
     fn end_line(&mut self) -> Result<()> {
-        self.sources.last_mut().into_iter().for_each(|source| source.lexer = None);
+        if let Some(source) = self.sources.last_mut() {
+            source.lexer = None;
+        }
         if let [line] = &self.functions[..]
             && !self.is_one_function
         {
             let help = "outside a function each line runs by itself; wrap the lines in ( and )@";
             line.check_closed().map_err(|error| error.with_help(help.to_owned()))?;
         }
-        self.flush()
+        self.flush()?;
+        if !self.is_within_fed_line() {
+            self.stack_before_line = None;
+        }
+        Ok(())
     }
 
     fn follow_up(&mut self, vm: &mut Vm, sequel: Sequel) -> Result<()> {

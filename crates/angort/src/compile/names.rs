@@ -37,10 +37,16 @@ impl Compiler {
             return Err(syntax_error("'const' cannot be used inside a definition").with_help(help));
         }
         let (name, span) = self.new_name_after(vm, keyword)?;
-        let global =
-            vm.runtime_mut().names.declare(name.text(), is_const).map_err(|e| e.at(&span))?;
-        self.code(vm).span = Some(span);
-        self.code(vm).emit_all(is_const.then_some(Op::SetGlobal(global)));
+        let names = &mut vm.runtime_mut().names;
+        let is_new = names.own(name.text()).is_none();
+        let global = names.declare(name.text(), is_const).map_err(|error| error.at(&span))?;
+        if is_const {
+            let declared = (names.qualified(name.text()), is_new);
+            let function = self.function(vm);
+            function.constants.push(declared);
+            function.code.span = Some(span);
+            function.code.emit(Op::SetGlobal(global));
+        }
         Ok(())
     }
 
@@ -53,6 +59,10 @@ impl Compiler {
             }
         }
         None
+    }
+
+    fn outer_variable(&self, name: &str) -> Option<&Value> {
+        self.outer_variables.iter().find(|(other, _)| **other == *name).map(|(_, value)| value)
     }
 
     pub(super) fn bare_name(&mut self, vm: &mut Vm, token: &Token) -> Result<()> {
@@ -107,6 +117,12 @@ impl Compiler {
         if let Some(var) = self.variable(name) {
             return Ok((Op::Get(var), Some(Op::Set(var))));
         }
+        if let Some(value) = self.outer_variable(name) {
+            if sigil != "?" {
+                return Err(syntax_error(format!("'{name}' can be read here, but not changed")));
+            }
+            return Ok((Op::Const(value.clone()), None));
+        }
         // A capital letter declares a global; but `?A-1` is far more likely a mistaken sum.
         let declares = name.starts_with(char::is_uppercase)
             && (sigil == "!" || sigil == "?" && !name.contains(['-', '.']));
@@ -135,7 +151,7 @@ impl Compiler {
         let (runtime, names) = (vm.runtime(), &vm.runtime().names);
         let variables =
             || self.functions.iter().flat_map(|f| f.variables.keys()).map(AsRef::as_ref);
-        if self.variable(name).is_some() {
+        if self.variable(name).is_some() || self.outer_variable(name).is_some() {
             return Some(format!("it is a variable: write ?{name} to read it"));
         } else if variables().any(|variable| variable == name) {
             return Some("a constant expression runs before the function's variables exist".into());

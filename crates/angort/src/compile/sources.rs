@@ -74,8 +74,9 @@ impl Source {
         })
     }
 
-    pub(super) fn is_in_heredoc(&self) -> bool {
-        self.heredoc.is_some()
+    /// Whether the next line would be kept as text or skipped.
+    pub(super) fn is_unfinished(&self) -> bool {
+        self.heredoc.is_some() || self.is_skipping()
     }
 
     fn next_line(&mut self, vm: &Vm) -> Option<Rc<Line>> {
@@ -134,6 +135,11 @@ impl Compiler {
     /// Whether any source has yet to be read to its end.
     pub fn has_input(&self) -> bool {
         self.sources.iter().any(|source| !source.is_interactive)
+    }
+
+    /// Whether a line that was fed has been begun, and not read to its end.
+    pub(super) fn is_within_fed_line(&self) -> bool {
+        self.sources.iter().any(|source| source.is_interactive && source.lexer.is_some())
     }
 
     /// Marks the end of the interactive source, so that whatever it left open is an error.

@@ -1,6 +1,6 @@
 //! How words, globals and namespaces cross in a snapshot: by name.
 
-use super::namespaces::{Binding, Entry, SYNTAX, Space, SpaceId};
+use super::namespaces::{Binding, Entry, SYNTAX, Space, SpaceId, is_declared_in_rust};
 use super::{HasRuntime, display, libraries};
 use angort_engine::code::{Builtin, Global};
 use angort_engine::snapshot::{ExportedGlobal, Exporter, Maker, Rebuilder};
@@ -115,8 +115,7 @@ impl Exporter for Names<'_> {
 
     fn global(&mut self, vm: &Vm, global: &Rc<Global>) -> Result<ExportedGlobal> {
         let names = &vm.runtime().names;
-        // Only a constant declared in Rust has no namespace in its name.
-        let Some((id, name)) = names.home(&global.name).filter(|_| global.name.contains('$'))
+        let Some((id, name)) = names.home(&global.name).filter(|_| !is_declared_in_rust(global))
         else {
             let find = by_name(vm, &global.name, global, globals)?;
             let find = Box::new(move |vm: &mut Vm| Ok((find(vm)?, false)));

@@ -67,6 +67,8 @@ pub struct Runtime {
     pub traps: HashMap<i32, Trap>,
     pub ctrl_c: Option<Trap>,
     pub args: Value,
+    /// From the configuration, until a script asks for `args`.
+    pub unread_args: Vec<String>,
     pub raw_args: Vec<String>,
     pub raw_args_list: Value,
     pub prompt: Value,

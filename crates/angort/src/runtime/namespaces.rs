@@ -242,6 +242,34 @@ impl Namespaces {
         self.space(id).entries.get(bare).filter(|entry| bare == name || !entry.is_private)
     }
 
+    pub fn own_mut(&mut self, name: &str) -> Option<&mut Entry> {
+        let (id, bare) = self.home(name)?;
+        self.space_mut(id).entries.get_mut(bare)
+    }
+
+    pub fn remove(&mut self, name: &str) {
+        if let Some((id, bare)) = self.home(name) {
+            self.space_mut(id).entries.shift_remove(bare);
+        }
+    }
+
+    /// Undoes the declaring of a global as a constant.
+    pub fn make_variable(&mut self, name: &str) {
+        if let Some(Entry { binding: Binding::Global(global), is_const, .. }) = self.own_mut(name) {
+            global.is_constant.set(false);
+            *is_const = false;
+        }
+    }
+
+    /// A name that means the same whichever namespace is current.
+    pub fn qualified(&self, name: &str) -> String {
+        if name.contains('$') {
+            name.into()
+        } else {
+            format!("{}${name}", self.space(self.current()).name)
+        }
+    }
+
     pub fn resolve(&self, name: &str) -> Option<&Entry> {
         let imported = || {
             self.imports.iter().rev().map(|id| self.space(*id)).find_map(|space| {
@@ -308,6 +336,11 @@ impl Namespaces {
         names.dedup();
         names
     }
+}
+
+/// Only a constant that a library declares has no namespace in its name.
+pub fn is_declared_in_rust(global: &Global) -> bool {
+    !global.name.contains('$')
 }
 
 fn charge_for(charge: &mut Option<Charge>, name: &str) {

@@ -38,8 +38,7 @@ pub fn declare(lib: &mut Library) {
 pub fn declare_cli(lib: &mut Library) {
     lib.vm.runtime_mut().args = lib.vm.heap().list().into();
     let help = "(-- list) The script's name and its arguments, without Angort's own flags. It is always the same list.";
-    lib.word("args", help, |cx: &mut Context| cx.vm.runtime().args.clone())
-        .example("args type .", "list");
+    lib.word("args", help, |cx: &mut Context| args(cx.vm)).example("args type .", "list");
     let help = "(function --) Sets a function (objects depth character -- string) that makes the prompt; \
         none restores the usual one.";
     lib.word("prompt", help, |cx: &mut Context, function: &Value| {
@@ -71,6 +70,15 @@ fn list_of(vm: &Vm, strings: &[String]) -> Result<Value> {
     vm.heap().list_of(strings.iter().map(|text| vm.heap().text(text)).collect::<Result<Vec<_>>>()?)
 }
 
+/// The list is filled at its first use, where a lack of memory can be reported.
+fn args(vm: &mut Vm) -> Result<Value> {
+    if !vm.runtime().unread_args.is_empty() {
+        vm.runtime_mut().args = list_of(vm, &vm.runtime().unread_args)?;
+        vm.runtime_mut().unread_args.clear();
+    }
+    Ok(vm.runtime().args.clone())
+}
+
 fn raw_args(vm: &mut Vm) -> Result<Value> {
     if vm.runtime().raw_args_list.is_none() {
         vm.runtime_mut().raw_args_list = list_of(vm, &vm.runtime().raw_args)?;
@@ -82,6 +90,9 @@ fn raw_args(vm: &mut Vm) -> Result<Value> {
 pub fn set_arguments(vm: &mut Vm, args: &[String], raw: &[String]) -> Result<()> {
     let list = list_of(vm, args)?;
     let runtime = vm.runtime_mut();
-    (runtime.args, runtime.raw_args, runtime.raw_args_list) = (list, raw.to_vec(), Value::NONE);
+    runtime.args = list;
+    runtime.unread_args.clear();
+    runtime.raw_args = raw.to_vec();
+    runtime.raw_args_list = Value::NONE;
     if args.is_empty() { Ok(()) } else { raw_args(vm).map(drop) }
 }
