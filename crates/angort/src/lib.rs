@@ -36,6 +36,7 @@ mod words;
 
 pub use angort_frontend::Jit;
 pub use angort_frontend::embed::{Budget, ErrorKind, Interrupter, Location, Progress, TraceEntry};
+pub use api::documentation::{LibraryInfo, WordInfo};
 pub use api::interpreter::Interpreter;
 pub use api::options::Options;
 #[cfg(feature = "repl")]
@@ -49,7 +50,7 @@ pub use host::context::{Context, decode_text, is_utf16};
 pub use host::convert::{FromValue, IntoValue, Symbol};
 pub use host::error::{Error, Result};
 pub use host::host_type::{HostType, Operator};
-pub use host::library::{Declaration, Library, LibraryInfo, WordInfo};
+pub use host::library::{Declaration, Library};
 #[cfg(feature = "serde")]
 pub use host::serde::Serde;
 pub use host::snapshot::Snapshot;

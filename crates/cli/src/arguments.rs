@@ -68,7 +68,9 @@ pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
     let raw: Vec<String> = command_line.iter().map(|word| word.to_string_lossy().into()).collect();
     let mut parsed = Arguments { raw: raw.clone(), reads_rc: true, ..Arguments::default() };
     // How many of the operands are code.
-    let (mut snippets, mut operands, mut unknown) = (0, Vec::new(), None);
+    let mut snippets = 0;
+    let mut operands = Vec::new();
+    let mut unknown = None;
     let mut words = raw.iter().enumerate().skip(1);
     while let Some((index, word)) = words.next() {
         if operands.is_empty() && parsed.job.engine.take(word, || Some(words.next()?.1.clone()))? {
@@ -106,22 +108,26 @@ pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
             }
         }
     }
-    parsed.program = match (snippets, &operands[..], unknown) {
-        (0, [], Some(flag)) => {
-            return Err(format!("unknown option '{flag}', and no script to give it to"));
-        }
-        (0, [], None) => Program::None,
-        (0, [script, ..], _) => Program::File(command_line[*script].clone().into()),
-        (1, [code, ..], _) => Program::Text(raw[*code].clone()),
-        (1, ..) => return Err("-e needs the code to run".into()),
-        (_, [first, body, ..], _) => {
-            Program::EachLine { first: raw[*first].clone(), body: raw[*body].clone() }
-        }
-        _ => return Err("-n needs code to run first, and code to run for each line".into()),
-    };
+    if let (0, [], Some(flag)) = (snippets, &operands[..], unknown) {
+        return Err(format!("unknown option '{flag}', and no script to give it to"));
+    }
+    let operands: Vec<_> = operands.into_iter().map(|index| &command_line[index]).collect();
+    parsed.program = program(snippets, &operands)?;
     parsed.job.programs.push(angort_repl::Program::Started);
     if snippets > 0 {
         parsed.job.reads_input = angort_repl::ReadsInput::AfterError;
     }
     Ok(Request::Run(Box::new(parsed)))
+}
+
+fn program(snippets: usize, operands: &[&OsString]) -> Result<Program, String> {
+    let code = |operand: &OsString| operand.to_string_lossy().into_owned();
+    Ok(match (snippets, operands) {
+        (0, []) => Program::None,
+        (0, [script, ..]) => Program::File(script.into()),
+        (1, [text, ..]) => Program::Text(code(text)),
+        (1, []) => return Err("-e needs the code to run".into()),
+        (_, [first, body, ..]) => Program::EachLine { first: code(first), body: code(body) },
+        _ => return Err("-n needs code to run first, and code to run for each line".into()),
+    })
 }

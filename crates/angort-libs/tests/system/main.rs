@@ -2,6 +2,7 @@
 
 mod limits;
 mod serial;
+mod threads;
 mod udp;
 
 use angort::{Interpreter, Options};

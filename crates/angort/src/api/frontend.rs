@@ -5,7 +5,7 @@ use super::options::Options;
 use super::session::Session;
 use crate::Progress;
 use crate::compile::{Compiler, Source, Unfinished};
-use crate::runtime::namespaces::{Binding, is_declared_in_rust};
+use crate::runtime::bindings::{Binding, is_declared_in_rust};
 use crate::runtime::probe::ProbedWord;
 use crate::runtime::{FULL_VERSION, HasRuntime, display, help, structure};
 use crate::syntax::{keywords, lexer, tokens};

@@ -1,11 +1,12 @@
 //! An interpreter, and what a host can set up in it.
 
+use super::documentation::{self, LibraryInfo};
 use super::session::Session;
 use crate::compile::Compiler;
 use crate::host::context::Context;
 use crate::host::convert::FromValue;
 use crate::host::error::Result;
-use crate::host::library::{self, Library, LibraryInfo};
+use crate::host::library::{self, Library};
 use crate::host::stack::Stack;
 use crate::host::word::{HostWords, Output};
 use crate::runtime::libraries::Loadable;
@@ -150,7 +151,7 @@ impl<H: ?Sized> Interpreter<H> {
 
     /// The help and examples of every loaded namespace.
     pub fn documentation(&self) -> Vec<LibraryInfo> {
-        library::documentation(&self.vm)
+        documentation::of_namespaces(&self.vm)
     }
 
     /// The bytes that scripts' data is using.

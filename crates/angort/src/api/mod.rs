@@ -1,5 +1,6 @@
 //! Interpreters, and running code in them.
 
+pub mod documentation;
 pub mod frontend;
 pub mod interpreter;
 pub mod options;

@@ -44,7 +44,7 @@ impl Handles {
 
     pub fn get(&mut self, handle: Handle) -> Option<&mut Slot> {
         let (current, slot) = self.slots.get_mut(handle as u32 as usize)?;
-        (handle != 0 && *current == handle).then_some(slot)
+        if handle != 0 && *current == handle { Some(slot) } else { None }
     }
 
     pub fn remove(&mut self, handle: Handle) -> Option<Slot> {

@@ -93,7 +93,7 @@ impl io::Write for Stream<abi::Write> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         // SAFETY: the function and its data were given together.
         let is_taken = unsafe { self.0(self.1, bytes.as_ptr().cast(), bytes.len()) };
-        is_taken.then_some(bytes.len()).ok_or_else(|| io::Error::other("the host refused it"))
+        if is_taken { Ok(bytes.len()) } else { Err(io::Error::other("the host refused it")) }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -152,9 +152,9 @@ impl HostType for Foreign {
         // A handle is one reference however often it is shown.
         held.sort_unstable();
         held.dedup();
-        held.into_iter()
-            .flat_map(|handle| self.bridge.value(handle))
-            .for_each(|value| visit(&value));
+        for value in held.into_iter().flat_map(|handle| self.bridge.value(handle)) {
+            visit(&value);
+        }
     }
 
     fn clear(&mut self) {

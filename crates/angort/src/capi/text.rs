@@ -7,6 +7,7 @@ use angort_abi::{CText, TO_NUL};
 use std::ffi::{CStr, OsStr, c_char};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::ptr::NonNull;
 
 pub fn required<T>(pointer: Option<T>) -> Result<T> {
     pointer.ok_or_else(|| misuse("an argument is NULL"))
@@ -36,7 +37,7 @@ pub unsafe fn array<'a, T>(start: *const T, count: usize) -> Result<&'a [T]> {
     if count == 0 {
         return Ok(&[]);
     }
-    required((!start.is_null()).then_some(()))?;
+    required(NonNull::new(start.cast_mut()))?;
     if count > isize::MAX as usize / size_of::<T>() {
         return Err(misuse("a length is negative or too large"));
     }

@@ -74,74 +74,11 @@ impl Compiler {
             controls.push(Control { kind, span: token.span.clone() });
             return Ok(true);
         }
-        match (word, controls.as_mut_slice()) {
-            ("else", [.., Control { kind: Kind::If(target), .. }]) => {
-                let end = code.label();
-                code.emit_all([Op::Jump(end), Op::Label(std::mem::replace(target, end))]);
-            }
-            ("then", [.., Control { kind: Kind::If(end), .. }])
-            | ("otherwise", [.., Control { kind: Kind::Cases { end }, .. }]) => {
-                code.emit(Op::Label(*end));
-                controls.pop();
-            }
-            (
-                "case",
-                [
-                    ..,
-                    Control { kind: Kind::Cases { end }, .. },
-                    Control { kind: Kind::If(next), .. },
-                ],
-            ) => {
-                code.emit_all([Op::Jump(*end), Op::Label(*next)]);
-                controls.pop();
-            }
-            ("}", [.., Control { kind: Kind::Loop { start, end, each }, .. }]) => {
-                code.emit_all(
-                    [Op::Repeat(*start), Op::Label(*end)].into_iter().chain(each.map(Op::EndLoop)),
-                );
-                controls.pop();
-            }
-            ("leave" | "ifleave", controls) => {
-                let end = controls.iter().rev().find_map(|control| match control.kind {
-                    Kind::Loop { end, .. } => Some(end),
-                    _ => None,
-                });
-                let end = end.ok_or_else(|| {
-                    syntax_error(format!("'{word}' is not inside a loop of this function"))
-                })?;
-                code.emit(if word == "leave" {
-                    Op::Jump(end)
-                } else {
-                    Op::Branch { when: true, to: end }
-                });
-            }
-            (
-                "catch" | "catchall",
-                [.., Control { kind: Kind::Try { end, catches, body }, .. }],
-            ) => {
-                code.emit(Op::Jump(*end));
-                body.get_or_insert_with(|| code.reserve());
-                let handler = code.label();
-                code.emit(Op::Label(handler));
-                catches.extend(caught.into_iter().map(|exception| (exception, handler)));
-            }
-            ("endtry", [.., Control { kind: Kind::Try { end, catches, body }, .. }]) => {
-                let body =
-                    body.ok_or_else(|| syntax_error("a 'try' needs a 'catch' or 'catchall'"))?;
-                // A named exception beats `catchall`, and a later handler an earlier one.
-                catches.reverse();
-                catches.sort_by_key(|(exception, _)| exception.is_none());
-                code.fill(body, Op::EndTry(Catch::Exceptions(std::mem::take(catches))));
-                code.emit(Op::Label(*end));
-                controls.pop();
-            }
-            ("else" | "then", open) => return Err(misplaced(word, "if", open.last())),
-            ("case", open) => return Err(misplaced(word, "cases ... if", open.last())),
-            ("otherwise", open) => return Err(misplaced(word, "cases", open.last())),
-            ("}", open) => return Err(misplaced(word, "{", open.last())),
-            ("catch" | "catchall" | "endtry", open) => {
-                return Err(misplaced(word, "try", open.last()));
-            }
+        match word {
+            "else" | "then" | "case" | "otherwise" => continue_choice(code, controls, word)?,
+            "}" => close_loop(code, controls)?,
+            "leave" | "ifleave" => leave(code, controls, word)?,
+            "catch" | "catchall" | "endtry" => continue_try(code, controls, word, caught)?,
             _ => return Ok(false),
         }
         Ok(true)
@@ -185,4 +122,81 @@ fn open(code: &mut Builder, word: &str) -> Option<Kind> {
         }
         _ => return None,
     })
+}
+
+fn continue_choice(code: &mut Builder, controls: &mut Vec<Control>, word: &str) -> Result<()> {
+    match (word, controls.as_mut_slice()) {
+        ("else", [.., Control { kind: Kind::If(target), .. }]) => {
+            let end = code.label();
+            code.emit_all([Op::Jump(end), Op::Label(*target)]);
+            *target = end;
+        }
+        ("then", [.., Control { kind: Kind::If(end), .. }])
+        | ("otherwise", [.., Control { kind: Kind::Cases { end }, .. }]) => {
+            code.emit(Op::Label(*end));
+            controls.pop();
+        }
+        (
+            "case",
+            [.., Control { kind: Kind::Cases { end }, .. }, Control { kind: Kind::If(next), .. }],
+        ) => {
+            code.emit_all([Op::Jump(*end), Op::Label(*next)]);
+            controls.pop();
+        }
+        ("case", open) => return Err(misplaced(word, "cases ... if", open.last())),
+        ("otherwise", open) => return Err(misplaced(word, "cases", open.last())),
+        (_, open) => return Err(misplaced(word, "if", open.last())),
+    }
+    Ok(())
+}
+
+fn close_loop(code: &mut Builder, controls: &mut Vec<Control>) -> Result<()> {
+    let Some(Control { kind: Kind::Loop { start, end, each }, .. }) = controls.last() else {
+        return Err(misplaced("}", "{", controls.last()));
+    };
+    code.emit_all([Op::Repeat(*start), Op::Label(*end)]);
+    if let Some(id) = each {
+        code.emit(Op::EndLoop(*id));
+    }
+    controls.pop();
+    Ok(())
+}
+
+fn leave(code: &mut Builder, controls: &[Control], word: &str) -> Result<()> {
+    let end = controls.iter().rev().find_map(|control| match control.kind {
+        Kind::Loop { end, .. } => Some(end),
+        _ => None,
+    });
+    let end =
+        end.ok_or_else(|| syntax_error(format!("'{word}' is not inside a loop of this function")))?;
+    code.emit(if word == "leave" { Op::Jump(end) } else { Op::Branch { when: true, to: end } });
+    Ok(())
+}
+
+/// `caught` is what a handler catches, where `None` is anything.
+fn continue_try(
+    code: &mut Builder,
+    controls: &mut Vec<Control>,
+    word: &str,
+    caught: Vec<Option<Symbol>>,
+) -> Result<()> {
+    let Some(Control { kind: Kind::Try { end, catches, body }, .. }) = controls.last_mut() else {
+        return Err(misplaced(word, "try", controls.last()));
+    };
+    if word == "endtry" {
+        let body = body.ok_or_else(|| syntax_error("a 'try' needs a 'catch' or 'catchall'"))?;
+        // A named exception beats `catchall`, and a later handler an earlier one.
+        catches.reverse();
+        catches.sort_by_key(|(exception, _)| exception.is_none());
+        code.fill(body, Op::EndTry(Catch::Exceptions(std::mem::take(catches))));
+        code.emit(Op::Label(*end));
+        controls.pop();
+    } else {
+        code.emit(Op::Jump(*end));
+        body.get_or_insert_with(|| code.reserve());
+        let handler = code.label();
+        code.emit(Op::Label(handler));
+        catches.extend(caught.into_iter().map(|exception| (exception, handler)));
+    }
+    Ok(())
 }

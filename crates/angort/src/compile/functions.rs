@@ -2,7 +2,7 @@
 
 use super::control::Control;
 use super::parameters;
-use super::{Compiler, Sequel};
+use super::{Compiler, Continuation};
 use crate::runtime::HasRuntime;
 use crate::syntax::lexer::{Kind, Token};
 use crate::syntax::syntax_error;
@@ -135,9 +135,10 @@ impl Compiler {
                 if self.functions.len() == 1 && !self.is_one_function {
                     return Err(syntax_error(format!("'{word}' is not inside a function")));
                 }
-                self.code(vm).emit_all(
-                    [Op::This].into_iter().chain((word == "recurse").then_some(Op::Call)),
-                );
+                self.code(vm).emit(Op::This);
+                if word == "recurse" {
+                    self.code(vm).emit(Op::Call);
+                }
             }
             _ => return Ok(false),
         }
@@ -203,7 +204,7 @@ impl Compiler {
             }
             Purpose::Constant(span) => {
                 self.ready = Some(code.finish()?);
-                self.sequel = Some(Sequel::Constant(span));
+                self.continuation = Some(Continuation::Constant(span));
             }
             _ => {
                 let outer = self.function(vm);

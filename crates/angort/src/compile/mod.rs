@@ -7,13 +7,15 @@
 mod control;
 mod directives;
 mod functions;
+mod includes;
 mod names;
 mod parameters;
 mod sources;
 
 pub use sources::Source;
 
-use crate::runtime::namespaces::{Binding, SYNTAX};
+use crate::runtime::bindings::Binding;
+use crate::runtime::namespaces::SYNTAX;
 use crate::runtime::{HasRuntime, Runtime};
 use crate::syntax::lexer::{Kind, Lexer, Token};
 use crate::syntax::syntax_error;
@@ -31,12 +33,12 @@ const STEPS_BETWEEN_CHECKS: usize = 4096;
 const BYTES_A_STEP: usize = size_of::<(Op, Span)>();
 
 /// What to do once the function that was handed out has run.
-enum Sequel {
+enum Continuation {
     /// Compile the value that it left.
     Constant(Span),
     /// Skip lines if that value is false.
     Condition(Span),
-    Load(directives::Load),
+    Load(includes::Load),
 }
 
 /// What the lines so far have left open.
@@ -53,7 +55,7 @@ pub struct Compiler {
     sources: Vec<Source>,
     /// The code for the current line, then the functions open within it.
     functions: Vec<Function>,
-    sequel: Option<Sequel>,
+    continuation: Option<Continuation>,
     /// A function is ready to be handed out.
     ready: Option<Value>,
     /// The last token was `[`, so `]` adds no item.
@@ -123,14 +125,14 @@ impl Compiler {
                 vm.check_interrupt()?;
                 vm.heap().check_room(steps * BYTES_A_STEP)?;
             }
-            if (self.ready.is_some() || self.sequel.is_some()) && self.is_within_fed_line() {
+            if (self.ready.is_some() || self.continuation.is_some()) && self.is_within_fed_line() {
                 self.stack_before_line.get_or_insert_with(|| vm.stack.values().to_vec());
             }
             if let Some(function) = self.ready.take() {
                 return Ok(Some(function));
             }
-            if let Some(sequel) = self.sequel.take() {
-                self.follow_up(vm, sequel)?;
+            if let Some(continuation) = self.continuation.take() {
+                self.continue_with(vm, continuation)?;
             } else if self.sources.last().is_some_and(|source| source.lexer.is_some()) {
                 let token = self.next_token(vm)?;
                 self.compile(vm, &token).map_err(|error| error.at(&token.span))?;
@@ -286,14 +288,8 @@ impl Compiler {
         {
             return Ok(());
         }
-        match vm
-            .runtime()
-            .names
-            .space(SYNTAX)
-            .entries
-            .get(token.text())
-            .map(|entry| entry.binding.clone())
-        {
+        let operator = vm.runtime().names.space(SYNTAX).entries.get(token.text());
+        match operator.map(|entry| entry.binding.clone()) {
             Some(Binding::Word(word)) => word.compile(vm.heap(), self.code(vm)),
             _ if token.kind == Kind::Name => self.bare_name(vm, token),
             _ => Err(syntax_error(format!("'{}' means nothing here", token.text()))),
@@ -317,17 +313,17 @@ impl Compiler {
         Ok(())
     }
 
-    fn follow_up(&mut self, vm: &mut Vm, sequel: Sequel) -> Result<()> {
-        match sequel {
-            Sequel::Constant(span) => {
+    fn continue_with(&mut self, vm: &mut Vm, continuation: Continuation) -> Result<()> {
+        match continuation {
+            Continuation::Constant(span) => {
                 let value = vm.stack.pop().map_err(|error| error.at(&span))?;
                 self.code(vm).emit(Op::Const(value));
             }
-            Sequel::Condition(span) => {
+            Continuation::Condition(span) => {
                 let holds = vm.stack.pop().map_err(|error| error.at(&span))?.is_true();
                 self.open_condition(span, holds);
             }
-            Sequel::Load(load) => self.load_file(vm, load)?,
+            Continuation::Load(load) => self.load_file(vm, load)?,
         }
         Ok(())
     }

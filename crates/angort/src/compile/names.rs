@@ -3,7 +3,8 @@
 use super::Compiler;
 use super::functions::Purpose;
 use crate::runtime::HasRuntime;
-use crate::runtime::namespaces::{Binding, SYNTAX};
+use crate::runtime::bindings::Binding;
+use crate::runtime::namespaces::SYNTAX;
 use crate::syntax::keywords;
 use crate::syntax::lexer::Token;
 use crate::syntax::syntax_error;

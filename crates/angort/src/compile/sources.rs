@@ -80,7 +80,10 @@ impl Source {
     }
 
     fn next_line(&mut self, vm: &Vm) -> Option<Rc<Line>> {
-        let unread = Some(&self.text[self.offset..]).filter(|unread| !unread.is_empty())?;
+        let unread = &self.text[self.offset..];
+        if unread.is_empty() {
+            return None;
+        }
         let (text, rest) = split_line(unread);
         self.offset = self.text.len() - rest.len();
         self.lines += 1;
@@ -101,10 +104,10 @@ impl Source {
         match tokens.first().map(|token| token.text()) {
             Some("elsecompileif" | "endcompileif") if is_outermost => return true,
             Some("endcompileif") => self.skipped_conditions -= 1,
-            _ => {
-                self.skipped_conditions +=
-                    usize::from(tokens.iter().any(|t| t.text() == "compileif"))
+            _ if tokens.iter().any(|token| token.text() == "compileif") => {
+                self.skipped_conditions += 1
             }
+            _ => {}
         }
         false
     }
@@ -144,18 +147,20 @@ impl Compiler {
 
     /// Marks the end of the interactive source, so that whatever it left open is an error.
     pub fn end_feed(&mut self) {
-        self.sources.iter_mut().for_each(|source| source.is_interactive = false);
+        for source in &mut self.sources {
+            source.is_interactive = false;
+        }
     }
 
     /// Deals with one line, or with the end of a source. False if there is no more input.
     pub(super) fn begin_line(&mut self, vm: &mut Vm) -> Result<bool> {
         let Some(source) = self.sources.last_mut() else { return Ok(false) };
         let Some(line) = source.next_line(vm) else {
-            return if source.is_interactive {
-                Ok(false)
-            } else {
-                self.end_source(vm).map(|()| true)
-            };
+            if source.is_interactive {
+                return Ok(false);
+            }
+            self.end_source(vm)?;
+            return Ok(true);
         };
         if vm.runtime().echo_lines {
             vm.console.write_output(format!("{} >>> {}\n", line.number, line.text).as_bytes())?;
@@ -201,20 +206,23 @@ impl Compiler {
     /// Keeps only an interactive source, so that its line numbers go on.
     pub(super) fn abandon_sources(&mut self, vm: &mut Vm) {
         while let Some(source) = self.sources.pop_if(|source| !source.is_interactive) {
-            source.inclusion.into_iter().for_each(|inclusion| _ = inclusion.close(vm));
+            if let Some(inclusion) = source.inclusion {
+                inclusion.close(vm);
+            }
         }
         if let Some(source) = self.sources.last_mut() {
-            (source.lexer, source.heredoc, source.offset) = (None, None, source.text.len());
+            source.lexer = None;
+            source.heredoc = None;
+            source.offset = source.text.len();
             source.conditions.retain(|(_, wanted)| *wanted);
             source.skipped_conditions = 0;
         }
     }
 
     pub(super) fn open_condition(&mut self, span: Span, holds: bool) {
-        self.sources
-            .last_mut()
-            .into_iter()
-            .for_each(|source| source.conditions.push((span.clone(), holds)));
+        if let Some(source) = self.sources.last_mut() {
+            source.conditions.push((span, holds));
+        }
     }
 
     /// `elsecompileif` if `reopen`, else `endcompileif`.

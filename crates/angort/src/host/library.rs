@@ -7,8 +7,9 @@ use super::host_type::HostType;
 use super::stack::Stack;
 use super::word::{HostWords, IntoWord};
 use crate::runtime::HasRuntime;
+use crate::runtime::bindings::{Binding, Meaning, Text, Word};
 use crate::runtime::libraries::Loadable;
-use crate::runtime::namespaces::{Binding, Entry, Meaning, SYNTAX, SpaceId, Text, Word};
+use crate::runtime::namespaces::{Entry, SpaceId};
 use angort_engine::code::{Body, Builder, Builtin, Global, Op, Primitive};
 use angort_engine::vm::Vm;
 use std::borrow::Cow;
@@ -107,8 +108,8 @@ impl<H: ?Sized> Library<'_, H> {
         get: impl IntoWord<H, Get>,
         set: impl IntoWord<H, Set>,
     ) -> Declaration<'_> {
-        let (name, bodies) =
-            (name.into(), [get.into_body(self.host_words), set.into_body(self.host_words)]);
+        let name = name.into();
+        let bodies = [get.into_body(self.host_words), set.into_body(self.host_words)];
         let [get, set] =
             bodies.map(|body| Rc::new(Builtin { name: name.clone(), body, recipe: None }));
         self.define(name, help.into(), Binding::Property { get, set })
@@ -220,47 +221,4 @@ pub(crate) fn loadable(
 ) -> Loadable {
     let declare = move |vm: &mut Vm, id| Ok(declare_in(vm, id, &declare)?);
     Loadable { name: name.into(), declare: Rc::new(declare), may_have_effects: true }
-}
-
-/// A namespace's documentation. See [`Interpreter::documentation`](crate::Interpreter::documentation).
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct LibraryInfo {
-    /// Empty for the operators and reserved words.
-    pub name: String,
-    /// What it is for.
-    pub summary: String,
-    /// Its public names, in order of declaration.
-    pub words: Vec<WordInfo>,
-}
-
-/// One name's documentation.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct WordInfo {
-    /// Without its namespace.
-    pub name: String,
-    /// What `??name` shows.
-    pub help: String,
-    /// Code, and what it prints.
-    pub example: Option<(String, String)>,
-}
-
-pub(crate) fn documentation(vm: &Vm) -> Vec<LibraryInfo> {
-    let names = &vm.runtime().names;
-    let spaces = [names.space(SYNTAX)].into_iter().chain(names.all().map(|(_, space)| space));
-    let describe = |(name, entry): (&Text, &Entry)| WordInfo {
-        name: name.to_string(),
-        help: entry.help.to_string(),
-        example: entry
-            .example
-            .as_ref()
-            .map(|(code, output)| (code.to_string(), output.to_string())),
-    };
-    let libraries = spaces.map(|space| LibraryInfo {
-        name: space.name.to_string(),
-        summary: space.summary.to_string(),
-        words: space.entries.iter().filter(|(_, entry)| !entry.is_private).map(describe).collect(),
-    });
-    libraries.collect()
 }

@@ -1,6 +1,7 @@
 //! How words, globals and namespaces cross in a snapshot: by name.
 
-use super::namespaces::{Binding, Entry, SYNTAX, Space, SpaceId, is_declared_in_rust};
+use super::bindings::{Binding, is_declared_in_rust};
+use super::namespaces::{Entry, SYNTAX, Space, SpaceId};
 use super::{HasRuntime, display, libraries};
 use angort_engine::code::{Builtin, Global};
 use angort_engine::snapshot::{ExportedGlobal, Exporter, Maker, Rebuilder};

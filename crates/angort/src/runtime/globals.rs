@@ -1,7 +1,7 @@
 //! Reading and writing a name that is looked up while running.
 
 use super::HasRuntime;
-use super::namespaces::Binding;
+use super::bindings::Binding;
 use angort_engine::code::{Builder, Builtin, Op, Role};
 use angort_engine::error::suggest;
 use angort_engine::vm::Vm;

@@ -1,7 +1,8 @@
 //! What is known of a name, for `??`, the prompt and the reference.
 
+use super::bindings::Binding;
 use super::libraries::{self, Loadable};
-use super::namespaces::{Binding, Entry, Namespaces, SYNTAX, Space, SpaceId};
+use super::namespaces::{Entry, Namespaces, SYNTAX, Space, SpaceId};
 use super::{Angort, HasRuntime, Runtime};
 use crate::syntax::keywords::{self, Keyword};
 use angort_engine::error::suggest;

@@ -1,5 +1,6 @@
 //! What Angort means at run time, beyond the rules that the engine shares between languages.
 
+pub mod bindings;
 pub mod coerce;
 pub mod display;
 pub mod exceptions;

@@ -1,78 +1,17 @@
 //! Names: where they are defined, and which of them a program can see.
 
-use angort_engine::code::{Builder, Builtin, Global, Op, Role};
+use super::bindings::{Binding, Text};
+use angort_engine::code::Global;
 use angort_engine::error::suggest;
-use angort_engine::heap::{Charge, Heap};
+use angort_engine::heap::Charge;
 use angort_engine::{Error, Result, Value};
 use indexmap::IndexMap;
-use std::borrow::Cow;
-use std::cell::OnceCell;
 use std::rc::Rc;
 
-pub type Text = Cow<'static, str>;
 type Map<V> = IndexMap<Text, V, foldhash::fast::RandomState>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct SpaceId(pub u32);
-
-#[derive(Clone)]
-pub enum Binding {
-    Global(Rc<Global>),
-    Word(Rc<Word>),
-    Property { get: Rc<Builtin>, set: Rc<Builtin> },
-}
-
-/// A word that is not written in Angort.
-pub struct Word {
-    name: Text,
-    meaning: Meaning,
-    value: OnceCell<Value>,
-}
-
-pub enum Meaning {
-    Builtin(Rc<Builtin>),
-    /// Code that is written out at each use.
-    Inline(Box<dyn Fn(&mut Builder)>),
-    /// Code that needs a frame of its own.
-    Function(fn(&mut Builder)),
-}
-
-impl Word {
-    pub fn new(name: Text, meaning: Meaning) -> Rc<Word> {
-        Rc::new(Word { name, meaning, value: OnceCell::new() })
-    }
-
-    pub fn builtin(&self) -> Option<&Rc<Builtin>> {
-        if let Meaning::Builtin(builtin) = &self.meaning { Some(builtin) } else { None }
-    }
-
-    pub fn compile(&self, heap: &Rc<Heap>, code: &mut Builder) -> Result<()> {
-        match self.meaning {
-            Meaning::Function(_) => code.emit_all([Op::Const(self.value(heap)?), Op::Call]),
-            _ => self.write_out(code),
-        }
-        Ok(())
-    }
-
-    fn write_out(&self, code: &mut Builder) {
-        match &self.meaning {
-            Meaning::Builtin(builtin) => code.emit(Op::Builtin(builtin.clone())),
-            Meaning::Inline(write) => write(code),
-            Meaning::Function(write) => write(code),
-        }
-    }
-
-    /// The word as a function value, which is always the same one.
-    pub fn value(&self, heap: &Rc<Heap>) -> Result<Value> {
-        if let Some(value) = self.value.get() {
-            return Ok(value.clone());
-        }
-        let mut code = Builder::new(heap, Role::Builtin(self.name.as_ref().into()));
-        self.write_out(&mut code);
-        let value = code.finish()?;
-        Ok(self.value.get_or_init(|| value).clone())
-    }
-}
 
 pub struct Entry {
     pub binding: Binding,
@@ -132,15 +71,14 @@ pub const SYNTAX: SpaceId = SpaceId(0);
 
 impl Default for Namespaces {
     fn default() -> Namespaces {
-        let (by_name, open, imports, with, displaced) = Default::default();
         Namespaces {
             spaces: vec![Space::default()],
-            by_name,
-            open,
-            imports,
-            with,
+            by_name: Map::default(),
+            open: Vec::new(),
+            imports: Vec::new(),
+            with: Vec::new(),
             defining_private: false,
-            displaced,
+            displaced: Vec::new(),
             charge: None,
         }
     }
@@ -328,8 +266,12 @@ impl Namespaces {
             self.space(SYNTAX).entries.keys().map(|name| name.to_string()).collect();
         for (prefix, id) in &self.by_name {
             for (name, entry) in &self.space(*id).entries {
-                names.extend(self.resolve(name).map(|_| name.to_string()));
-                names.extend((!entry.is_private).then(|| format!("{prefix}${name}")));
+                if self.resolve(name).is_some() {
+                    names.push(name.to_string());
+                }
+                if !entry.is_private {
+                    names.push(format!("{prefix}${name}"));
+                }
             }
         }
         names.sort_unstable();
@@ -338,19 +280,18 @@ impl Namespaces {
     }
 }
 
-/// Only a constant that a library declares has no namespace in its name.
-pub fn is_declared_in_rust(global: &Global) -> bool {
-    !global.name.contains('$')
-}
-
 fn charge_for(charge: &mut Option<Charge>, name: &str) {
-    charge.iter_mut().for_each(|charge| charge.add(2 * (name.len() + size_of::<Entry>())));
+    if let Some(charge) = charge {
+        charge.add(2 * (name.len() + size_of::<Entry>()));
+    }
 }
 
 impl Drop for Namespaces {
     /// A word's code refers to globals, which may refer to the word.
     fn drop(&mut self) {
-        self.displaced.iter().for_each(|global| global.set(Value::NONE));
+        for global in &self.displaced {
+            global.set(Value::NONE);
+        }
         for entry in self.spaces.iter().flat_map(|space| space.entries.values()) {
             if let Binding::Global(global) = &entry.binding {
                 global.set(Value::NONE);

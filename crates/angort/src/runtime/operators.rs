@@ -52,8 +52,7 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
         (Pop | Shift, [list]) if list.tag() == Tag::LIST => {
             Err(complaint("ex$outofrange", "wanted an item, but the list is empty"))
         }
-        (_, [.., last]) => Err(mismatch(vm, "ex$nolist", "a list", last)),
-        (_, []) => unreachable!("the engine does every primitive without operands"),
+        _ => Err(mismatch(vm, "ex$nolist", "a list", args.last().unwrap_or(&Value::NONE))),
     }
 }
 

@@ -37,8 +37,8 @@ fn next_field(vm: &Vm, format: &mut &str, out: &mut String) -> Result<Option<Fie
 
 /// Splits off the bytes at the start that pass a test, which treats all non-ASCII bytes alike.
 fn take<'a>(text: &mut &'a str, accepts: impl Fn(u8) -> bool) -> &'a str {
-    let taken;
-    (taken, *text) = text.split_at(text.bytes().take_while(|c| accepts(*c)).count());
+    let (taken, rest) = text.split_at(text.bytes().take_while(|c| accepts(*c)).count());
+    *text = rest;
     taken
 }
 

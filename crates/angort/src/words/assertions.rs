@@ -60,10 +60,8 @@ fn assert(cx: &mut Context, holds: bool, what: &str, line: Option<u32>) -> Resul
     let settings = &cx.vm.runtime().assertions;
     let passed = holds != settings.negated;
     if settings.verbose {
-        let (mode, outcome) = (
-            if settings.negated { "Negated " } else { "" },
-            if passed { "passed" } else { "failed" },
-        );
+        let mode = if settings.negated { "Negated " } else { "" };
+        let outcome = if passed { "passed" } else { "failed" };
         cx.write_output(format!("{mode}Assertion {outcome}: {what}\n").as_bytes())?;
     }
     check(passed, || match line {

@@ -67,7 +67,9 @@ fn add_to(code: &mut Builder, list: Var) {
 }
 
 fn map(code: &mut Builder) {
-    let (function, items, results) = (callback(code), code.start_hidden_loop(), new_result(code));
+    let function = callback(code);
+    let items = code.start_hidden_loop();
+    let results = new_result(code);
     let leftovers = code.for_each(items, |code, _| {
         code.emit(Op::Item(items));
         let leftovers = code.invoke(function);
@@ -78,18 +80,21 @@ fn map(code: &mut Builder) {
 }
 
 fn filter(code: &mut Builder, keeps_others: bool) {
-    let (function, items) = (callback(code), code.start_hidden_loop());
-    let (others, matches) = (keeps_others.then(|| new_result(code)), new_result(code));
+    let function = callback(code);
+    let items = code.start_hidden_loop();
+    let others = keeps_others.then(|| new_result(code));
+    let matches = new_result(code);
     let leftovers = code.for_each(items, |code, _| {
         let (rejected, next) = (code.label(), code.label());
         code.emit(Op::Item(items));
         let leftovers = code.invoke(function);
         code.emit_all([Op::Branch { when: false, to: rejected }, Op::Item(items)]);
         add_to(code, matches);
-        code.emit_all(others.map(|_| Op::Jump(next)).into_iter().chain([Op::Label(rejected)]));
         if let Some(others) = others {
-            code.emit(Op::Item(items));
+            code.emit_all([Op::Jump(next), Op::Label(rejected), Op::Item(items)]);
             add_to(code, others);
+        } else {
+            code.emit(Op::Label(rejected));
         }
         code.emit(Op::Label(next));
         leftovers
@@ -98,7 +103,8 @@ fn filter(code: &mut Builder, keeps_others: bool) {
 }
 
 fn reduce(code: &mut Builder) {
-    let (function, items) = (callback(code), code.start_hidden_loop());
+    let function = callback(code);
+    let items = code.start_hidden_loop();
     let leftovers = code.for_each(items, |code, _| {
         code.emit(Op::Item(items));
         code.invoke(function)
@@ -108,7 +114,8 @@ fn reduce(code: &mut Builder) {
 
 /// Stops at the first item for which the function's truth is `wanted`, and then gives that.
 fn search(code: &mut Builder, wanted: bool) {
-    let (function, items) = (callback(code), code.start_hidden_loop());
+    let function = callback(code);
+    let items = code.start_hidden_loop();
     code.emit(Op::Const(Value::flag(!wanted)));
     let answer = code.stash();
     let leftovers = code.for_each(items, |code, done| {
@@ -129,8 +136,9 @@ fn search(code: &mut Builder, wanted: bool) {
 
 fn zip(code: &mut Builder) {
     let function = callback(code);
-    let (seconds, firsts, results) =
-        (code.start_hidden_loop(), code.start_hidden_loop(), new_result(code));
+    let seconds = code.start_hidden_loop();
+    let firsts = code.start_hidden_loop();
+    let results = new_result(code);
     let leftovers = code.for_each(firsts, |code, done| {
         code.emit_all([Op::Next { id: seconds, done }, Op::Item(firsts), Op::Item(seconds)]);
         let leftovers = code.invoke(function);

@@ -2,8 +2,8 @@
 
 use crate::compile::{Compiler, Source};
 use crate::host::steps::open_step;
+use crate::runtime::bindings::Meaning;
 use crate::runtime::exceptions::bad_argument;
-use crate::runtime::namespaces::Meaning;
 use crate::runtime::{HasRuntime, display, globals};
 use crate::{Context, Library};
 use angort_engine::Result;

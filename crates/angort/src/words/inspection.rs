@@ -36,10 +36,12 @@ fn declare_stack(lib: &mut Library) {
         let title = vm.stack.pop()?;
         let heading = format!("Stack dump for {}\n", display::plain(vm, &title)?);
         vm.console.write_output(heading.as_bytes())?;
-        (0..vm.stack.len()).try_for_each(|depth| {
+        for depth in 0..vm.stack.len() {
             let line = format!("{depth:3}  {}\n", display::plain(vm, vm.stack.peek(depth)?)?);
-            vm.check_interrupt().and_then(|()| vm.console.write_output(line.as_bytes()))
-        })
+            vm.check_interrupt()?;
+            vm.console.write_output(line.as_bytes())?;
+        }
+        Ok(())
     })
     .example("5 6 'now' dump clear", "Stack dump for now\n  0  6\n  1  5");
 }
@@ -91,11 +93,7 @@ fn declare_help(lib: &mut Library) {
         "(name --) Prints the help of a namespace's public words.",
         |cx: &mut Context, AsText(name): AsText| {
             let names = &cx.vm.runtime().names;
-            let public = names
-                .space(names.require_space(name)?)
-                .entries
-                .iter()
-                .filter(|(_, entry)| !entry.is_private);
+            let public = names.space(names.require_space(name)?).public_entries();
             let text: String =
                 public.map(|(name, entry)| format!("{name:<20} : {}\n", entry.help)).collect();
             cx.write_output(text.as_bytes())
@@ -137,7 +135,9 @@ fn disassemble(cx: &mut Context, value: &Value) -> Result<()> {
 
 fn next_snark(cx: &mut Context, stream: usize) -> String {
     let snarks = &mut cx.vm.runtime_mut().snarks[stream];
-    format!("SNARK {}\n", std::mem::replace(snarks, *snarks + 1))
+    let marker = format!("SNARK {snarks}\n");
+    *snarks += 1;
+    marker
 }
 
 fn declare_tracing(lib: &mut Library) {
@@ -175,10 +175,9 @@ fn declare_tracing(lib: &mut Library) {
         let mut text = String::new();
         for frame in vm.view_frames(true) {
             _ = writeln!(text, "in {}", frame.word.as_deref().unwrap_or("the top level"));
-            frame
-                .variables
-                .iter()
-                .for_each(|(name, value)| _ = writeln!(text, "  {name} = {}", vm.brief(value)));
+            for (name, value) in &frame.variables {
+                _ = writeln!(text, "  {name} = {}", vm.brief(value));
+            }
         }
         vm.console.write_output(text.as_bytes())
     })

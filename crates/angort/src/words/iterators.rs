@@ -145,14 +145,15 @@ impl HostType for Iterator {
 
     fn trace(&self, visit: &mut dyn FnMut(&crate::Value)) {
         let in_cursor = self.cursor.iter().flat_map(Cursor::values);
-        in_cursor
-            .chain([&self.iterable])
-            .chain(&self.current)
-            .for_each(|value| visit(&crate::Value(value.clone())));
+        for value in in_cursor.chain([&self.iterable]).chain(&self.current) {
+            visit(&crate::Value(value.clone()));
+        }
     }
 
     fn clear(&mut self) {
-        (self.iterable, self.cursor, self.current) = Default::default();
+        self.iterable = Value::NONE;
+        self.cursor = None;
+        self.current = None;
     }
 }
 
@@ -204,7 +205,9 @@ fn declare_iterators(lib: &mut Library) {
         "(iterator -- item) Gives the current item and moves on.",
         |cx: &mut Context, it: &Value| {
             with_iterator(cx.vm, it, |it, vm| {
-                it.current.take().map(|item| it.advance(vm).map(|()| item)).transpose()
+                let Some(item) = it.current.take() else { return Ok(None) };
+                it.advance(vm)?;
+                Ok(Some(item))
             })
         },
     )

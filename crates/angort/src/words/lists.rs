@@ -42,11 +42,13 @@ pub fn declare(lib: &mut Library) {
     lib.word(
         "dumplist",
         "(list --) Prints each item after its index.",
-        |cx: &mut Context, list: &List| {
-            list.to_vec().iter().enumerate().try_for_each(|(index, item)| {
+        |cx: &mut Context, list: &List| -> Result<()> {
+            for (index, item) in list.to_vec().iter().enumerate() {
                 let line = format!("{index}: {}\n", &*display::text(cx.vm, item)?);
-                cx.check_interrupt().and_then(|()| cx.print(&line))
-            })
+                cx.check_interrupt()?;
+                cx.print(&line)?;
+            }
+            Ok(())
         },
     )
     .example("['a','b'] dumplist", "0: a\n1: b");
@@ -142,7 +144,8 @@ fn declare_searches(lib: &mut Library) {
         |cx: &mut Context, list: &List| {
             let seen = cx.vm.heap().table();
             for item in list.iter() {
-                cx.vm.check_interrupt().and_then(|()| seen.set(&item, Value::NONE))?;
+                cx.vm.check_interrupt()?;
+                seen.set(&item, Value::NONE)?;
             }
             cx.vm.heap().list_of(seen.iter().map(|(item, _)| item))
         },

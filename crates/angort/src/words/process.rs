@@ -30,9 +30,9 @@ pub fn declare(lib: &mut Library) {
         "signals",
         "(--) As signal, for every standard signal that can be caught.",
         |cx: &mut Context| {
-            let catchable = (1..32)
+            let mut catchable = (1..32)
                 .filter(|number| ![libc::SIGKILL, libc::SIGSTOP, libc::SIGABRT].contains(number));
-            catchable.into_iter().try_for_each(|number| trap(cx, number))
+            catchable.try_for_each(|number| trap(cx, number))
         },
     )
     .example("signals try 12 raisesignal catchall . drop endtry", "ex$sig12");

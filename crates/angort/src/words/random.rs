@@ -32,7 +32,8 @@ pub fn declare(lib: &mut Library) {
     .example("5 0 normrand .", "5.000000");
     let help = "(location scale shape -- double) A random number from a skew-normal distribution.";
     lib.word("skewnormrand", help, |cx: &mut Context, location: f32, scale: f32, shape: f32| {
-        let [sample, threshold] = [(); 2].map(|()| generator(cx).normal());
+        let sample = generator(cx).normal();
+        let threshold = generator(cx).normal();
         let skewed = if threshold > f64::from(shape) * sample { -sample } else { sample };
         f64::from(location) + f64::from(scale) * skewed
     })
@@ -41,9 +42,9 @@ pub fn declare(lib: &mut Library) {
         "shuffle",
         "(list --) Puts a list in random order.",
         |cx: &mut Context, list: &List| {
-            (1..list.len())
-                .rev()
-                .for_each(|last| list.swap(last, generator(cx).integer() as usize % (last + 1)));
+            for last in (1..list.len()).rev() {
+                list.swap(last, generator(cx).integer() as usize % (last + 1));
+            }
         },
     )
     .example("[1,2,3] dup shuffle dup sort show .", "[1,2,3]");

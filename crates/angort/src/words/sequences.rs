@@ -66,7 +66,11 @@ pub fn declare_future(lib: &mut Library) {
     let help = "(sequence start end -- part) The items or characters from start up to end. \
         A negative position counts from the end, as does an end of 0.";
     lib.word("slice", help, |cx: &mut Context, whole: &Value, start: i64, end: i64| {
-        cut(cx.vm, whole, |len| if start < 0 { start + len } else { start }..if end <= 0 { end + len } else { end })
+        cut(cx.vm, whole, |len| {
+            let start = if start < 0 { start + len } else { start };
+            let end = if end <= 0 { end + len } else { end };
+            start..end
+        })
     })
     .example("'sensors' 1 -1 slice .", "ensor");
 }

@@ -5,7 +5,7 @@ use crate::host::steps::{open_step, step};
 use crate::runtime::hosted::Hosted;
 use crate::runtime::operators::order;
 use crate::{Context, Library};
-use angort_engine::code::{Builder, Op, Primitive};
+use angort_engine::code::{Builder, Op, Primitive, Var};
 use angort_engine::heap::List;
 use angort_engine::number::{Comparison, Number};
 use angort_engine::vm::Vm;
@@ -94,16 +94,18 @@ fn is_positive(code: &mut Builder) {
     code.emit_all([Op::Const(Value::int(0)), Op::Apply(Primitive::Compare(Comparison::Greater))]);
 }
 
+fn stash_copy(code: &mut Builder, list: Var) -> Var {
+    let copy = |cx: &mut Context, list: &List| cx.vm.heap().list_of(list.to_vec());
+    code.emit_all([Op::Get(list), step("copy", copy)]);
+    code.stash()
+}
+
 /// Sorts copies, so that neither an exception nor a meddling function can lose an item.
 fn sort_by_function(code: &mut Builder) {
-    let (function, list) = (callback(code), code.stash());
-    let [items, spare] = [(); 2].map(|()| {
-        code.emit_all([
-            Op::Get(list),
-            step("copy", |cx: &mut Context, list: &List| cx.vm.heap().list_of(list.to_vec())),
-        ]);
-        code.stash()
-    });
+    let function = callback(code);
+    let list = code.stash();
+    let items = stash_copy(code, list);
+    let spare = stash_copy(code, list);
     let leftovers = code.merge_sort(items, spare, |code| {
         let leftovers = code.invoke(function);
         is_positive(code);
@@ -116,8 +118,9 @@ fn sort_by_function(code: &mut Builder) {
 
 /// Two integers or doubles are compared inline.
 fn extreme(code: &mut Builder, wins: Comparison, general: fn(&mut Vm) -> Result<()>) {
-    let (second, first) = (code.stash(), code.temporary());
-    let [is_number, second_wins, done] = [(); 3].map(|()| code.label());
+    let second = code.stash();
+    let first = code.temporary();
+    let (is_number, second_wins, done) = (code.label(), code.label(), code.label());
     for tag in [Tag::INT, Tag::DOUBLE] {
         code.emit_all([
             Op::Get(second),
@@ -193,7 +196,9 @@ fn pair_up(vm: &mut Vm) -> Result<()> {
 fn greatest_by_function(code: &mut Builder) {
     let function = callback(code);
     code.emit(open_step("pair-up", pair_up));
-    let (items, best, empty) = (code.start_hidden_loop(), code.temporary(), code.label());
+    let items = code.start_hidden_loop();
+    let best = code.temporary();
+    let empty = code.label();
     code.clear([best]);
     code.emit_all([Op::Next { id: items, done: empty }, Op::Item(items), Op::Set(best)]);
     let leftovers = code.repeat(|code, done| {

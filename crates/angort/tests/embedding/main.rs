@@ -10,6 +10,7 @@ mod suspension;
 mod words;
 
 use angort::{FromValue, Interpreter, Jit, Options, Result};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 const TIERS: &[Jit] = &[
     Jit::Never,
@@ -49,6 +50,14 @@ fn assert_fails<T>(result: Result<T>, wanted: &str) {
 #[track_caller]
 fn value_of<T: FromValue>(angort: &mut Interpreter, source: &str) -> T {
     angort.eval(source).unwrap()
+}
+
+#[test]
+fn public_types_keep_their_auto_traits() {
+    fn shareable<T: Send + Sync + UnwindSafe + RefUnwindSafe>() {}
+    shareable::<Options>();
+    shareable::<angort::Error>();
+    shareable::<angort::LibraryInfo>();
 }
 
 #[test]
