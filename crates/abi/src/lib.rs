@@ -1,6 +1,8 @@
 //! The declarations of `include/angort.h`, which documents them. A test keeps the two in step.
 #![allow(unsafe_code)]
 
+mod shared;
+
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::marker::PhantomData;
 use std::mem::offset_of;

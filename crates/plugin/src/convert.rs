@@ -1,16 +1,18 @@
 //! Conversions between Rust data and script values. The interpreter does the checks, and words
 //! the errors.
 
-use crate::convert_traits::{FromValue, IntoValue, Symbol, reading, writing};
 use crate::link::api;
 use crate::{Context, Error, Hash, List, Result, Value};
+use angort_abi::{from_value, into_value};
+
+angort_abi::declare_conversions!();
 
 fn integer(value: &Value, cx: &Context, low: i128, high: i128) -> Result<i128> {
     let (value, high) = (cx.link.lend(value)?, high.min(i64::MAX.into()));
     api!(cx.link, to_integer(value.handle, low as i64, high as i64)).map(i128::from)
 }
 
-reading! {
+from_value! {
     i8, i16, i32, i64, u8, u16, u32, u64, usize: |value, cx| {
         integer(value, cx, Self::MIN as i128, Self::MAX as i128).map(|n| n as Self)
     };
@@ -30,7 +32,7 @@ fn narrowest(n: i128) -> Result<Value> {
     fitted.map_err(|_| Error::new("ex$outofrange", format!("{n} does not fit in a long")))
 }
 
-writing! {
+into_value! {
     i32, i64, f32, f64, bool, List, Hash: |data, _| Ok(data.into());
     i8, i16, u8, u16, u32, u64, usize: |n, _| narrowest(n as i128);
     &str, String: |text, cx| cx.string(text.as_ref());

@@ -12,9 +12,7 @@
 mod collections;
 mod context;
 mod convert;
-mod convert_traits;
 mod error;
-mod host_trait;
 mod library;
 mod link;
 mod object;
@@ -23,10 +21,10 @@ mod word;
 
 pub use collections::{Hash, List};
 pub use context::{Context, Stack};
-pub use convert_traits::{FromValue, IntoValue, Symbol};
+pub use convert::{FromValue, IntoValue, Symbol};
 pub use error::{Error, ErrorKind, Result};
-pub use host_trait::{HostType, Operator};
 pub use library::{Declaration, Library};
+pub use object::{HostType, Operator};
 pub use value::Value;
 pub use word::{IntoWord, Output, Parameter};
 

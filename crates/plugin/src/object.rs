@@ -2,12 +2,14 @@
 #![allow(unsafe_code)]
 
 use crate::link::{Link, Owned, api, c_text};
-use crate::{Context, Error, HostType, IntoValue, List, Operator, Result, Value};
+use crate::{Context, Error, IntoValue, List, Result, Value};
 use angort_abi::{self as abi, Api, CText, CopyOf, Handle, State, Type, Visit};
 use std::any::Any;
 use std::cell::RefCell;
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::rc::Rc;
+
+angort_abi::declare_host_type!();
 
 /// [`HostType`] as a trait object.
 pub trait Erased: Any {

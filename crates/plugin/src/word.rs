@@ -36,26 +36,36 @@ pub trait Output {
     fn values(self, cx: &mut Context) -> Result<Vec<Value>>;
 }
 
-macro_rules! parameter {
-    ([$($generics:tt)*] $type:ty, $Held:ty, $Lent:ty, |$value:ident, $cx:ident| $hold:expr, |$held:ident| $lend:expr) => {
-        impl<$($generics)*> Parameter for $type {
-            type Held<'a> = $Held;
-            type Lent<'h> = $Lent;
+macro_rules! owned_parameters {
+    ($($(<$generic:ident>)? for $type:ty),*) => {$(
+        impl$(<$generic: FromValue>)? Parameter for $type {
+            type Held<'a> = Option<$type>;
+            type Lent<'h> = $type;
 
-            fn hold<'a>($value: &'a Value, $cx: &mut Context) -> Result<Self::Held<'a>> {
-                $hold
+            fn hold(value: &Value, cx: &mut Context) -> Result<Option<$type>> {
+                cx.get(value).map(Some)
             }
 
-            fn lend<'h>($held: &'h mut Self::Held<'_>) -> Self::Lent<'h> {
-                $lend
+            fn lend(held: &mut Option<$type>) -> $type {
+                held.take().expect("an argument is lent once")
             }
         }
-    };
-    (owned $generics:tt $($type:ty),*) => {$(
-        parameter!($generics $type, Option<$type>, $type, |value, cx| cx.get(value).map(Some), |held| {
-            held.take().expect("an argument is lent once")
-        });
     )*};
+}
+
+angort_abi::with_owned_parameters!(owned_parameters);
+
+impl Parameter for &str {
+    type Held<'a> = String;
+    type Lent<'h> = &'h str;
+
+    fn hold(value: &Value, cx: &mut Context) -> Result<String> {
+        cx.get(value)
+    }
+
+    fn lend(held: &mut String) -> &str {
+        held
+    }
 }
 
 fn cell_of<'a, T: HostType>(value: &'a Value, cx: &Context) -> Result<&'a RefCell<T>> {
@@ -63,11 +73,31 @@ fn cell_of<'a, T: HostType>(value: &'a Value, cx: &Context) -> Result<&'a RefCel
     value.cell()?.ok_or_else(|| cx.wanted(&format!("{article} {}", T::NAME), value))
 }
 
-parameter!(owned [] i8, i16, i32, i64, u8, u16, u32, u64, usize, f32, f64, bool, String, Symbol, Value, List, Hash);
-parameter!(owned [T: FromValue] Option<T>, Vec<T>);
-parameter!([] & str, String, &'h str, |value, cx| cx.get(value), |held| held);
-parameter!([T: HostType] &T, Ref<'a, T>, &'h T, |value, cx| cell_of(value, cx)?.try_borrow().map_err(busy::<T, _>), |held| held);
-parameter!([T: HostType] &mut T, RefMut<'a, T>, &'h mut T, |value, cx| cell_of(value, cx)?.try_borrow_mut().map_err(busy::<T, _>), |held| held);
+impl<T: HostType> Parameter for &T {
+    type Held<'a> = Ref<'a, T>;
+    type Lent<'h> = &'h T;
+
+    fn hold<'a>(value: &'a Value, cx: &mut Context) -> Result<Ref<'a, T>> {
+        cell_of(value, cx)?.try_borrow().map_err(busy::<T, _>)
+    }
+
+    fn lend<'h>(held: &'h mut Ref<'_, T>) -> &'h T {
+        held
+    }
+}
+
+impl<T: HostType> Parameter for &mut T {
+    type Held<'a> = RefMut<'a, T>;
+    type Lent<'h> = &'h mut T;
+
+    fn hold<'a>(value: &'a Value, cx: &mut Context) -> Result<RefMut<'a, T>> {
+        cell_of(value, cx)?.try_borrow_mut().map_err(busy::<T, _>)
+    }
+
+    fn lend<'h>(held: &'h mut RefMut<'_, T>) -> &'h mut T {
+        held
+    }
+}
 
 impl<T: IntoValue> Output for T {
     fn values(self, cx: &mut Context) -> Result<Vec<Value>> {
@@ -135,14 +165,4 @@ macro_rules! arities {
     )*};
 }
 
-arities! {
-    []
-    [a: A]
-    [a: A, b: B]
-    [a: A, b: B, c: C]
-    [a: A, b: B, c: C, d: D]
-    [a: A, b: B, c: C, d: D, e: E]
-    [a: A, b: B, c: C, d: D, e: E, g: G]
-    [a: A, b: B, c: C, d: D, e: E, g: G, i: I]
-    [a: A, b: B, c: C, d: D, e: E, g: G, i: I, j: J]
-}
+angort_abi::with_arities!(arities);

@@ -1,13 +1,14 @@
 //! Conversions between Rust data and script values.
 
 use super::context::Context;
-pub use super::convert_traits::{FromValue, IntoValue, Symbol};
-use super::convert_traits::{reading, writing};
 use super::error::Result;
 use super::host_type::{self, HostType};
 use super::value::{Hash, List, Value};
 use crate::runtime::{display, exceptions};
+use angort_abi::{from_value, into_value};
 use angort_engine::number::Number;
+
+angort_abi::declare_conversions!();
 
 #[inline]
 fn number(value: &Value, cx: &Context) -> Result<Number> {
@@ -38,7 +39,7 @@ macro_rules! integers {
 
 integers!(i8, i16, i32, i64, u8, u16, u32, u64, usize);
 
-reading! {
+from_value! {
     (): |_, _| Ok(());
     bool: |value, _| Ok(value.is_true());
     f32: |value, cx| Ok(number(value, cx)?.to_float());
@@ -53,7 +54,7 @@ reading! {
     };
 }
 
-writing! {
+into_value! {
     i32, i64, f32, f64, bool: |scalar, _| Ok(scalar.into());
     i8, i16, u8, u16, u32: |n, _| Ok(Value(angort_engine::Value::integer(n.into())));
     u64, usize: |n, _| match i64::try_from(n) {

@@ -2,7 +2,6 @@
 
 use super::context::{Context, admit};
 use super::error::{Result, contain_panic};
-pub use super::host_trait::{HostType, Operator};
 use super::value::{List, Value, foreign_value};
 use crate::runtime::hosted::{Hosted, Methods};
 use angort_engine::code::Primitive;
@@ -10,6 +9,8 @@ use angort_engine::number::{Arithmetic, Comparison};
 use angort_engine::vm::{Vm, primitive};
 use angort_engine::{Result as EngineResult, Value as Raw};
 use std::cell::{Ref, RefCell, RefMut};
+
+angort_abi::declare_host_type!();
 
 impl Operator {
     fn of(op: Primitive) -> Option<Operator> {

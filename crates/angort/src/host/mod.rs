@@ -4,10 +4,8 @@
 pub mod arguments;
 pub mod context;
 pub mod convert;
-mod convert_traits;
 mod declare;
 pub mod error;
-mod host_trait;
 pub mod host_type;
 pub mod library;
 #[cfg(feature = "serde")]

@@ -82,10 +82,7 @@ macro_rules! owned_parameters {
     )*};
 }
 
-owned_parameters!(
-    for i8, for i16, for i32, for i64, for u8, for u16, for u32, for u64, for usize, for f32, for f64,
-    for bool, for String, for Symbol, for Value, for List, for Hash, <T> for Option<T>, <T> for Vec<T>
-);
+angort_abi::with_owned_parameters!(owned_parameters);
 
 #[cfg(feature = "serde")]
 owned_parameters!(<T> for crate::Serde<T>);
@@ -282,17 +279,7 @@ macro_rules! arities {
     )*};
 }
 
-arities! {
-    []
-    [a: A]
-    [a: A, b: B]
-    [a: A, b: B, c: C]
-    [a: A, b: B, c: C, d: D]
-    [a: A, b: B, c: C, d: D, e: E]
-    [a: A, b: B, c: C, d: D, e: E, g: G]
-    [a: A, b: B, c: C, d: D, e: E, g: G, i: I]
-    [a: A, b: B, c: C, d: D, e: E, g: G, i: I, j: J]
-}
+angort_abi::with_arities!(arities);
 
 macro_rules! tuples {
     ($([$($item:ident: $T:ident),*])*) => {$(

@@ -1,1 +1,0 @@
-../../angort/src/host/convert_traits.rs

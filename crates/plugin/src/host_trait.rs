@@ -1,1 +1,0 @@
-../../angort/src/host/host_trait.rs
