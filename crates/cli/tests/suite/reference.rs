@@ -32,21 +32,34 @@ fn every_word_has_the_effect_that_it_declares() {
     suite().check_effects(&EXEMPTIONS);
 }
 
-#[test]
-#[should_panic = "1 failed:\n\nswap: no picture fits"]
-fn a_wrong_effect_is_noticed() {
-    fn reference() -> Vec<Page> {
-        let mut pages = (angort_libs::LANGUAGE.reference)();
-        for section in pages.iter_mut().flat_map(|page| &mut page.sections) {
-            section.words.retain(|word| ["dup", "swap"].contains(&word.name.as_str()));
-            for swap in section.words.iter_mut().filter(|word| word.name == "swap") {
-                swap.effect = "a -- b".parse().ok();
-            }
+/// The reference with just one word.
+fn only(name: &str, picture: &str) -> Vec<Page> {
+    let mut pages = (angort_libs::LANGUAGE.reference)();
+    for section in pages.iter_mut().flat_map(|page| &mut page.sections) {
+        section.words.retain(|word| word.name == name);
+        for word in &mut section.words {
+            word.effect = picture.parse().ok();
         }
-        pages
     }
-    static PLANTED: Descriptor = Descriptor { reference, ..angort_libs::LANGUAGE };
+    pages
+}
+
+#[test]
+#[should_panic = "swap: no picture fits"]
+fn a_wrong_effect_is_noticed() {
+    static PLANTED: Descriptor =
+        Descriptor { reference: || only("swap", "a -- b"), ..angort_libs::LANGUAGE };
     Suite { language: &PLANTED, ..suite() }.check_effects(&Exemptions::NONE);
+}
+
+#[test]
+#[should_panic = r#"stale: ["swap", "gone"]"#]
+fn a_needless_exemption_is_noticed() {
+    static PLANTED: Descriptor =
+        Descriptor { reference: || only("swap", "a b -- b a"), ..angort_libs::LANGUAGE };
+    let exemptions =
+        Exemptions { never_return: &["swap"], cannot_be_probed: &["gone"], ..EXEMPTIONS };
+    Suite { language: &PLANTED, ..suite() }.check_effects(&exemptions);
 }
 
 #[test]
