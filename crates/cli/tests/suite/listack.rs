@@ -61,10 +61,27 @@ fn a_wrong_command_line_is_explained() {
     for (arguments, status, report) in [
         (&["-x"][..], 2, "unknown option '-x'"),
         (&["-e"], 2, "needs the code"),
-        (&["a.ls", "b.ls"], 2, "only one program"),
+        (&["-e", "1", "-e", "2"], 2, "only one program"),
         (&["missing.ls"], 1, "cannot read missing.ls"),
     ] {
         let result = listack(arguments, "");
         assert!(result.0 == status && result.2.contains(report), "{result:?}");
     }
+}
+
+#[test]
+fn the_options_reach_the_program() {
+    assert_eq!(listack(&["-e", "arguments print", "a", "--", "-b"], "").1, "[a, -b]");
+    assert_eq!(listack(&["-i", "-e", "20"], "+ 1 print\n").1, "21");
+    let (status, _, errors) = listack(&["--sandbox", "-e", "import: 'any'"], "");
+    assert!(status == 1 && errors.contains("not allowed in a sandbox"), "{errors}");
+    let (status, output, errors) = listack(&["-b", "-e", "6 @>a brk a print"], "p a * 7\nc\n");
+    assert!(status == 0 && output == "6" && errors.ends_with("42\n"), "{errors}");
+}
+
+#[test]
+fn help_knows_the_files_that_can_be_imported() {
+    let place = Workplace::new(&[("shapes.ls", ""), ("notes.txt", "")]);
+    let output = Ran::fed(&mut place.command(LISTACK, &[]), "help\n??shapes\n").output;
+    assert!(output.contains("Libraries: shapes\nshapes: The file shapes.ls"), "{output}");
 }

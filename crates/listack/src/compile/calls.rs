@@ -83,6 +83,9 @@ impl Translator<'_> {
 
     fn host_word(&mut self, word: Rc<HostWord>, cursor: Cursor) -> Flow {
         self.begin(cursor);
+        if let Some(site) = self.sites.last_mut() {
+            site.calls_host = true;
+        }
         // The tracker would take an open word to be opaque.
         self.code.apply(Effect::of(word.inputs, word.outputs));
         self.code.builder.emit(Op::Builtin(open(move |vm| host::call(vm, &word))));

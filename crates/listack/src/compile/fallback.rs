@@ -20,7 +20,13 @@ fn locate<'a>(vm: &'a Vm, code: &Code, pc: u32) -> Option<(&'a Unit, Site)> {
         Some(index) => unit.sites[index],
         None => {
             let start = unit.start.filter(|_| pc == 0)?;
-            Site { word: Word::default(), before: start, after: start, scope: None }
+            Site {
+                word: Word::default(),
+                before: start,
+                after: start,
+                scope: None,
+                calls_host: false,
+            }
         }
     };
     Some((unit, site))
@@ -42,13 +48,18 @@ pub fn recover(vm: &mut Vm, error: Error, frames: Vec<FrameView>) -> Result<()> 
 /// Has the queue take over from suspended code, if a site tells all about its next instruction.
 pub fn try_to_take_over(vm: &mut Vm) -> Result<()> {
     let Some((code, pc)) = vm.next_instruction() else { return Ok(()) };
-    let Some((unit, _)) = locate(vm, code, pc) else { return Ok(()) };
+    let Some((unit, site)) = locate(vm, code, pc) else { return Ok(()) };
     let (pc, marks) = (pc as usize, &unit.marks);
-    let mut earlier_in_site = (0..pc).rev().take_while(|earlier| marks[*earlier] == marks[pc]);
+    let earlier_in_site = (0..pc).rev().take_while(|earlier| marks[*earlier] == marks[pc]);
+    let mut earlier = earlier_in_site.map(|at| &code.insts[at]);
     let is_exact = match code.insts[pc] {
         Inst::Enter | Inst::Repeat { .. } => true,
         // After a site's first check, a variable may have let go of its value.
-        Inst::Send(_) => !earlier_in_site.any(|at| matches!(code.insts[at], Inst::Send(_))),
+        Inst::Send(_) => !earlier.any(|inst| matches!(inst, Inst::Send(_))),
+        // It must not be run on the way, since the host's state may not be on loan.
+        Inst::Builtin(_) => {
+            site.calls_host && !earlier.any(|inst| matches!(inst, Inst::Builtin(_)))
+        }
         _ => false,
     };
     if is_exact {

@@ -221,7 +221,13 @@ impl<'a> Translator<'a> {
     pub fn site(&mut self, before: Link, after: Link) {
         self.code.builder.span = self.vm.runtime().dictionary.span(self.word).cloned();
         self.code.builder.emit(Op::Mark(self.sites.len()));
-        self.sites.push(Site { word: self.word, before, after, scope: self.scope });
+        self.sites.push(Site {
+            word: self.word,
+            before,
+            after,
+            scope: self.scope,
+            calls_host: false,
+        });
     }
 
     /// Starts the code for a step.

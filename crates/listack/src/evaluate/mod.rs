@@ -3,6 +3,7 @@
 //! It is a built-in word that a small engine loop calls again and again, so a program can be
 //! suspended or interrupted anywhere, and nothing recurses.
 
+mod items;
 mod steps;
 
 use crate::compile::fallback;
@@ -71,8 +72,8 @@ fn run_engine(vm: &mut Vm, budget: &mut Budget) -> Result<Progress> {
     outcome.or_else(|error| fallback::recover(vm, error, frames).map(|()| Progress::Finished))
 }
 
-/// Puts all of a suspended program in the queue. Compiled code first runs on to its next call,
-/// dispatch or loop repeat.
+/// Puts all of a suspended program in the queue. Compiled code first runs on to its next word
+/// that is not inline, or to the end of a loop's round.
 pub fn hand_back(vm: &mut Vm) -> Result<()> {
     vm.runtime_mut().pace = Pace::Stopped;
     while vm.is_running() {

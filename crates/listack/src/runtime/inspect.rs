@@ -5,7 +5,7 @@ use super::builtin::Body;
 use super::queue::step::Step;
 use super::variables::Visible;
 use crate::data::Datum;
-use crate::data::types::{SEQ, WORD};
+use crate::data::types::{BLOCKY, SEQ, WORD};
 use crate::data::word::Word;
 use angort_engine::Value;
 use angort_engine::vm::Vm;
@@ -16,22 +16,32 @@ pub const SHOWN_CALLS: usize = 64;
 /// How far to look for a word, since only words know where they were written.
 const LOOK_AHEAD: usize = 32;
 
-/// The first word that the innermost call has yet to run.
+/// The first word that the innermost call has yet to run, unless a control word comes into it.
 fn word_ahead(vm: &Vm) -> Option<Word> {
-    let steps = vm.runtime().queue.steps().take_while(|step| !matches!(step, Step::EndProc));
-    steps.take(LOOK_AHEAD).find_map(|step| match step {
-        Step::Item(item) => first_word(item, LOOK_AHEAD),
-        _ => None,
-    })
+    for step in vm.runtime().queue.steps().take(LOOK_AHEAD) {
+        let found = match step {
+            Step::Item(item) => first_word(item, LOOK_AHEAD),
+            Step::Run(block) if block.is_a(BLOCKY) => first_word_in(block, LOOK_AHEAD),
+            Step::Push(_) | Step::Copy(_) => None,
+            _ => return None,
+        };
+        if found.is_some() {
+            return found;
+        }
+    }
+    None
 }
 
-fn first_word(item: &Value, levels: usize) -> Option<Word> {
+/// Each level of nesting is searched less far.
+fn first_word_in(items: &Value, most: usize) -> Option<Word> {
+    items.items().iter().take(most).find_map(|item| first_word(&item, most / 2))
+}
+
+fn first_word(item: &Value, most: usize) -> Option<Word> {
     match item.type_of() {
         _ if item.is_deferred() => None,
         WORD => Some(item.to_word()),
-        SEQ if levels > 0 => {
-            item.items().iter().take(LOOK_AHEAD).find_map(|inner| first_word(&inner, levels / 4))
-        }
+        SEQ => first_word_in(item, most),
         _ => None,
     }
 }
@@ -74,7 +84,9 @@ pub fn suspended_calls(vm: &Vm) -> Vec<Call> {
 /// The innermost calls, of which the first is running `word`.
 pub fn calls(vm: &Vm, word: Word) -> Vec<Call> {
     let (queue, dictionary) = (&vm.runtime().queue, &vm.runtime().dictionary);
-    let (mut steps, mut visible, mut calls) = (queue.steps(), Visible::new(vm), Vec::new());
+    let mut steps = queue.steps();
+    let mut visible = Visible::new(vm);
+    let mut calls = Vec::new();
     for index in 0..queue.calls.count().min(SHOWN_CALLS) {
         let (name, word) = queue.calls.place(index, word);
         if let Some(span) = dictionary.span(word) {

@@ -69,8 +69,12 @@ impl Loans {
     /// Empties the variable, and gives a ticket, which is true.
     pub fn lend(&mut self, lender: &Lender, list: &Value) -> Value {
         lender.set(NONE);
-        let (lender, list, most_changes) = (lender.clone(), list.clone(), list.items().len());
-        self.0.push(Some(Loan { lender, list, journal: Vec::new(), most_changes }));
+        self.0.push(Some(Loan {
+            lender: lender.clone(),
+            list: list.clone(),
+            journal: Vec::new(),
+            most_changes: list.items().len(),
+        }));
         count(self.0.len())
     }
 

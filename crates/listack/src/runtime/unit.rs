@@ -44,6 +44,7 @@ pub struct Site {
     pub after: Link,
     /// The innermost inline scope that is open.
     pub scope: Option<usize>,
+    pub calls_host: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

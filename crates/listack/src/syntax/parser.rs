@@ -40,7 +40,8 @@ pub fn parse(
     first_line: u32,
     source: &str,
 ) -> Result<Vec<Value>> {
-    let (mut lines, mut rest, file) = (Vec::new(), source, Rc::<str>::from(file));
+    let file = Rc::<str>::from(file);
+    let (mut lines, mut rest) = (Vec::new(), source);
     while !rest.is_empty() {
         let (start, (text, after)) = (source.len() - rest.len(), split_line(rest));
         let number = first_line.saturating_add(lines.len() as u32);

@@ -57,7 +57,7 @@ pub static ERRORS: Section = words! { "Errors and debugging";
         [] Open(|vm, _| { vm.runtime_mut().log.entries.clear(); Ok(()) });
     "count_errors": "-- n", "Counts the errors in the log.", "drop drop count_errors" => "2",
         [] Exact(|vm, _| Ok(count(vm.runtime().log.entries.len())));
-    "brk" immediate optional: "--",
+    "brk" optional: "--",
         "Stops in the debugger, at a terminal or with the flag `-b`. Otherwise it does nothing.",
         "1 brk 2" => "1 2", [] Rewrite(pause);
     "debug_on": "--", "Writes each item to standard error as the queue takes it.", "debug_on 1 + 2" => "3",

@@ -42,7 +42,7 @@ fn entry(builtin: &Builtin) -> Word {
     let signatures: Vec<_> = builtin.variants().map(|it| types::signature(it.signature)).collect();
     let mut notes = Vec::new();
     if builtin.arity() > 0 {
-        notes.push(format!("`{}`", signatures.join(" ")));
+        notes.push(format!("takes {}", signatures.join(" or ")));
     }
     if builtin.is_immediate {
         notes.push("immediate".into());
@@ -85,16 +85,15 @@ fn in_dictionary(vm: &Vm, symbol: Symbol) -> Result<Vec<Word>> {
     if let Some(stack) = &known.global {
         meanings.push(with_help(format!("A global stack, now {}.", vm.brief(stack))));
     }
-    let (definitions, builtin, types) = (&known.definitions, known.visible_builtin(), known.types);
-    for definition in definitions.iter().rev() {
+    for definition in known.definitions.iter().rev() {
         let help = format!("Defined in the namespace {}.", vm.symbol_name(definition.namespace));
         meanings.push(Word { source: Some(source(vm, &name, definition)?), ..with_help(help) });
     }
-    if definitions.is_empty() && types.is_none() {
+    if known.definitions.is_empty() && known.types.is_none() {
         meanings.extend(known.host_word.iter().map(|it| it.description.clone()));
     }
-    meanings.extend(builtin.map(entry));
-    meanings.extend(types.map(|set| with_help(notation::type_help(set))));
+    meanings.extend(known.visible_builtin().map(entry));
+    meanings.extend(known.types.map(|set| with_help(notation::type_help(set))));
     Ok(meanings)
 }
 

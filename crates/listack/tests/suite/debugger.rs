@@ -113,6 +113,7 @@ fn a_logged_error_can_be_looked_at_unless_it_was_dealt_with() {
 #[test]
 fn a_programs_own_brk_wins_and_the_built_in_one_needs_a_debugger() {
     assert_eq!(session("def: 'brk' [Int Int] {.+} 1 brk 2 print", "c"), "3");
+    assert_eq!(session("def: 'brk' [Int] {* 2} brk(4) print", "c"), "8");
     let mut subject = Subject::new(angort_testkit::Mode::INTERPRETER);
     subject.run("2 times {1 brk}").unwrap();
     assert_eq!(subject.stack(), ["1", "1"]);
@@ -131,6 +132,8 @@ fn ctrl_c_pauses_compiled_code_with_its_variables() {
         let calls = subject.listack.calls();
         let names: Vec<_> = calls[0].variables.iter().map(|(name, _)| &**name).collect();
         assert_eq!((calls[0].word.as_deref(), names), (Some("spin"), vec!["a", "b"]));
+        let in_loop = source.find("{b <").unwrap()..source.find("} b <|").unwrap();
+        assert!(in_loop.contains(&calls[0].span.bytes.start), "{}", calls[0].span.text());
         assert_eq!(subject.listack.resume(&mut Budget::default()).unwrap(), Progress::Finished);
         assert_eq!(subject.stack(), ["5000"]);
     }

@@ -143,6 +143,21 @@ fn other_code_runs_beside_a_suspended_program() {
 }
 
 #[test]
+fn a_word_can_be_replaced_while_a_program_is_suspended() {
+    for jit in [Jit::Never, Jit::Hasty] {
+        let mut listack: Interpreter<i64> = options().jit(jit).build();
+        let tick = |ticks: &mut i64| *ticks += 1;
+        listack.word("tick", "", tick).unwrap();
+        let mut ticks = 0;
+        listack.with(&mut ticks).start("program", "100 times {tick [1] map {tick} drop}").unwrap();
+        while listack.with(&mut ticks).resume(Budget::Steps(9)).unwrap() == Progress::Suspended {
+            listack.word("tick", "", tick).unwrap();
+        }
+        assert_eq!(ticks, 200);
+    }
+}
+
+#[test]
 fn a_cancelled_programs_errors_are_forgotten() {
     let mut listack: Interpreter = options().build();
     let host = &mut ();

@@ -94,7 +94,9 @@ impl Queue {
 
     /// Puts a word in postfix form after the next `count` items, or as many as there are.
     pub fn relocate(&mut self, word: Word, mut count: usize) {
-        let (mut place, mut has_barrier, mut probes) = (0, false, Vec::new());
+        let mut place = 0;
+        let mut has_barrier = false;
+        let mut probes = Vec::new();
         for (index, step) in self.steps.iter().enumerate() {
             has_barrier = step.is_barrier();
             if count == 0 || has_barrier {
@@ -102,7 +104,8 @@ impl Queue {
             } else if matches!(step, Step::EndProbe) {
                 probes.push(index);
             } else if !matches!(step, Step::EndProc) {
-                (place, count) = (index + 1, count - 1);
+                place = index + 1;
+                count -= 1;
             }
         }
         self.is_waiting = count > 0 && !has_barrier && self.is_open_ended;

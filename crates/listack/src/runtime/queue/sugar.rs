@@ -5,6 +5,7 @@ use crate::data::Datum;
 use crate::data::types::{COLL, WORD};
 use crate::runtime::HasRuntime;
 use crate::runtime::dictionary::Dictionary;
+use angort_engine::heap::{Handle, List};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 
@@ -21,24 +22,32 @@ pub fn remove_sugar(vm: &mut Vm) -> Result<()> {
     Ok(())
 }
 
-fn without_sugar(vm: &mut Vm, items: Value) -> Result<Value> {
-    let mut outer = Vec::new();
-    let (mut items, mut next, mut kept) = (items, 0, vm.heap().list());
+/// A collection that is being copied.
+struct Copying {
+    items: Value,
+    next: usize,
+    kept: Handle<List>,
+}
+
+fn without_sugar(vm: &Vm, items: Value) -> Result<Value> {
+    let start = |items| Copying { items, next: 0, kept: vm.heap().list() };
+    let (mut outer, mut copying) = (Vec::new(), start(items));
     loop {
-        next += 1;
-        match items.items().get(next - 1) {
+        let item = copying.items.items().get(copying.next);
+        copying.next += 1;
+        match item {
             Some(item) if is_sugar(&item, &vm.runtime().dictionary) => {}
             Some(inner) if inner.is_a(COLL) => {
-                vm.check_interrupt().and(vm.heap().check_room(0))?;
-                outer.push((items, next, kept));
-                (items, next, kept) = (inner, 0, vm.heap().list());
+                vm.check_interrupt()?;
+                vm.heap().check_room(0)?;
+                outer.push(std::mem::replace(&mut copying, start(inner)));
             }
-            Some(item) => kept.push(item)?,
+            Some(item) => copying.kept.push(item)?,
             None => {
-                let finished = Value::from(kept).retagged(items.tag());
+                let finished = Value::from(copying.kept).retagged(copying.items.tag());
                 let Some(resumed) = outer.pop() else { return Ok(finished) };
-                (items, next, kept) = resumed;
-                kept.push(finished)?;
+                copying = resumed;
+                copying.kept.push(finished)?;
             }
         }
     }
