@@ -157,8 +157,8 @@ fn result_of(cx: &mut Context, Handle(thread): &Handle) -> Result<Value> {
 }
 
 fn declare_messages(lib: &mut Library, tenancy: &Rc<Tenancy>) {
-    let relay = "none (thread$waitrecv 2 * none thread$send) thread$create !T\n\
-        21 ?T thread$send thread$waitrecv .";
+    let doubling = "none (drop thread$waitrecv 2 *) thread$create !T\n\
+        21 ?T thread$send [?T] thread$join ?T thread$retval .";
     let here = tenancy.clone();
     let help = "(message thread --) Sends a copy to a thread, or for none to the main one. \
         Waits while eight messages are unread.";
@@ -166,7 +166,7 @@ fn declare_messages(lib: &mut Library, tenancy: &Rc<Tenancy>) {
         let (to, message) = (here.0.thread(cx, &to)?, parcel::pack(cx, &message)?);
         to.deliver(cx, &here.0.me, message)
     })
-    .example(relay, "42");
+    .example(doubling, "42");
     let here = tenancy.clone();
     let help = "(message thread -- bool) As send, but gives false where that would wait.";
     lib.word("sendnoblock", help, move |cx: &mut Context, message: Value, to: Value| {
@@ -185,7 +185,7 @@ fn declare_messages(lib: &mut Library, tenancy: &Rc<Tenancy>) {
     lib.word("recv", help, receive.clone()).example("0 thread$recv .", "NONE");
     let help = "(-- message) Waits for this thread's next message.";
     lib.word("waitrecv", help, move |cx: &mut Context| receive(cx, Value::NONE))
-        .example(relay, "42");
+        .example("21 (2 * none thread$send) thread$create !T\nthread$waitrecv .", "42");
 }
 
 fn declare_mutexes(lib: &mut Library, tenancy: &Rc<Tenancy>) {

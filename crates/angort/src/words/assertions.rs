@@ -13,7 +13,7 @@ pub fn declare(lib: &mut Library) {
             assert(cx, holds, what, line)
         }));
     })
-    .example("try 0 'fuel left' assert catchall . drop endtry", "ex$assert");
+    .example("1 'armed' assert try 0 'fuel left' assert catchall . drop endtry", "ex$assert");
     lib.word(
         "asserteq",
         "(a b --) Throws ex$assert unless the two are equal as integers.",
@@ -49,7 +49,7 @@ pub fn declare(lib: &mut Library) {
             None => "stack check failed: there was no 'chkstart'".into(),
         })
     })
-    .example("try chkstart 1 chkend catchall . drop drop endtry", "ex$assert");
+    .example("chkstart chkend try 1 chkend catchall . drop drop endtry", "ex$assert");
 }
 
 fn check(holds: bool, message: impl FnOnce() -> String) -> Result<()> {

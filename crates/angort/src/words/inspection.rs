@@ -69,7 +69,8 @@ fn declare_collector(lib: &mut Library) {
     lib.vm.runtime_mut().collection_interval = 100_000;
     lib.property(
         "autogc",
-        "The most new objects allowed between two searches for cycles; zero or less stops the searches.",
+        "(-- count) or (count --) A property: the most new objects allowed between two searches for \
+        cycles; zero or less stops the searches.",
         |cx: &mut Context| cx.vm.runtime().collection_interval,
         |cx: &mut Context, AsInteger(objects): AsInteger| {
             cx.vm.runtime_mut().collection_interval = objects.clamp(i32::MIN.into(), i32::MAX.into()) as i32;

@@ -92,12 +92,13 @@ pub fn declare(lib: &mut Library) {
     let help =
         "(name -- namespace) Loads a library, once. Its words can be used from the next line.";
     lib.word("library", help, |cx: &mut Context, name: &str| libraries::load(cx.vm, name))
-        .example("try `nowhere library catch:ex$notfound . drop endtry", "ex$notfound");
+        .example("`json library nsname .", "json");
     let help = "(bool --) Does nothing: it once chose whether libraries announce themselves.";
     lib.word("setshowinit", help, |_: bool| ()).example("0 setshowinit", "");
     lib.property(
         "searchpath",
-        "The folders, separated by colons, in which include, require and library look.",
+        "(-- path) or (path --) A property: the folders, separated by colons, in which \
+        include, require and library look.",
         |cx: &mut Context| cx.vm.runtime().search_path.clone(),
         |cx: &mut Context, AsText(path): AsText| cx.vm.runtime_mut().search_path = path.into(),
     )

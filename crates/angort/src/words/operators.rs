@@ -88,11 +88,11 @@ pub fn declare(lib: &mut Library) {
         |cx: &mut Context, AsText(text): AsText| cx.print(text).and_then(|()| cx.print("\n")),
     )
     .example("'ready' .", "ready");
-    lib.inline("@", "(function --) Calls a function; none does nothing.", |code| {
+    lib.inline("@", "(... function -- ...) Calls a function; none does nothing.", |code| {
         code.emit(Op::Call)
     })
     .example("4 (dup *)@ .", "16");
-    lib.inline("call", "(function --) The same as @.", |code| code.emit(Op::Call))
+    lib.inline("call", "(... function -- ...) The same as @.", |code| code.emit(Op::Call))
         .example("4 (1 +) call .", "5");
     lib.inline("stop", "(--) Returns from the function, or ends the line.", |code| {
         code.emit(Op::Return)

@@ -3,7 +3,7 @@
 use crate::host::arguments::AsText;
 use crate::runtime::exceptions::mismatch;
 use crate::runtime::{display, structure};
-use crate::{Context, Library};
+use crate::{Context, Declaration, Library};
 use angort_engine::heap::List;
 use angort_engine::vm::Vm;
 use angort_engine::vm::iterate::Cursor;
@@ -28,7 +28,7 @@ pub fn declare(lib: &mut Library) {
         },
     )
     .example("'rover' 3 tail .", "ver");
-    declare_future(lib);
+    declare_slice(lib).example("'sensors' 1 -1 slice .", "ensor");
     let help =
         "(sequence start count -- part) As slice, by a count; a negative one takes all the rest.";
     lib.word("slicelen", help, slice_by_count).example("'sensors' 1 3 slicelen .", "ens");
@@ -63,6 +63,10 @@ pub fn declare(lib: &mut Library) {
 }
 
 pub fn declare_future(lib: &mut Library) {
+    declare_slice(lib).example("'sensors' 1 -1 future$slice .", "ensor");
+}
+
+fn declare_slice<'a>(lib: &'a mut Library) -> Declaration<'a> {
     let help = "(sequence start end -- part) The items or characters from start up to end. \
         A negative position counts from the end, as does an end of 0.";
     lib.word("slice", help, |cx: &mut Context, whole: &Value, start: i64, end: i64| {
@@ -72,7 +76,6 @@ pub fn declare_future(lib: &mut Library) {
             start..end
         })
     })
-    .example("'sensors' 1 -1 slice .", "ensor");
 }
 
 pub fn declare_deprecated(lib: &mut Library) {

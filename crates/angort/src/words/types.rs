@@ -79,7 +79,7 @@ pub fn declare(lib: &mut Library) {
     lib.primitive("neg", "(n -- -n) Changes a number's sign.", Primitive::Negate)
         .example("4 neg .", "-4");
     lib.primitive("abs", "(n -- size) A number without its sign.", Primitive::Magnitude)
-        .example("-4 abs .", "4");
+        .example("-4 std$abs .", "4");
     lib.word("listtypes", "(--) Prints the name of every type.", |cx: &mut Context| {
         let hosted = cx.vm.runtime().host_types.iter().map(AsRef::as_ref);
         let names: String =
