@@ -13,15 +13,10 @@
 //! `docs/oforth/embedding.md` tells how objects are converted, and what becomes of tasks.
 #![warn(missing_docs)]
 
-mod code;
-mod debugging;
-mod dictionary;
-mod embedding;
+mod compile;
 mod interpreter;
-mod reader;
 mod runtime;
 mod syntax;
-mod tasks;
 mod words;
 
 use angort_frontend::embed;

@@ -17,13 +17,13 @@ fn oforth_reaches_nothing_by_any_route() {
         (format!("import: {secret}"), "there is no package"),
         (format!("use: {secret}"), "there is no package"),
         (format!("\"{secret}\" Package new load"), "there is no package"),
-        (format!("file: {secret}.pkg"), "'file:' is not defined"),
-        (format!("\"{secret}.pkg\" load"), "does not understand"),
-        (format!("\"{secret}.pkg\" File new"), "File"),
-        ("System.Out open( 2 )".into(), "'open' is not defined"),
-        ("\"true\" cmd".into(), "'cmd' is not defined"),
-        ("\"PATH\" getEnv".into(), "'getEnv' is not defined"),
-        ("0 _byteAt".into(), "'_byteAt' is not defined"),
+        (format!("file: {secret}.pkg"), "'file:' is not available in a sandbox"),
+        (format!("\"{secret}.pkg\" load"), "'load' for String is not available in a sandbox"),
+        (format!("\"{secret}.pkg\" File new"), "'new' for File is not available in a sandbox"),
+        ("System.Out open( 2 )".into(), "'open' is not available in a sandbox"),
+        ("\"true\" cmd".into(), "'cmd' is not available in a sandbox"),
+        ("\"PATH\" getEnv".into(), "'getEnv' is not available in a sandbox"),
+        ("0 _byteAt".into(), "'_byteAt' is not available in a sandbox"),
     ];
     for (attempt, wanted) in attempts {
         let evaluated = format!("{attempt:?} evaluate");

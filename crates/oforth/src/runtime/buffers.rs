@@ -2,7 +2,7 @@
 
 use super::mutability::{self, MUTABLE};
 use super::{values, wanted};
-use crate::dictionary::known;
+use crate::runtime::dictionary::known;
 use angort_engine::heap::{Charge, Object};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};

@@ -1,9 +1,7 @@
-//! Throwing and catching. To the engine an exception is its class's name and its message.
+//! Throwing. To the engine an exception is its class's name and its message.
 
-use super::values::{self, NULL};
+use super::values;
 use super::{HasWorker, buffers, format};
-use crate::dictionary::known;
-use crate::reader;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 
@@ -17,25 +15,4 @@ pub fn throw(vm: &mut Vm, args: &[Value]) -> Result<()> {
     vm.worker_mut().thrown = Some((message.clone(), args[0].clone()));
     let class = vm.symbol(&class);
     Err(vm.throw(class, message))
-}
-
-/// `-- mark`: notes how deep the stack and the sources are on entering a `try:`.
-pub fn mark(vm: &mut Vm) -> Result<()> {
-    let mark = vm.stack.len() | reader::depth(vm) << 32;
-    vm.stack.push(values::count(mark));
-    Ok(())
-}
-
-/// `message name mark -- exception`
-pub fn caught(vm: &mut Vm) -> Result<()> {
-    let (mark, _, message) = (vm.stack.pop()?.bits() as usize, vm.stack.pop()?, vm.stack.pop()?);
-    vm.stack.truncate(mark as u32 as usize);
-    reader::abandon_beyond(vm, mark >> 32);
-    let exception = match vm.worker_mut().thrown.take() {
-        Some((known_by, exception)) if known_by.is(&message) => exception,
-        _ if message.is_none() => values::instance(vm, known::EXCEPTION, [NULL, NULL])?,
-        _ => values::instance(vm, known::EXCEPTION, [message, NULL])?,
-    };
-    vm.stack.push(exception);
-    Ok(())
 }

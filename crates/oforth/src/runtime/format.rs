@@ -1,7 +1,7 @@
 //! Numbers, symbols and words as text. Everything else prints itself, by `<<`.
 
 use super::{HasWorker, buffers, numbers, values};
-use crate::dictionary::known;
+use crate::runtime::dictionary::known;
 use angort_engine::Value;
 use angort_engine::vm::Vm;
 use angort_frontend::float;

@@ -3,7 +3,7 @@
 //! No more is read than is asked for, so that the rest is there for the prompt.
 
 use super::{HasWorker, buffers, fail, keys, lock};
-use crate::tasks::poller::{self, Direction};
+use crate::runtime::tasks::poller::{self, Direction};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result};
 use angort_frontend::terminal_modes::{self as modes, Restorer};
@@ -42,7 +42,9 @@ impl Keyboard {
     }
 
     pub fn add_command(&mut self, line: &str) {
-        self.commands.extend((!line.trim().is_empty()).then(|| line.to_owned()));
+        if !line.trim().is_empty() {
+            self.commands.push(line.to_owned());
+        }
     }
 
     fn enter_key_mode(&mut self, vm: &Vm) {

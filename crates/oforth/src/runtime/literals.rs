@@ -2,8 +2,8 @@
 
 use super::parcel::Parcel;
 use super::{HasWorker, fail, mutability, numbers};
-use crate::code::Instr;
-use crate::dictionary::{Constant, Id, Kind};
+use crate::runtime::code::Instr;
+use crate::runtime::dictionary::{Constant, Id, Kind};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 use foldhash::{HashMap, HashSet};
@@ -22,7 +22,9 @@ impl Cache {
     }
 
     fn insert(&mut self, number: u32, value: &Value) {
-        self.addresses.extend(value.tag().is_counted().then(|| value.bits()));
+        if value.tag().is_counted() {
+            self.addresses.insert(value.bits());
+        }
         self.by_number.insert(number, value.clone());
     }
 }
@@ -30,8 +32,9 @@ impl Cache {
 /// Every task can reach a literal, so it must be immutable.
 pub fn add(vm: &mut Vm, value: &Value) -> Result<u32> {
     mutability::check_immutable(value)?;
-    let parcel = vm.system().board.is_parallel().then(|| Parcel::pack(value).map(Arc::new));
-    let (parcel, mut dictionary) = (parcel.transpose()?, vm.dictionary());
+    let parcel =
+        if vm.system().pool.is_parallel() { Some(Arc::new(Parcel::pack(value)?)) } else { None };
+    let mut dictionary = vm.dictionary();
     dictionary.literals.push(parcel);
     let number = dictionary.literals.len() as u32 - 1;
     drop(dictionary);

@@ -1,38 +1,54 @@
 //! What running code shares ([`System`]) and what each thread keeps to itself ([`Worker`]).
 
 pub mod buffers;
+pub mod code;
+pub mod dictionary;
 pub mod exceptions;
 pub mod format;
 pub mod keyboard;
 mod keys;
-mod language;
 pub mod literals;
+pub mod methods;
 pub mod mutability;
 pub mod numbers;
+mod open_files;
 pub mod parcel;
+pub mod reader;
 pub mod sandbox;
 mod settings;
+pub mod tasks;
 pub mod values;
 
 pub use crate::syntax::fail;
 pub use settings::Settings;
 
-use crate::code::dispatch::MethodKey;
-use crate::dictionary::{Dictionary, RoutineId, catalogue};
-use crate::tasks::{Board, Tasks, channel};
+use crate::runtime::dictionary::{Dictionary, RoutineId, catalogue};
+use crate::runtime::tasks::{Pool, Tasks, channel};
 use angort_engine::code::{Global, Selector};
 use angort_engine::heap::Charge;
-use angort_engine::vm::Vm;
+use angort_engine::vm::{Language, Vm};
 use angort_engine::{Error, Result, Value};
 use angort_frontend::Config;
 use foldhash::HashMap;
+use methods::MethodKey;
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
+/// What the runtime needs from the compiler and the words.
+#[derive(Clone, Copy)]
+pub struct Hooks {
+    pub packages: &'static [catalogue::Package],
+    pub language: &'static dyn Language,
+    /// Gives a function that performs the top of the stack, for a new task.
+    pub performer: fn(&mut Vm) -> Result<Value>,
+}
+
 pub struct System {
+    /// A function, because a language cannot be shared between threads.
+    hooks: fn() -> Hooks,
     pub config: Config,
     pub settings: Settings,
     /// Never held while a script runs.
@@ -41,23 +57,24 @@ pub struct System {
     unrestricted: OnceLock<Dictionary>,
     /// Counts changes to the methods.
     pub revision: AtomicU64,
-    pub board: Board,
-    pub files: Arc<crate::words::Unclosed>,
+    pub pool: Pool,
+    pub files: Arc<open_files::Unclosed>,
     pub started: Instant,
     pub keyboard: Mutex<keyboard::Keyboard>,
 }
 
 impl System {
-    pub fn new(config: Config, settings: Settings) -> Arc<System> {
-        let dictionary = Mutex::new(catalogue::load(config.is_sandboxed));
-        let board = Board::new(&settings);
+    pub fn new(config: Config, settings: Settings, hooks: fn() -> Hooks) -> Arc<System> {
+        let dictionary = Mutex::new(catalogue::load(hooks().packages, config.is_sandboxed));
+        let pool = Pool::new(&settings);
         Arc::new(System {
+            hooks,
             config,
             settings,
             dictionary,
             unrestricted: OnceLock::new(),
             revision: AtomicU64::new(0),
-            board,
+            pool,
             files: Arc::default(),
             started: Instant::now(),
             keyboard: Mutex::default(),
@@ -84,7 +101,7 @@ pub struct Worker {
     pub thrown: Option<(Value, Value)>,
     /// The system's number for the last failure on a file or socket.
     pub last_error: i32,
-    pub watch: Option<crate::reader::Watch>,
+    pub watch: Option<reader::Watch>,
     /// What this worker has added to the dictionary.
     charges: Vec<Charge>,
 }
@@ -92,7 +109,9 @@ pub struct Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         // A recursive function holds its own cell.
-        self.cells.values().for_each(|cell| cell.set(Value::NONE));
+        for cell in self.cells.values() {
+            cell.set(Value::NONE);
+        }
     }
 }
 
@@ -116,7 +135,7 @@ pub fn new_machine(system: &Arc<System>, number: usize) -> Box<Vm> {
         watch: None,
         charges: Vec::new(),
     };
-    system.config.machine(&language::Oforth, worker)
+    system.config.machine((system.hooks)().language, worker)
 }
 
 pub trait HasWorker {
@@ -145,7 +164,7 @@ impl HasWorker for Vm {
 }
 
 /// Counts something that the dictionary keeps for ever against the memory limit.
-pub fn charge_for_ever(vm: &mut Vm, bytes: usize) -> Result<()> {
+pub fn charge_permanently(vm: &mut Vm, bytes: usize) -> Result<()> {
     let charge = vm.heap().account_for(bytes)?;
     vm.worker_mut().charges.push(charge);
     Ok(())

@@ -72,10 +72,12 @@ pub fn check_parts(value: &Value) -> Result<()> {
 }
 
 fn check_all(mut pending: Vec<Value>) -> Result<()> {
-    let mut cleared = Vec::new();
+    let mut cleared: Vec<Value> = Vec::new();
     while let Some(value) = pending.pop() {
         if value.flags() & (MUTABLE | FREED) != 0 {
-            cleared.iter().for_each(|value: &Value| value.set_flags(value.flags() | TAINTED));
+            for value in &cleared {
+                value.set_flags(value.flags() | TAINTED);
+            }
             check_live(&value)?;
             let help = "only an immutable object will do here: 'freeze' makes one so";
             return Err(violation().with_help(help.to_owned()));
@@ -111,7 +113,9 @@ pub fn free(value: &Value) -> Result<()> {
         return Err(fail("only an object made by 'alloc' can be freed"));
     }
     // The object itself lasts while anything refers to it, so that each later use is an error.
-    value.view_marked::<List>().into_iter().for_each(List::clear);
+    if let Some(list) = value.view_marked::<List>() {
+        list.clear();
+    }
     buffers::release(value);
     value.set_flags(FREED);
     Ok(())

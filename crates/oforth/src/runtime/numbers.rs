@@ -3,7 +3,7 @@
 //! Invariant: an integer that fits 64 bits is never a [`Big`].
 
 use super::{fail, values, wanted};
-use crate::dictionary::known;
+use crate::runtime::dictionary::known;
 use crate::syntax;
 use angort_engine::code::Primitive;
 use angort_engine::heap::{Charge, Object};
@@ -127,7 +127,8 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
             })
         }
         (Primitive::Bitwise(op), [a, b]) => {
-            let (a, b) = (big(vm, a)?, big(vm, b)?);
+            let a = big(vm, a)?;
+            let b = big(vm, b)?;
             let result = match op {
                 Bitwise::And => &*a & &*b,
                 Bitwise::Or => &*a | &*b,
@@ -163,13 +164,15 @@ fn compare(vm: &Vm, a: &Value, b: &Value) -> Result<Option<Ordering>> {
 pub fn arithmetic(vm: &Vm, op: Arithmetic, a: &Value, b: &Value) -> Result<Value> {
     let is_division = matches!(op, Arithmetic::Divide | Arithmetic::Remainder);
     let (Some(x), Some(y)) = (as_big(a), as_big(b)) else {
-        let (x, y) = (float(vm, a)?, float(vm, b)?);
+        let x = float(vm, a)?;
+        let y = float(vm, b)?;
         if is_division && y == 0.0 {
             return Err(division_by_zero());
         }
         return Ok(Value::double(op.on_doubles(x, y).unwrap_or(x % y)));
     };
-    let (x, y) = (&*x, &*y);
+    let x = &*x;
+    let y = &*y;
     let bits = [x.bit_len(), y.bit_len()];
     let result = match op {
         _ if is_division && y.is_zero() => return Err(division_by_zero()),
@@ -190,7 +193,8 @@ pub fn parse_integer(vm: &Vm, text: &str, base: u32) -> Result<Option<Value>> {
     if let Ok(small) = i64::from_str_radix(text, base) {
         return Ok(Some(Value::long(small)));
     }
-    let (bits, text) = (digits.len() * base.ilog2() as usize, text.to_owned());
+    let bits = digits.len() * base.ilog2() as usize;
+    let text = text.to_owned();
     check_bits(vm, bits)?;
     let parsed = work_out(vm, [bits; 2], [], move |[]| IBig::from_str_radix(&text, base))?;
     parsed.ok().map(|n| from_big(vm, n)).transpose()

@@ -2,7 +2,7 @@
 
 use super::values::{self, Shared};
 use super::{buffers, fail, mutability, numbers};
-use crate::tasks::channel::{self, Channel};
+use crate::runtime::tasks::channel::{self, Channel};
 use angort_engine::heap::List;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};

@@ -1,13 +1,15 @@
 //! Telling a program that what it has asked for is missing only because of the sandbox.
 
 use super::{HasWorker, fail, values};
-use crate::dictionary::{Dictionary, Id, Side, catalogue};
+use crate::runtime::dictionary::{Dictionary, Id, Side, catalogue};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag};
 
 /// In a sandbox, the built-in words as they are outside one.
 pub fn unrestricted(vm: &Vm) -> Option<&Dictionary> {
-    vm.is_sandboxed().then(|| vm.system().unrestricted.get_or_init(|| catalogue::load(false)))
+    let system = vm.system();
+    let load = || catalogue::load((system.hooks)().packages, false);
+    vm.is_sandboxed().then(|| system.unrestricted.get_or_init(load))
 }
 
 /// For a name that means nothing here.

@@ -9,8 +9,8 @@
 //! | instance with attributes, or of a subclass of `Array` | `LIST` marked with the class |
 //! | big integer, buffer, string that can change, resource | `FOREIGN` marked with the class |
 
-use super::{HasWorker, buffers, charge_for_ever, fail, mutability, wanted};
-use crate::dictionary::{Id, known};
+use super::{HasWorker, buffers, charge_permanently, fail, mutability, wanted};
+use crate::runtime::dictionary::{Id, known};
 use angort_engine::heap::{Foreign, List, Object};
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::Vm;
@@ -92,7 +92,7 @@ pub fn is_null(value: &Value) -> bool {
 pub fn symbol(vm: &mut Vm, name: &str) -> Result<Value> {
     let (number, is_new) = vm.dictionary().intern(name);
     if is_new {
-        charge_for_ever(vm, name.len() + 64)?;
+        charge_permanently(vm, name.len() + 64)?;
     }
     Ok(Value::symbol(Symbol(number)))
 }
@@ -196,7 +196,7 @@ pub fn shared<T: Any>(value: &Value) -> Option<&T> {
 pub fn is_same(a: &Value, b: &Value) -> bool {
     let address = |value: &Value| {
         let shared = foreign::<Shared>(value).map(|shared| Arc::as_ptr(&shared.0).addr());
-        shared.or_else(|| crate::tasks::channel::address(value))
+        shared.or_else(|| crate::runtime::tasks::channel::address(value))
     };
     a.is(b) || address(a).is_some_and(|a| Some(a) == address(b))
 }

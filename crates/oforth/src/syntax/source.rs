@@ -100,8 +100,8 @@ impl Source {
     pub fn add(&mut self, mut text: &str) {
         loop {
             let (line, rest) = split_line(text);
-            let (file, number) =
-                (self.name.clone(), self.lines.last().map_or(1, |last| last.number + 1));
+            let file = self.name.clone();
+            let number = self.lines.last().map_or(1, |last| last.number + 1);
             self.lines.push(Arc::new(SourceLine { file, number, text: line.into() }));
             text = rest;
             if text.is_empty() {

@@ -12,11 +12,11 @@ use angort_engine::{Result, Value};
 const STEP_TOLERANCE: f64 = 1e-9;
 
 words! {
-    ": arrayWith" "x1 ... xn n -- arr  An immutable array of the top n objects."
+    ": arrayWith" "x1 ... xn n -- arr" "An immutable array of the top n objects."
         "7 8 2 arrayWith . ==> [7, 8]" => open(values::gather);
-    "Array virtual: removeAt" "n arr -- x  Takes out the item at a position."
+    "Array virtual: removeAt" "n arr -- x" "Takes out the item at a position."
         "[ 7, 8 ] >array dup removeAt( 1 ) . . ==> 7 [8]" => fixed(2, remove_at);
-    "Array virtual: empty" "arr --  Removes every item."
+    "Array virtual: empty" "arr --" "Removes every item."
         "[ 7 ] >array dup empty . ==> []"
         => action(1, |vm, a| check_mutable(&a[0]).and_then(|()| list(vm, &a[0])).map(|list| list.clear()));
     ": _fill" => action(3, fill);
@@ -32,7 +32,8 @@ fn remove_at(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 
 /// `n x arr --`: adds n copies.
 fn fill(vm: &mut Vm, args: &[Value]) -> Result<()> {
-    let (count, list) = (values::size(vm, &args[0])?, list(vm, &args[2])?);
+    let count = values::size(vm, &args[0])?;
+    let list = list(vm, &args[2])?;
     mutability::check_store(vm, &args[2], &args[1])?;
     list.reserve(count)?;
     (0..count).try_for_each(|_| list.push(args[1].clone()))
@@ -46,7 +47,8 @@ pub fn clipped(vm: &Vm, first: &Value, last: &Value, len: usize) -> Result<std::
 
 /// `first last arr -- arr`
 fn slice(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let (source, slice) = (list(vm, &args[2])?, vm.heap().list());
+    let source = list(vm, &args[2])?;
+    let slice = vm.heap().list();
     slice.extend_from(source, clipped(vm, &args[0], &args[1], source.len())?)?;
     Ok(mutability::seal(slice.value()))
 }

@@ -2,53 +2,54 @@
 
 use super::loops::{end_loop, loop_variable};
 use super::{literals, reading};
-use crate::code::Instr::{self, Apply, Branch, Get, Jump, Label};
-use crate::code::Native;
-use crate::dictionary::{Id, known};
-use crate::reader::{Compiler, Control};
-use crate::runtime::{HasWorker, exceptions, fail, values};
+use crate::compile::catching;
+use crate::runtime::code::Instr::{self, Apply, Branch, Get, Jump, Label};
+use crate::runtime::code::Native;
+use crate::runtime::dictionary::{Id, known};
+use crate::runtime::reader::{Compiler, Control};
+use crate::runtime::{HasWorker, fail, values};
 use angort_engine::code::Primitive::Is;
 use angort_engine::{Result, Tag};
 
 const IS_NULL: Instr = Apply(Is(values::NULL_TAG));
 
 words! {
-    "immediate: ifTrue:" "x --  Performs the block that follows unless x is 0."
+    "immediate: ifTrue:" "x --" "Performs the block that follows unless x is 0."
         ": f ifTrue: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], true));
-    "immediate: ifFalse:" "x --  Performs the block if x is 0."
+    "immediate: ifFalse:" "x --" "Performs the block if x is 0."
         ": f ifFalse: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], false));
-    "immediate: ifZero:" "x --  Performs the block if x is the integer 0."
+    "immediate: ifZero:" "x --" "Performs the block if x is the integer 0."
         ": f ifZero: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], false));
-    "immediate: ifNull:" "x --  Performs the block if x is null."
+    "immediate: ifNull:" "x --" "Performs the block if x is null."
         ": f ifNull: [ 1 . ] ; null f 0 f ==> 1" => reading(|c| condition(c, &[IS_NULL], true));
-    "immediate: ifNotNull:" "x --  Performs the block unless x is null."
+    "immediate: ifNotNull:" "x --" "Performs the block unless x is null."
         ": f ifNotNull: [ 1 . ] ; null f 0 f ==> 1" => reading(|c| condition(c, &[IS_NULL], false));
-    "immediate: if=:" "x y --  Performs the block if x and y have the same value."
+    "immediate: if=:" "x y --" "Performs the block if x and y have the same value."
         ": f if=: [ 1 . ] ; 2 2 f 2 3 f ==> 1"
         => reading(|c| condition(c, &[Instr::Call(known::EQUALS)], true));
-    "immediate: else:" "--  The block for when the condition before it fails."
+    "immediate: else:" "--" "The block for when the condition before it fails."
         ": f ifTrue: [ 1 ] else: [ 2 ] . ; 0 f ==> 2" => reading(|c| continuation(c, "else:"));
-    "immediate: if" "x --  Skips to `else` or `then` if x is 0."
+    "immediate: if" "x --" "Skips to `else` or `then` if x is 0."
         ": f if 1 . then ; 5 f 0 f ==> 1" => reading(|c| { c.need_definition(); forward(c, Some(false)) });
-    "immediate: else" "--  Begins the other branch of an `if`."
+    "immediate: else" "--" "Begins the other branch of an `if`."
         ": f if 1 else 2 then . ; 0 f ==> 2" => reading(otherwise);
-    "immediate: then" "--  Ends an `if`." ": f if 1 . then 2 . ; 0 f ==> 2" => reading(then);
-    "immediate: ahead" "--  Skips to `then`."
+    "immediate: then" "--" "Ends an `if`." ": f if 1 . then 2 . ; 0 f ==> 2" => reading(then);
+    "immediate: ahead" "--" "Skips to `then`."
         ": f ahead 1 . then 2 . ; f ==> 2" => reading(|c| forward(c, None));
-    "immediate: return" "--  Leaves the function, method or block."
+    "immediate: return" "--" "Leaves the function, method or block."
         ": f 1 . return 2 . ; f ==> 1" => reading(|c| c.emit([Instr::Return]));
-    "immediate: try:" "\"local\" --  If its block throws, drops what that block pushed and sets the local to the exception."
+    "immediate: try:" "\"local\" --" "If its block throws, drops what that block pushed and sets the local to the exception."
         ": f | e | try: e [ 1 0 / ] when: [ e . ] ; f ==> Division by zero error" => reading(attempt);
-    "immediate: when:" "--  The block for when `try:` has caught an exception."
+    "immediate: when:" "--" "The block for when `try:` has caught an exception."
         ": f | e | try: e [ 1 . ] when: [ 2 . ] ; f ==> 1" => reading(|c| continuation(c, "when:"));
-    "immediate: ]" "... -- ...  Ends a block or an array." "[ 1 ] . ==> [1]" => reading(end_bracket);
-    "immediate: )" "--  Ends arguments, or the condition of a `while`."
+    "immediate: ]" "... -- ..." "Ends a block or an array." "[ 1 ] . ==> [1]" => reading(end_bracket);
+    "immediate: )" "--" "Ends arguments, or the condition of a `while`."
         "seq( 2 ) . ==> [1, 2]" => reading(end_parenthesis);
-    "immediate: IFTRUE:" "x --  Reads the block that follows unless x is 0."
+    "immediate: IFTRUE:" "x --" "Reads the block that follows unless x is 0."
         "true IFTRUE: [ : f 1 ; ] f . ==> 1" => reading(|c| directive(c, true));
-    "immediate: IFFALSE:" "x --  Reads the block that follows if x is 0."
+    "immediate: IFFALSE:" "x --" "Reads the block that follows if x is 0."
         "true IFFALSE: [ never read ] 1 . ==> 1" => reading(|c| directive(c, false));
-    "immediate: test:" "--  With `--t`, performs the block, which must leave true; otherwise skips it."
+    "immediate: test:" "--" "With `--t`, performs the block, which must leave true; otherwise skips it."
         "test: [ 1 2 < ] 1 . ==> 1"
         => reading(|c| optional(c, c.vm.system().settings.runs_tests, Some(known::CHECK_TEST)));
 }
@@ -57,12 +58,12 @@ pub mod old {
     use super::*;
 
     words! {
-        "immediate: ifNotZero:" "x --  Performs the block unless x is the integer 0."
+        "immediate: ifNotZero:" "x --" "Performs the block unless x is the integer 0."
             ": f ifNotZero: [ 1 . ] ; 5 f 0 f ==> 1" => reading(|c| condition(c, &[], true));
-        "immediate: ifNotEq:" "x y --  Performs the block if x and y have different values."
+        "immediate: ifNotEq:" "x y --" "Performs the block if x and y have different values."
             ": f ifNotEq: [ 1 . ] ; 2 2 f 2 3 f ==> 1"
             => reading(|c| condition(c, &[Instr::Call(known::EQUALS)], false));
-        "immediate: assert:" "--  With `--a`, performs the block, which must leave true; otherwise skips it."
+        "immediate: assert:" "--" "With `--a`, performs the block, which must leave true; otherwise skips it."
             "assert: [ 1 2 < ] 1 . ==> 1"
             => reading(|c| optional(c, c.vm.system().settings.checks_assertions, Some(known::ASSERT)));
     }
@@ -118,7 +119,7 @@ pub fn then(c: &mut Compiler) -> Result<()> {
 
 fn attempt(c: &mut Compiler) -> Result<()> {
     let variable = loop_variable(c)?;
-    c.emit([Instr::Native(Native::Open(exceptions::mark))])?;
+    c.emit([Instr::Native(Native::Open(catching::mark))])?;
     let mark = c.stash()?;
     c.emit([Instr::Try])?;
     c.open(Control::Try { mark, variable });
@@ -135,7 +136,9 @@ fn end_bracket(c: &mut Compiler) -> Result<()> {
     let (end, continuation) = match control {
         Bracketed(end) => (end, "else:"),
         Try { mark, variable } => {
-            let (handler, end, caught) = (c.label(), c.label(), Native::Open(exceptions::caught));
+            let handler = c.label();
+            let end = c.label();
+            let caught = Native::Open(catching::caught);
             c.emit([
                 Instr::EndTry(handler),
                 Jump(end),

@@ -3,7 +3,7 @@
 //! A date holds microseconds since 1970, and its lead on UTC in seconds or null for local time.
 
 use super::{environment, fixed};
-use crate::dictionary::known;
+use crate::runtime::dictionary::known;
 use crate::runtime::values::{self, NULL, is_null, or_null};
 use crate::runtime::{buffers, fail, numbers, wanted};
 use angort_engine::vm::Vm;
@@ -17,54 +17,54 @@ const MICROSECONDS_IN_SECOND: f64 = 1e6;
 const MINUTES_IN_DAY: i64 = 24 * 60;
 
 words! {
-    "Date method: year" "date -- n  The year."
+    "Date method: year" "date -- n" "The year."
         "2024 2 29 Date newDate year . ==> 2024" => fixed(1, |vm, a| part(vm, a, Zoned::year));
-    "Date method: month" "date -- n  The month, from 1."
+    "Date method: month" "date -- n" "The month, from 1."
         "2024 2 29 Date newDate month . ==> 2" => fixed(1, |vm, a| part(vm, a, Zoned::month));
-    "Date method: day" "date -- n  The day of the month, from 1."
+    "Date method: day" "date -- n" "The day of the month, from 1."
         "2024 2 29 Date newDate day . ==> 29" => fixed(1, |vm, a| part(vm, a, Zoned::day));
-    "Date method: hour" "date -- n  The hour, from 0 to 23."
+    "Date method: hour" "date -- n" "The hour, from 0 to 23."
         "\"2024-02-29 13:45\" >date hour . ==> 13" => fixed(1, |vm, a| part(vm, a, Zoned::hour));
-    "Date method: minute" "date -- n  The minute."
+    "Date method: minute" "date -- n" "The minute."
         "\"2024-02-29 13:45\" >date minute . ==> 45" => fixed(1, |vm, a| part(vm, a, Zoned::minute));
-    "Date method: second" "date -- n  The second."
+    "Date method: second" "date -- n" "The second."
         "\"2024-02-29 13:45:07\" >date second . ==> 7" => fixed(1, |vm, a| part(vm, a, Zoned::second));
-    "Date method: microSecond" "date -- n  The microseconds past the second."
+    "Date method: microSecond" "date -- n" "The microseconds past the second."
         "1500000 Date new microSecond . ==> 500000"
         => fixed(1, |vm, a| part(vm, a, |date| date.subsec_nanosecond() / 1000));
-    "Date method: dayOfWeek" "date -- n  From 0, which is `Date.SUNDAY`, to 6."
+    "Date method: dayOfWeek" "date -- n" "From 0, which is `Date.SUNDAY`, to 6."
         "2024 2 29 Date newDate dayOfWeek Date.THURSDAY == . ==> 1"
         => fixed(1, |vm, a| part(vm, a, |date| date.weekday().to_sunday_zero_offset()));
-    "Date method: dayOfYear" "date -- n  The day of the year, from 1."
+    "Date method: dayOfYear" "date -- n" "The day of the year, from 1."
         "2024 2 29 Date newDate dayOfYear . ==> 60" => fixed(1, |vm, a| part(vm, a, Zoned::day_of_year));
-    "Date method: weekOfYear" "date -- n  The week's number, as ISO 8601 counts."
+    "Date method: weekOfYear" "date -- n" "The week's number, as ISO 8601 counts."
         "2021 1 3 Date newDate weekOfYear . ==> 53"
         => fixed(1, |vm, a| part(vm, a, |date| date.date().iso_week_date().week()));
-    "Date method: utcOffset" "date -- n  How many minutes its clock is ahead of UTC."
+    "Date method: utcOffset" "date -- n" "How many minutes its clock is ahead of UTC."
         "\"2024-02-29T13:45+05:30\" >date utcOffset . ==> 330"
         => fixed(1, |vm, a| part(vm, a, |date| date.offset().seconds() / 60));
-    "Date method: atOffset" "n date -- date  The same moment on a clock n minutes ahead of UTC, or on the local clock if n is null."
+    "Date method: atOffset" "n date -- date" "The same moment on a clock n minutes ahead of UTC, or on the local clock if n is null."
         "0 Date new atOffset( -90 ) . ==> 1969-12-31 22:30:00,000" => fixed(2, at_offset);
-    "Date method: addYears" "n date -- date  The same day and time n years later, or the last day of that month."
+    "Date method: addYears" "n date -- date" "The same day and time n years later, or the last day of that month."
         "2024 2 29 Date newDate addYears( 1 ) . ==> 2025-02-28 00:00:00,000"
         => fixed(2, |vm, a| add(vm, &a[1], Span::new().try_years(values::integer(vm, &a[0])?)));
-    "Date method: addMonths" "n date -- date  The same day and time n months later, or the last day of that month."
+    "Date method: addMonths" "n date -- date" "The same day and time n months later, or the last day of that month."
         "2024 3 31 Date newDate addMonths( -1 ) . ==> 2024-02-29 00:00:00,000"
         => fixed(2, |vm, a| add(vm, &a[1], Span::new().try_months(values::integer(vm, &a[0])?)));
-    "Date method: addDays" "n date -- date  The same time n days later, even if the clocks change in between."
+    "Date method: addDays" "n date -- date" "The same time n days later, even if the clocks change in between."
         "2024 2 28 Date newDate addDays( 2 ) . ==> 2024-03-01 00:00:00,000"
         => fixed(2, |vm, a| add(vm, &a[1], Span::new().try_days(values::integer(vm, &a[0])?)));
-    "Date method: addSeconds" "x date -- date  The moment x seconds later; x may be a float."
+    "Date method: addSeconds" "x date -- date" "The moment x seconds later; x may be a float."
         "0 Date new >utc addSeconds( 61.5 ) . ==> 1970-01-01 00:01:01,500" => fixed(2, add_seconds);
-    "Date method: daysUntil" "date2 date -- n  How many days later in the calendar date2 is, whatever the times."
+    "Date method: daysUntil" "date2 date -- n" "How many days later in the calendar date2 is, whatever the times."
         "2024 1 1 Date newDate daysUntil( 2025 1 1 Date newDate ) . ==> 366" => fixed(2, days_until);
-    "Date method: format" "s date -- s  The date as text, by a pattern of `strftime` codes. Names are English."
+    "Date method: format" "s date -- s" "The date as text, by a pattern of `strftime` codes. Names are English."
         "2024 2 29 Date newDate format( \"%A %-d %B %Y\" ) . ==> Thursday 29 February 2024" => fixed(2, format);
-    "String method: >date" "s -- date  The date that it spells in ISO 8601, or null. Without an offset, it is local."
+    "String method: >date" "s -- date" "The date that it spells in ISO 8601, or null. Without an offset, it is local."
         "\"2024-02-29\" >date . \"2023-02-29\" >date . ==> 2024-02-29 00:00:00,000 null" => fixed(1, parse);
-    "String method: >dateWith" "pattern s -- date  The date that it spells by a pattern as for `format`, or null."
+    "String method: >dateWith" "pattern s -- date" "The date that it spells by a pattern as for `format`, or null."
         "\"29/02/2024\" >dateWith( \"%d/%m/%Y\" ) . ==> 2024-02-29 00:00:00,000" => fixed(2, parse_with);
-    ": Date.DaysInMonth" "year month -- n  How many days the month has."
+    ": Date.DaysInMonth" "year month -- n" "How many days the month has."
         "Date.DaysInMonth( 2024, Date.FEBRUARY ) . ==> 29"
         => fixed(2, |vm, a| Ok(Value::long(day_of(vm, &a[0], &a[1], &Value::long(1))?.days_in_month().into())));
     ": _checkedTime" => fixed(1, |vm, a| timestamp(vm, &a[0]).map(|_| a[0].clone()));
@@ -130,7 +130,8 @@ fn add_seconds(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 }
 
 fn days_until(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let (to, from) = (unpack(vm, &args[0])?.0.date(), unpack(vm, &args[1])?.0.date());
+    let to = unpack(vm, &args[0])?.0.date();
+    let from = unpack(vm, &args[1])?.0.date();
     Ok(Value::long(from.until(to).map_err(out_of_range)?.get_days().into()))
 }
 
@@ -157,7 +158,8 @@ fn parse(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 }
 
 fn parse_with(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let (pattern, text) = (buffers::text(vm, &args[0])?, buffers::text(vm, &args[1])?);
+    let pattern = buffers::text(vm, &args[0])?;
+    let text = buffers::text(vm, &args[1])?;
     let Ok(fields) = strtime::parse(&*pattern, &*text) else { return Ok(NULL) };
     let moment = match (fields.timestamp(), fields.to_datetime()) {
         (Some(moment), _) => moment,

@@ -7,7 +7,7 @@ use angort_engine::{Result, Value};
 use angort_frontend::float;
 
 words! {
-    ": >fixed" "x n -- s  An integer or a float as a string with n decimals. An exact half goes to the even digit."
+    ": >fixed" "x n -- s" "An integer or a float as a string with n decimals. An exact half goes to the even digit."
         "PI >fixed( 2 ) . 5 >fixed( 1 ) . ==> 3.14 5.0" => fixed(2, with_decimals);
 }
 

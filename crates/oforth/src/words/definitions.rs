@@ -1,10 +1,10 @@
 //! Defining words, and the comments.
 
 use super::reading;
-use crate::code::{Body, dispatch};
-use crate::dictionary::{Constant, Id, Kind, Origin, Routine, Side, known};
-use crate::reader::{Compiler, Control, Purpose};
-use crate::runtime::{HasWorker, fail, literals, values, wanted};
+use crate::runtime::code::{Body, Instr};
+use crate::runtime::dictionary::{Constant, Id, Kind, Origin, Routine, Side, known};
+use crate::runtime::reader::{Compiler, Control, Purpose};
+use crate::runtime::{HasWorker, fail, literals, methods, values, wanted};
 use angort_engine::{Result, Value};
 use std::sync::Arc;
 
@@ -13,48 +13,50 @@ const FORMER_METHODS: &[&str] =
     &["not", "and", "or", "xor", "1+", "1-", "print", "cr", "seq", "seqFrom", "sleep"];
 
 words! {
-    "immediate: :" "\"name\" --  Begins a function. In a JSON object, separates a key from its value."
+    "immediate: :" "\"name\" --" "Begins a function. In a JSON object, separates a key from its value."
         ": twice 2 * ; 4 twice . ==> 8" => reading(colon);
-    "immediate: ;" "--  Ends a definition." ": one 1 ; one . ==> 1" => reading(end);
-    ": method:" "cl \"name\" --  Begins a method for a class or property. The receiver becomes `self`."
+    "immediate: ;" "--" "Ends a definition." ": one 1 ; one . ==> 1" => reading(end);
+    ": method:" "cl \"name\" --" "Begins a method for a class or property. The receiver becomes `self`."
         "Integer method: twice self 2 * ; 4 twice . ==> 8" => reading(|c| method(c, Side::Instance, false));
-    ": virtual:" "cl \"name\" --  Begins a method that subclasses may replace."
+    ": virtual:" "cl \"name\" --" "Begins a method that subclasses may replace."
         "Object virtual: say 1 ; Float method: say 2 ; 0 say . 0.5 say . ==> 1 2"
         => reading(|c| method(c, Side::Instance, true));
-    ": classMethod:" "cl \"name\" --  Begins a method whose receiver is the class itself."
+    ": classMethod:" "cl \"name\" --" "Begins a method whose receiver is the class itself."
         "Float classMethod: half 0.5 ; Float half . ==> 0.5" => reading(|c| method(c, Side::Class, false));
-    ": classVirtual:" "cl \"name\" --  Begins a class method that subclasses may replace."
+    ": classVirtual:" "cl \"name\" --" "Begins a class method that subclasses may replace."
         "Object classVirtual: legs 0 ; Pair classMethod: legs 2 ; Pair legs . ==> 2"
         => reading(|c| method(c, Side::Class, true));
-    ": m:" "\"name\" --  Begins a method for the latest class or property."
+    ": m:" "\"name\" --" "Begins a method for the latest class or property."
         "Object Class new: A  m: hi 7 ; A new hi . ==> 7" => reading(latest_method);
-    ": implement:" "cl n \"name\" --  Begins a method of kind n: 0 plain, 1 virtual, 2 class, 3 virtual class."
+    ": implement:" "cl n \"name\" --" "Begins a method of kind n: 0 plain, 1 virtual, 2 class, 3 virtual class."
         "Integer 0 implement: same self ; 3 same . ==> 3" => reading(implement);
-    ": message:" "\"name\" --  Declares a method before any class implements it."
+    ": message:" "\"name\" --" "Declares a method before any class implements it."
         "message: later  #later class . ==> #Method"
         => reading(|c| { let name = c.name()?; method_word(c, name.text()).map(drop) });
-    ": header" "s --  Begins a function named s, without starting to compile."
+    ": header" "s --" "Begins a function named s, without starting to compile."
         "\"five\" header %> 5 ; five . ==> 5" => reading(header);
-    ": const:" "x \"name\" --  Names an immutable object."
+    ": const:" "x \"name\" --" "Names an immutable object."
         "6 7 * const: N  N . ==> 42" => reading(|c| { let name = c.name()?; constant(c, name.text()) });
-    ": tvar:" "\"name\" --  Declares a variable, null at first, of which each task has its own."
+    ": tvar:" "\"name\" --" "Declares a variable, null at first, of which each task has its own."
         "tvar: v  v . 3 to v  v . ==> null 3"
         => reading(|c| { let name = c.name()?; variable(c, name.text()) });
-    ": alias:" "w \"name\" --  Gives a word another name."
+    ": alias:" "w \"name\" --" "Gives a word another name."
         "#dup alias: again2  #again2 . ==> #dup"
         => reading(|c| { let name = c.name()?; alias(c, name.text()) });
-    ": forget:" "\"name\" --  Frees a name. Definitions that use its word still work."
+    ": forget:" "\"name\" --" "Frees a name. Definitions that use its word still work."
         ": f 1 ; forget: f  DEFINED: f . ==> 0" => reading(forget);
-    ": immediate" "--  Has the latest function performed even while a definition is compiled."
+    ": immediate" "--" "Has the latest function performed even while a definition is compiled."
         ": now 1 . ; immediate  : f now ; ==> 1" => reading(immediate);
-    "immediate: \\" "--  The rest of the line is a comment." "1 . \\ 2 . ==> 1" => reading(comment);
-    "immediate: //" "--  The rest of the line is a comment." "1 . // 2 . ==> 1" => reading(comment);
-    "immediate: --" "--  The rest of the line is a comment." "1 . -- 2 . ==> 1" => reading(comment);
-    "immediate: #!" "--  The rest of the line is a comment." "1 . #! 2 . ==> 1" => reading(comment);
+    "immediate: \\" "--" "The rest of the line is a comment." "1 . \\ 2 . ==> 1" => reading(comment);
+    "immediate: //" "--" "The rest of the line is a comment." "1 . // 2 . ==> 1" => reading(comment);
+    "immediate: --" "--" "The rest of the line is a comment." "1 . -- 2 . ==> 1" => reading(comment);
+    "immediate: #!" "--" "The rest of the line is a comment." "1 . #! 2 . ==> 1" => reading(comment);
 }
 
 fn comment(c: &mut Compiler) -> Result<()> {
-    c.reader.sources.last_mut().map(|nested| nested.source.take_rest());
+    if let Some(nested) = c.reader.sources.last_mut() {
+        nested.source.take_rest();
+    }
     Ok(())
 }
 
@@ -102,6 +104,10 @@ pub fn end(c: &mut Compiler) -> Result<()> {
     if matches!(c.draft()?.purpose, Purpose::Block | Purpose::TopLevel) {
         return Err(fail("comes before the ']' that is needed here").about_word());
     }
+    if c.draft()?.definition.code.is_empty() {
+        // Somewhere for a breakpoint to stop.
+        c.emit([Instr::Return])?;
+    }
     let draft = c.finish()?;
     let body = Body::Code(Arc::new(draft.definition));
     match draft.purpose {
@@ -109,14 +115,14 @@ pub fn end(c: &mut Compiler) -> Result<()> {
             c.vm.dictionary().routines[routine].body = body;
             // An immediate word may have reached it while it was unfinished.
             let worker = c.vm.worker_mut();
-            worker
-                .empty_cells
-                .extend(worker.cells.get(&routine).map(|cell| (routine, cell.clone())));
+            if let Some(cell) = worker.cells.get(&routine) {
+                worker.empty_cells.push_back((routine, cell.clone()));
+            }
         }
         Purpose::BuiltIn(routine) => c.vm.dictionary().routines[routine].body = body,
         Purpose::Method(routine) => {
             c.vm.dictionary().implement(Routine { body, ..routine });
-            dispatch::announce_change(c.vm);
+            methods::invalidate(c.vm);
         }
         Purpose::Block | Purpose::TopLevel => {}
     }
@@ -148,7 +154,8 @@ pub fn method_word(c: &mut Compiler, name: &str) -> Result<Id> {
 
 fn method(c: &mut Compiler, side: Side, is_virtual: bool) -> Result<()> {
     check_not_defining(c)?;
-    let (name, value) = (c.name()?, c.vm.stack.pop()?);
+    let name = c.name()?;
+    let value = c.vm.stack.pop()?;
     let owner =
         values::word_with_tag(value.tag()).filter(|id| c.vm.dictionary().class(*id).is_some());
     let owner = owner.ok_or_else(|| wanted(c.vm, "a class or a property", &value))?;

@@ -1,9 +1,9 @@
 //! The compiler's own tools, with which a program extends the language.
 
 use super::{control, locals, loops, reading};
-use crate::code::{Instr, Native};
-use crate::dictionary::{Kind, known};
-use crate::reader::{Compiler, Control, Slot};
+use crate::runtime::code::{Instr, Native};
+use crate::runtime::dictionary::{Kind, known};
+use crate::runtime::reader::{Compiler, Control, Slot};
 use crate::runtime::values::{self, or_null};
 use crate::runtime::{HasWorker, buffers, fail, literals, mutability, wanted};
 use crate::syntax::{Medium, Place, Source};
@@ -12,95 +12,95 @@ use angort_engine::{Result, Value};
 use std::cell::Cell;
 
 words! {
-    "immediate: <%" "--  Stops compiling, until `%>`."
+    "immediate: <%" "--" "Stops compiling, until `%>`."
         ": f <% 1 . %> 2 . ; f ==> 1 2" => reading(|c| set_state(c, false));
-    "immediate: %>" "--  Goes back to compiling."
+    "immediate: %>" "--" "Goes back to compiling."
         ": f <% 6 7 * literal %> ; f . ==> 42" => reading(|c| set_state(c, true));
-    "immediate: <M>" "--  Begins a macro: its text, up to `</M>`, is interpreted each time that it is reached."
+    "immediate: <M>" "--" "Begins a macro: its text, up to `</M>`, is interpreted each time that it is reached."
         ": cube <M> dup sq * </M> ; immediate  : f cube ; 2 f . ==> 8" => reading(define_macro);
-    ": literal" "x --  Compiles a push of an immutable object."
+    ": literal" "x --" "Compiles a push of an immutable object."
         ": ten 10 literal ; immediate  : f ten ; f . ==> 10" => reading(literal);
-    "Word method: compile" "w --  Compiles a call of the word."
+    "Word method: compile" "w --" "Compiles a call of the word."
         ": copy #dup compile ; immediate  : f copy * ; 3 f . ==> 9" => reading(compile);
-    "Block method: compile" "r --  Compiles a call of the block."
+    "Block method: compile" "r --" "Compiles a call of the block."
         ": inc #[ 1+ ] compile ; immediate  : f inc ; 3 f . ==> 4"
         => reading(|c| literal(c).and_then(|()| c.emit([Instr::Call(known::PERFORM)])));
-    "Word method: _compile" "w --  The same as `compile`."
+    "public Word method: _compile" "w --" "The same as `compile`."
         ": copy #dup _compile ; immediate  : f copy * ; 3 f . ==> 9" => reading(compile);
-    "Word method: process" "... w -- ...  Compiles or performs the word, as `STATE` demands."
+    "Word method: process" "... w -- ..." "Compiles or performs the word, as `STATE` demands."
         "3 #sq process . ==> 9" => reading(|c| pop_any_word(c).and_then(|word| c.act(Instr::Call(word))));
-    "Word method: interpret" "b w -- ...  Treats the word as if its name had just been read; b has no effect."
+    "Word method: interpret" "b w -- ..." "Treats the word as if its name had just been read; b has no effect."
         "3 false #sq interpret . ==> 9"
         => reading(|c| { let word = pop_any_word(c)?; c.vm.stack.pop()?; c.interpret_word(word) });
-    ": interpreter" "b s -- ...  Treats the name as if it had just been read; b has no effect."
+    ": interpreter" "b s -- ..." "Treats the name as if it had just been read; b has no effect."
         "false \"12\" interpreter . ==> 12"
         => reading(|c| { let name = c.pop_name()?; c.vm.stack.pop()?; c.interpret(&name) });
-    "Buffer method: evaluate" "s -- ...  Interprets the text."
+    "Buffer method: evaluate" "s -- ..." "Interprets the text."
         "\"1 2 +\" evaluate . ==> 3" => reading(|c| evaluate(c, Medium::Text));
-    "Buffer method: perform" "s -- ...  Interprets the text."
+    "Buffer method: perform" "s -- ..." "Interprets the text."
         "\"1 2 +\" perform . ==> 3" => reading(|c| evaluate(c, Medium::Text));
 
-    ": parse-local" "\"name\" -- n  Reads a local's name, and gives its number for `RS@` and `RS!`."
+    ": parse-local" "\"name\" -- n" "Reads a local's name, and gives its number for `RS@` and `RS!`."
         ": get parse-local RS@ ; immediate  : f( a ) get a ; 4 f . ==> 4" => reading(parse_local);
-    ": parse-attribute" "\"name\" -- n  Reads an attribute's name, and gives its position."
+    ": parse-attribute" "\"name\" -- n" "Reads an attribute's name, and gives its position."
         ": place parse-attribute . ; immediate  Object Class new: A( x, y )  m: f place y ; ==> 2"
         => reading(|c| locals::attribute(c).and_then(|found| c.vm.push_checked(values::count(found.index + 1))));
-    ": RS?" "n --  Fails unless n is the number of a local."
+    ": RS?" "n --" "Fails unless n is the number of a local."
         ": ok parse-local RS? 1 . ; immediate  : f( a ) ok a ; ==> 1" => reading(|c| pop_local(c).map(drop));
-    ": RS@" "n --  Compiles a push of a local."
+    ": RS@" "n --" "Compiles a push of a local."
         ": first1 0 RS@ ; immediate  : f( a b ) first1 ; 7 8 f . ==> 7"
         => reading(|c| pop_local(c).and_then(|slot| c.get(slot)));
-    ": RS!" "n --  Compiles a pop into a local."
+    ": RS!" "n --" "Compiles a pop into a local."
         ": set parse-local RS! ; immediate  : f | a | 4 set a a ; f . ==> 4"
         => reading(|c| pop_local(c).and_then(|slot| c.set(slot)));
 
-    ": >CS" "x --  Pushes on the control stack." "5 >CS CS> . ==> 5" => reading(to_control_stack);
-    ": CS>" "-- x  Pops from the control stack. An open structure comes as an object that only `>CS` takes."
+    ": >CS" "x --" "Pushes on the control stack." "5 >CS CS> . ==> 5" => reading(to_control_stack);
+    ": CS>" "-- x" "Pops from the control stack. An open structure comes as an object that only `>CS` takes."
         ": turn CS> CS> swap >CS >CS ; immediate  : f begin dup if 1- dup . turn again then drop ; 2 f ==> 1 0"
         => reading(from_control_stack);
-    ": CS" "-- arr  What is on the control stack; a structure shows as the name that opened it."
+    ": CS" "-- arr" "What is on the control stack; a structure shows as the name that opened it."
         ": peek CS . ; immediate  : f if peek then ; ==> [if]" => reading(control_stack);
-    ": branch" "--  Makes the next `>mark` or `<resolve` an unconditional jump."
+    ": branch" "--" "Makes the next `>mark` or `<resolve` an unconditional jump."
         ": skip branch >mark ; immediate  : f skip 1 . then 2 . ; f ==> 2"
         => reading(|c| next_branch(c, None));
-    ": ?branch" "b --  Makes the next `>mark` or `<resolve` pop a value, and jump if its truth is b."
+    ": ?branch" "b --" "Makes the next `>mark` or `<resolve` pop a value, and jump if its truth is b."
         ": unless true ?branch >mark ; immediate  : f unless 1 . then ; 0 f 5 f ==> 1"
         => reading(|c| c.vm.stack.pop().and_then(|when| next_branch(c, Some(when.is_true()))));
-    ": >mark" "--  Compiles a jump forward, and puts it on the control stack."
+    ": >mark" "--" "Compiles a jump forward, and puts it on the control stack."
         ": when false ?branch >mark ; immediate  : f when 1 . then ; 5 f ==> 1"
         => reading(|c| { let when = c.reader.next_branch.take(); control::forward(c, when) });
-    ": >resolve" "--  Has the jump on the control stack land here."
+    ": >resolve" "--" "Has the jump on the control stack land here."
         ": fi >resolve ; immediate  : f if 1 . fi ; 5 f ==> 1" => reading(control::then);
-    ": <mark" "--  Puts the start of a loop on the control stack."
+    ": <mark" "--" "Puts the start of a loop on the control stack."
         ": do <mark ; immediate  : f do 1 . true until ; f ==> 1" => reading(loops::begin);
-    ": <resolve" "--  Compiles the jump back to the loop on the control stack."
+    ": <resolve" "--" "Compiles the jump back to the loop on the control stack."
         ": more true ?branch <resolve ; immediate  : f begin 1- dup . dup more drop ; 2 f ==> 1 0"
         => reading(|c| { let when = c.reader.next_branch.take(); loops::backward(c, when) });
 
-    ": STATE" "-- n  1 while compiling, else 0."
+    ": STATE" "-- n" "1 while compiling, else 0."
         ": s STATE . ; immediate  s : f s ; ==> 0 1"
         => reading(|c| give(c, values::boolean(c.reader.is_compiling)));
-    ": CODE" "-- n  How many instructions the current definition has."
+    ": CODE" "-- n" "How many instructions the current definition has."
         ": n CODE . ; immediate  : f n 1 n ; ==> 0 1"
         => reading(|c| give(c, values::count(c.reader.drafts.last().map_or(0, |draft| draft.definition.code.len()))));
-    ": CURRENT" "-- pkg  The package that new words go into."
+    ": CURRENT" "-- pkg" "The package that new words go into."
         "CURRENT . ==> #oforth" => reading(|c| give(c, values::word(c.reader.package)));
-    ": LAST-WORD" "-- w  The latest word to be defined, or null."
+    ": LAST-WORD" "-- w" "The latest word to be defined, or null."
         ": f ; LAST-WORD . ==> #f"
         => reading(|c| { let word = c.vm.dictionary().last_word; give_word(c, word) });
-    ": LAST-CLASS" "-- cl  The latest class or property to be defined, or null."
+    ": LAST-CLASS" "-- cl" "The latest class or property to be defined, or null."
         "Object Class new: A  LAST-CLASS . ==> #A"
         => reading(|c| { let class = c.vm.dictionary().last_class; give_word(c, class) });
-    ": LAST-IMPLEMENT" "-- m  The method of the latest definition; null after a function."
+    ": LAST-IMPLEMENT" "-- m" "The method of the latest definition; null after a function."
         "Float method: f ; LAST-IMPLEMENT . ==> #f"
         => reading(|c| give_word(c, c.reader.last_method.map(|(method, _)| method)));
-    ": LAST-IMPLTYPE" "-- cl  The class of the latest definition; null after a function."
+    ": LAST-IMPLTYPE" "-- cl" "The class of the latest definition; null after a function."
         "Float method: f ; LAST-IMPLTYPE . ==> #Float"
         => reading(|c| give_word(c, c.reader.last_method.map(|(_, class)| class)));
-    ": DEFINED:" "\"name\" -- b  Whether a word has this name."
+    ": DEFINED:" "\"name\" -- b" "Whether a word has this name."
         "DEFINED: dup . DEFINED: nothing . ==> 1 0"
         => reading(|c| c.name().and_then(|name| give(c, values::boolean(c.find(name.text()).is_some()))));
-    ": immediate?" "x -- b  Whether it is an immediate function."
+    ": immediate?" "x -- b" "Whether it is an immediate function."
         "#if immediate? . #dup immediate? . ==> 1 0" => reading(is_immediate);
 }
 
@@ -127,7 +127,7 @@ fn define_macro(c: &mut Compiler) -> Result<()> {
     c.draft()?;
     let (text, is_closed) = c.source()?.until("</M>");
     if !is_closed {
-        return Err(c.starve("words and '</M>'"));
+        return Err(c.input_ended("words and '</M>'"));
     }
     c.push(c.vm.heap().text(&text)?)?;
     c.emit([Instr::Native(Native::Reading(|c| evaluate(c, Medium::Macro)))])
@@ -163,7 +163,8 @@ fn parse_local(c: &mut Compiler) -> Result<()> {
 
 fn pop_local(c: &mut Compiler) -> Result<Slot> {
     let value = c.vm.stack.pop()?;
-    let (number, draft) = (values::integer(c.vm, &value)?, c.draft()?);
+    let number = values::integer(c.vm, &value)?;
+    let draft = c.draft()?;
     let slot = match usize::try_from(number) {
         Ok(local) => {
             let name = draft.definition.locals.get(local).and_then(Option::as_deref);
@@ -200,11 +201,11 @@ fn from_control_stack(c: &mut Compiler) -> Result<()> {
             Control::Value(_) | Control::Forward(_) | Control::Bracketed(_) | Control::Begin(_)
         )
     };
-    let top = c.open_controls().last().is_some_and(is_movable).then(|| c.reader.controls.pop());
-    let value = match top
-        .flatten()
-        .ok_or_else(|| fail("finds nothing to take on the control stack").about_word())?
-    {
+    let can_take = c.open_controls().last().is_some_and(is_movable);
+    let Some(top) = c.reader.controls.pop_if(|_| can_take) else {
+        return Err(fail("finds nothing to take on the control stack").about_word());
+    };
+    let value = match top {
         (Control::Value(value), _) => value,
         other => mutability::with_flags(
             c.vm.heap().foreign(Held(Cell::new(Some(other)))),

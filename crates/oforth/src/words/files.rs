@@ -1,14 +1,14 @@
 //! Files, and the two standard streams, which even a sandbox has.
 
 use super::{action, fixed};
-use crate::code::Body;
-use crate::dictionary::known;
+use crate::runtime::code::Body;
+use crate::runtime::dictionary::known;
 use crate::runtime::values::{self, NULL, boolean, or_null};
 use crate::runtime::{HasWorker, buffers, fail, lock, mutability, wanted};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
-use angort_frontend::files::{self, Failure, OpenFiles, Stream};
-use std::sync::{Arc, Mutex, Weak};
+use angort_frontend::files::{self, Failure, Stream};
+use std::sync::{Arc, Mutex};
 
 /// The numbers that `files.of` names.
 const BINARY: i64 = 1;
@@ -27,17 +27,6 @@ struct File {
     target: Target,
 }
 
-/// The files of all the workers, which are written even if the program does not close them.
-#[derive(Default)]
-pub struct Unclosed(OpenFiles<Weak<Mutex<Option<Stream>>>>);
-
-impl Unclosed {
-    /// Fails with the first failure to write that has yet to be reported.
-    pub fn flush(&self) -> Result<()> {
-        self.0.flush().first().map_or(Ok(()), |refusal| Err(fail(refusal.message_with_number())))
-    }
-}
-
 impl File {
     fn name(&self) -> String {
         lock(&self.identity).0.clone()
@@ -49,24 +38,24 @@ impl File {
 }
 
 words! {
-    "const: System.Out" "-- f  Standard output."
+    "const: System.Out" "-- f" "Standard output."
         "System.Out 1 << drop ==> 1" => Body::Constant(|vm| Ok(standard(vm, "stdout", Target::Output)));
-    "const: System.Err" "-- f  Standard error."
+    "const: System.Err" "-- f" "Standard error."
         "System.Err name . ==> stderr" => Body::Constant(|vm| Ok(standard(vm, "stderr", Target::Errors)));
-    "File virtual: addBufferFormat" "buf f --  Writes a string or a buffer."
+    "File virtual: addBufferFormat" "buf f --" "Writes a string or a buffer."
         "\"a\" System.Out addBufferFormat ==> a"
         => action(2, |vm, a| write(vm, &a[1], &buffers::bytes(vm, &a[0])?));
-    "File virtual: addChar" "c f --  Writes a character, or a byte unless the file is UTF-8."
+    "File virtual: addChar" "c f --" "Writes a character, or a byte unless the file is UTF-8."
         "'a' System.Out addChar ==> a" => action(2, add_char);
     "File virtual: add" => action(2, add_char);
-    "File virtual: flush" "f --  Writes out what is buffered."
+    "File virtual: flush" "f --" "Writes out what is buffered."
         "1 . System.Out flush ==> 1" => action(1, flush);
-    "File virtual: name" "f -- s  The file's name."
+    "File virtual: name" "f -- s" "The file's name."
         "System.Out name . ==> stdout" => fixed(1, |vm, a| vm.heap().text(&file(vm, &a[0])?.name()));
-    "File virtual: open?" "f -- b  Whether it is open."
+    "File virtual: open?" "f -- b" "Whether it is open."
         "System.Out open? . ==> 1"
         => fixed(1, |vm, a| Ok(boolean(!matches!(&file(vm, &a[0])?.target, Target::Disk(stream) if lock(stream).is_none()))));
-    "File virtual: close" "f --  Closes it, if it is open. A standard stream is only flushed."
+    "File virtual: close" "f --" "Closes it, if it is open. A standard stream is only flushed."
         "System.Out close 1 . ==> 1" => action(1, close);
 }
 

@@ -1,7 +1,7 @@
 //! Integers of any size, and integers as characters.
 
 use super::fixed;
-use crate::code::{Body::Inline, Instr::Apply};
+use crate::runtime::code::{Body::Inline, Instr::Apply};
 use crate::runtime::numbers::{self, big, from_big, work_out};
 use crate::runtime::values::{self, boolean, or_null};
 use crate::runtime::wanted;
@@ -13,25 +13,25 @@ use dashu_int::ops::{BitTest, Gcd, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 words! {
-    "Integer method: bitAnd" "m n -- k  The bits that both have, in two's complement."
+    "Integer method: bitAnd" "m n -- k" "The bits that both have, in two's complement."
         "12 10 bitAnd . ==> 8" => Inline(&[Apply(Primitive::Bitwise(Bitwise::And))]);
-    "Integer method: bitOr" "m n -- k  The bits that either has."
+    "Integer method: bitOr" "m n -- k" "The bits that either has."
         "12 10 bitOr . ==> 14" => Inline(&[Apply(Primitive::Bitwise(Bitwise::Or))]);
-    "Integer method: bitXor" "m n -- k  The bits that only one has."
+    "Integer method: bitXor" "m n -- k" "The bits that only one has."
         "12 10 bitXor . ==> 6" => Inline(&[Apply(Primitive::Bitwise(Bitwise::Xor))]);
     ": _bitLeft" => fixed(2, shift_left);
     ": _bitRight" => fixed(2, |vm, a| from_big(vm, &*big(vm, &a[1])? >> values::size(vm, &a[0])?));
     ": _power" => fixed(2, power);
-    "Integer method: rand" "n -- k  A random integer from 1 to n." "1 rand . ==> 1" => fixed(1, random);
+    "Integer method: rand" "n -- k" "A random integer from 1 to n." "1 rand . ==> 1" => fixed(1, random);
     ": _upper?" => fixed(1, |_, a| test(a, char::is_uppercase));
     ": _lower?" => fixed(1, |_, a| test(a, char::is_lowercase));
     ": _letter?" => fixed(1, |_, a| test(a, char::is_alphabetic));
     ": _toUpper" => fixed(1, |_, a| Ok(recase(&a[0], char::to_uppercase)));
     ": _toLower" => fixed(1, |_, a| Ok(recase(&a[0], char::to_lowercase)));
-    "Integer method: >digitOfBase" "base c -- n  The digit's value, or null."
+    "Integer method: >digitOfBase" "base c -- n" "The digit's value, or null."
         "16 'F' >digitOfBase . ==> 15"
         => fixed(2, |vm, a| base(vm, &a[0]).map(|base| or_null(as_char(&a[1]).and_then(|c| c.to_digit(base)).map(|n| Value::long(n.into())))));
-    "Integer method: >charOfBase" "base n -- c  The digit with this value, or null."
+    "Integer method: >charOfBase" "base n -- c" "The digit with this value, or null."
         "16 15 >charOfBase emit ==> F" => fixed(2, digit);
 }
 
@@ -39,19 +39,20 @@ pub mod math {
     use super::*;
 
     words! {
-        "Integer method: gcd" "m n -- k  The greatest common divisor." "12 18 gcd . ==> 6" => fixed(2, gcd);
-        "Integer method: nsqrt" "n -- k  The square root, rounded down."
+        "Integer method: gcd" "m n -- k" "The greatest common divisor." "12 18 gcd . ==> 6" => fixed(2, gcd);
+        "Integer method: nsqrt" "n -- k" "The square root, rounded down."
             "99 nsqrt . ==> 9" => fixed(1, square_root);
-        "Integer method: bitSize" "n -- k  How many bits its magnitude takes."
+        "Integer method: bitSize" "n -- k" "How many bits its magnitude takes."
             "255 bitSize . ==> 8"
             => fixed(1, |vm, a| Ok(values::count((&*big(vm, &a[0])?).unsigned_abs().bit_len())));
-        "Integer method: >stringOfBase" "base n -- s  The number written in a base from 2 to 36."
+        "Integer method: >stringOfBase" "base n -- s" "The number written in a base from 2 to 36."
             "255 >stringOfBase( 16 ) . ==> FF"
             => fixed(2, |vm, a| vm.heap().text(&numbers::digits(vm, &*big(vm, &a[1])?, base(vm, &a[0])?)?));
     }
 
     fn gcd(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-        let (a, b) = (big(vm, &args[0])?, big(vm, &args[1])?);
+        let a = big(vm, &args[0])?;
+        let b = big(vm, &args[1])?;
         let gcd = |[a, b]: [&IBig; 2]| if a.is_zero() { b.unsigned_abs() } else { a.gcd(b) };
         from_big(vm, work_out(vm, [a.bit_len(), b.bit_len()], [&a, &b], gcd)?.into())
     }
@@ -95,7 +96,8 @@ fn natural(vm: &Vm, value: &Value) -> Result<UBig> {
 }
 
 fn shift_left(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let (distance, n) = (values::size(vm, &args[0])?, big(vm, &args[1])?);
+    let distance = values::size(vm, &args[0])?;
+    let n = big(vm, &args[1])?;
     numbers::check_bits(vm, n.bit_len().saturating_add(distance))?;
     from_big(vm, &*n << distance)
 }

@@ -1,7 +1,7 @@
 //! Reading JSON text, and writing its scalars.
 
 use super::fixed;
-use crate::dictionary::known;
+use crate::runtime::dictionary::known;
 use crate::runtime::values::{self, NULL, boolean};
 use crate::runtime::{buffers, fail, numbers, wanted};
 use angort_engine::vm::Vm;
@@ -10,10 +10,10 @@ use foldhash::HashMap;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
 words! {
-    "Json classMethod: parse" "s Json -- x  Reads JSON text as immutable data, and runs none of it. True and false are 1 and 0."
+    "Json classMethod: parse" "s Json -- x" "Reads JSON text as immutable data, and runs none of it. True and false are 1 and 0."
         "\"{\\\"a\\\": [1, true]}\" Json parse . ==> {\"a\" : [1, 1] }"
         => fixed(2, |vm, a| parse(vm, &a[0], |_, truth| Ok(boolean(truth))));
-    "Json classMethod: parseExact" "s Json -- x  As `parse`, but gives `$true` and `$false`, which are written back as they were."
+    "Json classMethod: parseExact" "s Json -- x" "As `parse`, but gives `$true` and `$false`, which are written back as they were."
         "\"[true, 1]\" Json parseExact >json . ==> [true, 1]"
         => fixed(2, |vm, a| parse(vm, &a[0], |vm, truth| values::symbol(vm, &truth.to_string())));
     ": _jsonString" => fixed(1, |vm, a| write_scalar(vm, (*buffers::text(vm, &a[0])?).into()));
@@ -54,9 +54,12 @@ fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
 
 fn indent(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let text = buffers::text(vm, &args[0])?;
-    let (mut indented, mut depth, mut previous) = (String::new(), 0usize, "");
+    let mut indented = String::new();
+    let mut depth = 0usize;
+    let mut previous = "";
     for token in tokens(&text) {
-        let (follows_opening, closes) = (matches!(previous, "{" | "["), matches!(token, "}" | "]"));
+        let follows_opening = matches!(previous, "{" | "[");
+        let closes = matches!(token, "}" | "]");
         depth = (depth + usize::from(follows_opening)).saturating_sub(closes.into());
         if follows_opening != closes || previous == "," {
             vm.heap().check_text(indented.len() + depth * 2)?;
@@ -160,7 +163,8 @@ impl<'de> Visitor<'de> for &mut Builder<'_, '_> {
 
     /// A repeated key keeps its first place and its last value.
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Value, A::Error> {
-        let (mut pairs, mut places) = (Vec::new(), HashMap::default());
+        let mut pairs = Vec::new();
+        let mut places = HashMap::default();
         while let Some(key) = members.next_key::<String>()? {
             let value = members.next_value_seed(&mut *self)?;
             let pair =

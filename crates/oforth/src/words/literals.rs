@@ -2,31 +2,31 @@
 
 use super::definitions::unfinished;
 use super::reading;
-use crate::code::{Body, Instr, Native};
-use crate::dictionary::{Kind, Routine};
-use crate::reader::{Compiler, Control, Purpose};
+use crate::runtime::code::{Body, Instr, Native};
+use crate::runtime::dictionary::{Kind, Routine};
 use crate::runtime::mutability::{MUTABLE, with_flags};
+use crate::runtime::reader::{Compiler, Control, Purpose};
 use crate::runtime::{HasWorker, fail, numbers, values};
 use angort_engine::{Result, Tag, Value};
 use std::sync::Arc;
 
 words! {
-    "immediate: \"" "-- s  A constant string, with the escapes `\\n \\r \\t \\b \\\" \\' \\\\ \\uXXXX`."
+    "immediate: \"" "-- s" "A constant string, with the escapes `\\n \\r \\t \\b \\\" \\' \\\\ \\uXXXX`."
         "\"caf\\u00e9\" . ==> café"
         => reading(|c| c.quoted('"').and_then(|text| c.vm.heap().text(&text)).and_then(|text| c.literal(text)));
-    "immediate: '" "-- c  A character, which is the integer of its Unicode code."
+    "immediate: '" "-- c" "A character, which is the integer of its Unicode code."
         "'a' . '\\n' . ==> 97 10" => reading(character);
-    "immediate: $" "\"name\" -- sym  A symbol: there is only one with each name."
+    "immediate: $" "\"name\" -- sym" "A symbol: there is only one with each name."
         "$a $a = . ==> 1"
         => reading(|c| c.name().and_then(|name| values::symbol(c.vm, name.text())).and_then(|symbol| c.literal(symbol)));
-    "immediate: #" "\"name\" -- w  The word itself. Outside a definition, null if there is none."
+    "immediate: #" "\"name\" -- w" "The word itself. Outside a definition, null if there is none."
         "#dup . #nowhere . ==> #dup null" => reading(word);
-    "immediate: 0x" "\"digits\" -- n  A hexadecimal integer." "0xFF . ==> 255" => reading(|c| in_base(c, 16));
-    "immediate: 0b" "\"digits\" -- n  A binary integer." "0b101 . ==> 5" => reading(|c| in_base(c, 2));
-    "immediate: [" "--  Begins an immutable array, with one item for each expression between commas."
+    "immediate: 0x" "\"digits\" -- n" "A hexadecimal integer." "0xFF . ==> 255" => reading(|c| in_base(c, 16));
+    "immediate: 0b" "\"digits\" -- n" "A binary integer." "0b101 . ==> 5" => reading(|c| in_base(c, 2));
+    "immediate: [" "--" "Begins an immutable array, with one item for each expression between commas."
         "[ 1 2 +, \"a\" ] . ==> [3, a]" => reading(array);
-    "immediate: ," "--  Separates items or arguments." "[ 1, 2 ] size . ==> 2" => reading(comma);
-    "immediate: #[" "--  Begins a block, which its `]` pushes. It takes a copy of each local that it uses."
+    "immediate: ," "--" "Separates items or arguments." "[ 1, 2 ] size . ==> 2" => reading(comma);
+    "immediate: #[" "--" "Begins a block, which its `]` pushes. It takes a copy of each local that it uses."
         ": adder( n ) #[ n + ] ; 1 2 adder perform . ==> 3" => reading(block);
 }
 
@@ -57,7 +57,7 @@ fn in_base(c: &mut Compiler, base: u32) -> Result<()> {
 
 /// Whether a list that has just been opened closes at once, in which case that is read.
 fn is_empty(c: &mut Compiler, end: &str) -> Result<bool> {
-    let next = c.peek().ok_or_else(|| c.starve(&format!("items and '{end}'")))?;
+    let next = c.peek().ok_or_else(|| c.input_ended(&format!("items and '{end}'")))?;
     Ok(next.text() == end && c.next_token().is_some())
 }
 
@@ -112,18 +112,18 @@ pub fn end_block(c: &mut Compiler) -> Result<()> {
     draft.captures.iter().try_for_each(|slot| c.get(*slot))?;
     let thaw = Instr::Native(Native::Fixed(1, |_, a| Ok(with_flags(a[0].clone(), MUTABLE))));
     let closure = Instr::Gather(draft.captures.len(), values::closure_tag(block));
-    c.emit([closure].into_iter().chain(draft.assigns_to_captures.then_some(thaw)))
+    if draft.assigns_to_captures { c.emit([closure, thaw]) } else { c.emit([closure]) }
 }
 
 pub mod json {
     use super::*;
-    use crate::dictionary::known;
+    use crate::runtime::dictionary::known;
     use angort_engine::vm::Vm;
 
     words! {
-        "immediate: {" "--  Begins a JSON object: an immutable array of pairs."
+        "immediate: {" "--" "Begins a JSON object: an immutable array of pairs."
             "{ \"a\" : 1 } first . ==> [a, 1]" => reading(object);
-        "immediate: }" "... -- json  Ends a JSON object." "{ \"a\" : 1 } size . ==> 1" => reading(end);
+        "immediate: }" "... -- json" "Ends a JSON object." "{ \"a\" : 1 } size . ==> 1" => reading(end);
     }
 
     fn object(c: &mut Compiler) -> Result<()> {

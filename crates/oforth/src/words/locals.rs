@@ -1,11 +1,11 @@
 //! Parameters, locals, variables, the receiver and its attributes.
 
 use super::reading;
-use crate::code::Instr::{self, Apply};
-use crate::code::Native;
-use crate::dictionary::{Id, Kind, Side, known};
-use crate::reader::{Compiler, Control, Purpose};
+use crate::runtime::code::Instr::{self, Apply};
+use crate::runtime::code::Native;
+use crate::runtime::dictionary::{Id, Kind, Side, known};
 use crate::runtime::mutability::{self, FRESH, MUTABLE};
+use crate::runtime::reader::{Compiler, Control, Purpose};
 use crate::runtime::{HasWorker, fail, values};
 use angort_engine::code::Primitive;
 use angort_engine::error::suggest;
@@ -14,21 +14,21 @@ use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
 
 words! {
-    "immediate: (" "--  Declares parameters, up to `)`; `--` starts a comment. After a word, encloses its arguments."
+    "immediate: (" "--" "Declares parameters, up to `)`; `--` starts a comment. After a word, encloses its arguments."
         ": minus( a b -- n ) a b - ; minus( 9, 2 ) . ==> 7" => reading(parameters);
-    "immediate: |" "--  Declares locals, up to another `|`. They start as null."
+    "immediate: |" "--" "Declares locals, up to another `|`. They start as null."
         ": f | a b | a . ; f ==> null" => reading(locals);
-    "immediate: ->" "x \"name\" --  Sets a local." ": f | a | 5 ->a a . ; f ==> 5" => reading(assign);
-    "immediate: to" "x \"name\" --  Sets a task variable." "tvar: v  2 to v  v . ==> 2" => reading(to);
-    "immediate: self" "-- x  The method's receiver."
+    "immediate: ->" "x \"name\" --" "Sets a local." ": f | a | 5 ->a a . ; f ==> 5" => reading(assign);
+    "immediate: to" "x \"name\" --" "Sets a task variable." "tvar: v  2 to v  v . ==> 2" => reading(to);
+    "immediate: self" "-- x" "The method's receiver."
         "Integer method: me self ; 4 me . ==> 4"
         => reading(|c| c.receiver().and_then(|(slot, ..)| c.get(slot)));
-    "immediate: super" "\"name\" -- ...  Sends the receiver a method as the parent class implements it."
+    "immediate: super" "\"name\" -- ..." "Sends the receiver a method as the parent class implements it."
         "Object Class new: A  A virtual: n 1 ; A Class new: B  m: n super n 1+ ; B new n . ==> 2"
         => reading(send_above);
-    "immediate: @" "\"name\" -- x  An attribute of the receiver."
+    "immediate: @" "\"name\" -- x" "An attribute of the receiver."
         "Object Class new: A( n )  m: get @n ; A new get . ==> null" => reading(get_attribute);
-    "immediate: :=" "x \"name\" --  Sets an attribute. One that is not `mutable` takes an immutable object, during `initialize`."
+    "immediate: :=" "x \"name\" --" "Sets an attribute. One that is not `mutable` takes an immutable object, during `initialize`."
         "Object Class new: A( n )  m: initialize := n ; m: get @n ; 3 A new get . ==> 3"
         => reading(set_attribute);
 }
@@ -120,7 +120,8 @@ fn push_receiver(c: &mut Compiler) -> Result<()> {
 
 /// `index object property -- index`
 fn place_in_class(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let (class, property) = (values::class_of(vm, &args[1]), values::any_word(vm, &args[2])?);
+    let class = values::class_of(vm, &args[1]);
+    let property = values::any_word(vm, &args[2])?;
     let dictionary = vm.dictionary();
     let attributes = |id| dictionary.class(id).map_or(&[][..], |class| &class.attributes);
     let name = &attributes(property)[args[0].bits() as usize].name;
@@ -146,8 +147,11 @@ fn get_attribute(c: &mut Compiler) -> Result<()> {
 }
 
 fn set_attribute(c: &mut Compiler) -> Result<()> {
-    let (attribute, checked, done) = (attribute(c)?, c.label(), c.label());
-    let (flags, initializing) = (Apply(Primitive::Flags), Instr::integer((MUTABLE | FRESH).into()));
+    let attribute = attribute(c)?;
+    let checked = c.label();
+    let done = c.label();
+    let flags = Apply(Primitive::Flags);
+    let initializing = Instr::integer((MUTABLE | FRESH).into());
     let is_equal = Apply(Primitive::Compare(Comparison::Equal));
     if attribute.is_mutable {
         push_receiver(c)?;

@@ -1,36 +1,36 @@
 //! Loops.
 
 use super::{arrays, reading};
-use crate::code::Instr::{self, Apply, Branch, Get, Jump, Label, Set};
-use crate::code::Native;
-use crate::dictionary::{Id, known};
-use crate::reader::{Compiler, Control, LoopLabels, Slot};
+use crate::runtime::code::Instr::{self, Apply, Branch, Get, Jump, Label, Set};
+use crate::runtime::code::Native;
+use crate::runtime::dictionary::{Id, known};
 use crate::runtime::fail;
+use crate::runtime::reader::{Compiler, Control, LoopLabels, Slot};
 use angort_engine::code::Primitive::{self, Is};
 use angort_engine::number::{Arithmetic, Comparison};
 use angort_engine::{Result, Tag};
 
 words! {
-    "immediate: begin" "--  Begins a loop that `again` or `until` ends."
+    "immediate: begin" "--" "Begins a loop that `again` or `until` ends."
         ": f begin 1- dup . dup 0 = until drop ; 2 f ==> 1 0"
         => reading(|c| { c.need_definition(); begin(c) });
-    "immediate: again" "--  Goes back to `begin`."
+    "immediate: again" "--" "Goes back to `begin`."
         ": f begin 1 . break again ; f ==> 1" => reading(|c| backward(c, None));
-    "immediate: until" "x --  Goes back to `begin` if x is 0."
+    "immediate: until" "x --" "Goes back to `begin` if x is 0."
         ": f begin 1 . true until ; f ==> 1" => reading(|c| backward(c, Some(false)));
-    "immediate: while" "--  `while ( condition ) [ body ]`"
+    "immediate: while" "--" "`while ( condition ) [ body ]`"
         ": f while ( dup ) [ dup . 1- ] drop ; 2 f ==> 2 1" => reading(while_loop);
-    "immediate: loop:" "n \"local\" --  Performs the block with the local from 1 to n."
+    "immediate: loop:" "n \"local\" --" "Performs the block with the local from 1 to n."
         ": f | i | 3 loop: i [ i . ] ; f ==> 1 2 3" => reading(|c| counted(c, Some(1)));
-    "immediate: for:" "m n \"local\" --  Performs the block with the local from m to n."
+    "immediate: for:" "m n \"local\" --" "Performs the block with the local from m to n."
         ": f | i | 4 6 for: i [ i . ] ; f ==> 4 5 6" => reading(|c| counted(c, None));
-    "immediate: step:" "m n step \"local\" --  As `for:`, by any step."
+    "immediate: step:" "m n step \"local\" --" "As `for:`, by any step."
         ": f | i | 6 1 -2 step: i [ i . ] ; f ==> 6 4 2" => reading(stepped);
-    "immediate: forEach:" "x \"local\" --  Performs the block for each item of x."
+    "immediate: forEach:" "x \"local\" --" "Performs the block for each item of x."
         ": f | o | [ 7, 8 ] forEach: o [ o . ] ; f ==> 7 8" => reading(|c| each(c, known::NEXT));
-    "immediate: break" "--  Leaves the innermost loop."
+    "immediate: break" "--" "Leaves the innermost loop."
         ": f | i | 9 loop: i [ i . break ] ; f ==> 1" => reading(|c| leave(c, |labels| labels.done));
-    "immediate: continue" "--  Starts the innermost loop's next round."
+    "immediate: continue" "--" "Starts the innermost loop's next round."
         ": f | i | 2 loop: i [ i . continue 0 . ] ; f ==> 1 2"
         => reading(|c| leave(c, |labels| labels.again));
 }
@@ -39,9 +39,9 @@ pub mod old {
     use super::*;
 
     words! {
-        "immediate: doWhile:" "--  Performs the block, and again while it leaves true."
+        "immediate: doWhile:" "--" "Performs the block, and again while it leaves true."
             ": f doWhile: [ dup . 1- dup ] drop ; 2 f ==> 2 1" => reading(do_while);
-        "immediate: revEach:" "x \"local\" --  As `forEach:`, backwards, by `forEachPrev`."
+        "immediate: revEach:" "x \"local\" --" "As `forEach:`, backwards, by `forEachPrev`."
             ": f | o | [ 7, 8 ] revEach: o [ o . ] ; f ==> 8 7" => reading(|c| each(c, known::ASK_PREVIOUS));
     }
 
@@ -94,9 +94,11 @@ pub fn loop_variable(c: &mut Compiler) -> Result<Slot> {
 }
 
 fn counted(c: &mut Compiler, first: Option<i64>) -> Result<()> {
-    let (variable, last) = (loop_variable(c)?, c.stash()?);
+    let variable = loop_variable(c)?;
+    let last = c.stash()?;
     c.emit(first.map(Instr::integer))?;
-    let (counter, labels) = (c.stash()?, start_loop(c)?);
+    let counter = c.stash()?;
+    let labels = start_loop(c)?;
     let is_within = Apply(Primitive::Compare(Comparison::LessOrEqual));
     c.emit([
         Get(counter),
@@ -113,10 +115,15 @@ fn counted(c: &mut Compiler, first: Option<i64>) -> Result<()> {
 
 /// Multiplies, as an interval does, so that rounding does not build up.
 fn stepped(c: &mut Compiler) -> Result<()> {
-    let (variable, step, last, first) = (loop_variable(c)?, c.stash()?, c.stash()?, c.stash()?);
+    let variable = loop_variable(c)?;
+    let step = c.stash()?;
+    let last = c.stash()?;
+    let first = c.stash()?;
     let steps = Instr::Native(Native::Fixed(3, arrays::steps));
     c.emit([Get(first), Get(last), Get(step), steps, Instr::integer(0)])?;
-    let (taken, count, labels) = (c.stash()?, c.stash()?, start_loop(c)?);
+    let taken = c.stash()?;
+    let count = c.stash()?;
+    let labels = start_loop(c)?;
     let [add, multiply] =
         [Arithmetic::Add, Arithmetic::Multiply].map(|op| Apply(Primitive::Checked(op)));
     let is_within = Apply(Primitive::Compare(Comparison::Less));
@@ -134,7 +141,9 @@ fn each(c: &mut Compiler, next: Id) -> Result<()> {
         known::NEXT => c.emit([Get(source), Instr::Call(known::START)])?,
         _ => c.emit([Instr::NULL])?,
     }
-    let (cursor, item, labels) = (c.stash()?, c.temporary()?, start_loop(c)?);
+    let cursor = c.stash()?;
+    let item = c.temporary()?;
+    let labels = start_loop(c)?;
     c.emit([Get(cursor), Get(source), Instr::Call(next), Set(item), Set(cursor)])?;
     c.emit([Get(item), Apply(Is(Tag::NONE)), Branch { when: true, to: labels.done }, Get(item)])?;
     c.set(variable)?;

@@ -10,23 +10,23 @@ use angort_engine::{Result, Value};
 use std::ffi::CStr;
 
 words! {
-    "Integer method: _byteAt" "address -- n  The byte at an address."
+    "public Integer method: _byteAt" "address -- n" "The byte at an address."
         "LIBC 1 $pointer \"strdup\" extern: strdup  \"hi\" strdup _byteAt . ==> 104" => fixed(1, load::<u8>);
-    "Integer method: _bytePut" "n address --  Stores a byte."
+    "public Integer method: _bytePut" "n address --" "Stores a byte."
         "LIBC 1 $pointer \"strdup\" extern: strdup  \"hi\" strdup 'H' over _bytePut _>string . ==> Hi" => action(2, |vm, a| store(vm, a, |n| n as u8));
-    "Integer method: _wordAt" "address -- n  The unsigned 16 bits at an address."
+    "public Integer method: _wordAt" "address -- n" "The unsigned 16 bits at an address."
         "LIBC 1 $pointer \"strdup\" extern: strdup  \"aa\" strdup _wordAt 0x6161 == . ==> 1" => fixed(1, load::<u16>);
-    "Integer method: _wordPut" "n address --  Stores 16 bits."
+    "public Integer method: _wordPut" "n address --" "Stores 16 bits."
         "LIBC 1 $pointer \"strdup\" extern: strdup  \"hi\" strdup 0x6161 over _wordPut _>string . ==> aa" => action(2, |vm, a| store(vm, a, |n| n as u16));
-    "Integer method: _int32At" "address -- n  The signed 32 bits at an address."
+    "public Integer method: _int32At" "address -- n" "The signed 32 bits at an address."
         "LIBC 1 $pointer \"strdup\" extern: strdup  \"aaaa\" strdup _int32At 0x61616161 == . ==> 1" => fixed(1, load::<i32>);
-    "Integer method: _int32Put" "n address --  Stores 32 bits."
+    "public Integer method: _int32Put" "n address --" "Stores 32 bits."
         "LIBC 1 $pointer \"strdup\" extern: strdup  \"four\" strdup -2 over _int32Put _int32At . ==> -2" => action(2, |vm, a| store(vm, a, |n| n as i32));
-    "Integer method: _intAt" "address -- n  The signed 64 bits at an address."
+    "public Integer method: _intAt" "address -- n" "The signed 64 bits at an address."
         "LIBC 1 $pointer \"strdup\" extern: strdup  \"aaaaaaaa\" strdup _intAt 256 mod . ==> 97" => fixed(1, load::<i64>);
-    "Integer method: _intPut" "n address --  Stores 64 bits."
+    "public Integer method: _intPut" "n address --" "Stores 64 bits."
         "LIBC 1 $pointer \"strdup\" extern: strdup  \"eight by\" strdup -2 over _intPut _intAt . ==> -2" => action(2, |vm, a| store(vm, a, |n| n));
-    "Integer method: _>string" "address -- s  A copy of the C string at an address."
+    "public Integer method: _>string" "address -- s" "A copy of the C string at an address."
         "LIBC 1 $pointer \"strdup\" extern: strdup  \"hi\" strdup 1+ _>string . ==> i" => fixed(1, string);
 }
 
@@ -42,7 +42,8 @@ fn load<T: Copy + Into<i64>>(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 }
 
 fn store<T>(vm: &mut Vm, args: &[Value], narrow: fn(i64) -> T) -> Result<()> {
-    let (pointer, value) = (pointer::<T>(vm, &args[1])?, narrow(values::integer(vm, &args[0])?));
+    let pointer = pointer::<T>(vm, &args[1])?;
+    let value = narrow(values::integer(vm, &args[0])?);
     // SAFETY: the script vouches for the address.
     unsafe { pointer.write_volatile(value) };
     Ok(())

@@ -1,18 +1,25 @@
 //! The built-in packages. Each word is declared once, with its help and an example that a test runs.
 //!
-//! In a `.of` file a declaration follows two comments: the stack picture, two spaces and the help;
-//! then an example, `==>` and what it prints. In Rust, [`words!`] takes the same three strings.
-//! A name that starts with `_` and has no example is private to built-in source. A method whose
-//! picture has `r` or `p` under the receiver gets a copy of its code for each runnable.
+//! In a `.of` file a declaration follows three comments: the stack picture in parentheses; the help;
+//! and an example, `==>` and what it prints. A class has only the help. In Rust, [`words!`] takes the
+//! same three strings. A declaration may start with:
+//!
+//! | | |
+//! |---|---|
+//! | `public` | Otherwise a name that starts with `_` is private to built-in source |
+//! | `higher-order` | The method gets a copy of its code for each runnable under the receiver |
 
-/// `"header" "picture  help" "example ==> output" => body;` where the header is as in Oforth, with
+/// `"header" "picture" "help" "example ==> output" => body;` where the header is as in Oforth, with
 /// `immediate: name` for an immediate function and `const: name` for a computed constant.
 macro_rules! words {
-    ($($header:literal $($summary:literal $example:literal)? => $body:expr;)*) => {
+    ($($header:literal $($picture:literal $help:literal $example:literal)? => $body:expr;)*) => {
         pub const WORDS: crate::words::Part = crate::words::Part::Rust(&[$(crate::words::RustWord {
             header: $header,
-            summary: concat!($($summary)?),
-            example: concat!($($example)?),
+            documentation: crate::words::Documentation {
+                picture: concat!($($picture)?),
+                help: concat!($($help)?),
+                example: concat!($($example)?),
+            },
             body: $body,
         }),*]);
     };
@@ -27,6 +34,7 @@ mod decimals;
 mod definitions;
 mod environment;
 mod extension;
+#[cfg(feature = "ffi")]
 mod ffi;
 mod files;
 pub mod help;
@@ -43,6 +51,7 @@ mod objects;
 mod os;
 mod packages;
 mod primitives;
+pub mod reference;
 mod reflect;
 mod resource;
 mod stack;
@@ -52,34 +61,13 @@ mod tasks;
 mod tcp;
 mod texts;
 
-pub use files::Unclosed;
 pub use packages::{file_source, package_names};
 
-use crate::code::{Body, Native};
-use crate::reader::Compiler;
+use crate::runtime::code::{Body, Native};
+use crate::runtime::dictionary::catalogue::{Documentation, Package, Part, RustWord};
+use crate::runtime::reader::Compiler;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
-
-pub struct RustWord {
-    pub header: &'static str,
-    pub summary: &'static str,
-    pub example: &'static str,
-    pub body: Body,
-}
-
-pub enum Part {
-    Source(&'static str),
-    Rust(&'static [RustWord]),
-    /// Reaches files, processes, the network, the environment or raw memory: a sandbox lacks it.
-    Unsandboxed(&'static Part),
-}
-
-pub struct Package {
-    pub name: &'static str,
-    pub summary: &'static str,
-    /// A class must come before its subclasses and its `is:` lines.
-    pub parts: &'static [Part],
-}
 
 macro_rules! source {
     ($name:literal) => {
@@ -205,11 +193,13 @@ pub const PACKAGES: &[Package] = &[
             Part::Unsandboxed(&source!("tcp/server.of")),
         ],
     },
+    #[cfg(feature = "ffi")]
     Package {
         name: "ffi",
         summary: "Calling C functions.",
         parts: &[Part::Unsandboxed(&source!("ffi/ffi.of")), Part::Unsandboxed(&ffi::WORDS)],
     },
+    #[cfg(feature = "ffi")]
     Package {
         name: "libc",
         summary: "The system's own C libraries.",

@@ -5,7 +5,7 @@
 
 use super::files::exception;
 use super::{action, fixed, open};
-use crate::dictionary::known;
+use crate::runtime::dictionary::known;
 use crate::runtime::{HasWorker, buffers, fail, mutability, values, wanted};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
@@ -13,7 +13,7 @@ use angort_frontend::files::paths;
 use angort_frontend::process::{Job, Outcome};
 
 words! {
-    ": System.exit" "n --  As `bye`, with an exit status from 0 to 255."
+    ": System.exit" "n --" "As `bye`, with an exit status from 0 to 255."
         "1 . 0 System.exit 2 . ==> 1" => action(1, exit);
 }
 
@@ -26,15 +26,15 @@ pub mod folders {
     use super::*;
 
     words! {
-        ": File.list" "s -- arr  The names in a folder, in order."
+        ": File.list" "s -- arr" "The names in a folder, in order."
             "\"logs/b\" File.makeFolder  \"logs/a\" File.makeFolder  \"logs\" File.list . ==> [a, b]"
             => fixed(1, list);
-        ": File.makeFolder" "s --  Makes a folder and any above it, unless they exist."
+        ": File.makeFolder" "s --" "Makes a folder and any above it, unless they exist."
             "\"notes\" File.makeFolder  \"notes\" File exist? . ==> 1" => action(1, make_folder);
-        ": File.remove" "s --  Deletes a file or an empty folder."
+        ": File.remove" "s --" "Deletes a file or an empty folder."
             "\"gone\" File.makeFolder  \"gone\" File.remove  \"gone\" File exist? . ==> 0"
             => action(1, remove);
-        ": File.rename" "old new --  Moves a file or folder, replacing any file that has the new name."
+        ": File.rename" "old new --" "Moves a file or folder, replacing any file that has the new name."
             "\"old\" File.makeFolder  File.rename( \"old\", \"new\" )  \"new\" File exist? . ==> 1"
             => action(2, rename);
     }
@@ -57,7 +57,8 @@ pub mod folders {
     }
 
     fn rename(vm: &mut Vm, args: &[Value]) -> Result<()> {
-        let (old, new) = (buffers::text(vm, &args[0])?, buffers::text(vm, &args[1])?);
+        let old = buffers::text(vm, &args[0])?;
+        let new = buffers::text(vm, &args[1])?;
         paths::rename(vm, &old, &new).map_err(|failure| exception(vm, failure))
     }
 }
@@ -66,9 +67,9 @@ pub mod programs {
     use super::*;
 
     words! {
-        ": System.run" "arr -- s n  Runs a program with arguments, and no shell or input, while this worker waits. Gives its output and its status, which is 128 plus the signal if one ended it."
+        ": System.run" "arr -- s n" "Runs a program with arguments, and no shell or input, while this worker waits. Gives its output and its status, which is 128 plus the signal if one ended it."
             "[ \"echo\", \"a; b\" ] System.run . . ==> 0 a; b" => open(run);
-        ": System.runWith" "input arr -- s errors n  As `System.run`, but feeds it a string or buffer, and also gives what it wrote to standard error."
+        ": System.runWith" "input arr -- s errors n" "As `System.run`, but feeds it a string or buffer, and also gives what it wrote to standard error."
             "\"abc\" [ \"tr\", \"a\", \"x\" ] System.runWith . size . . ==> 0 0 xbc" => open(run_with);
     }
 
@@ -101,7 +102,8 @@ pub mod programs {
             let help = "write the program and each argument apart: [ \"ls\", \"-l\" ]".to_owned();
             return Err(wanted(vm, "an array of strings", array).with_help(help));
         }
-        let (mut words, mut bytes) = (Vec::new(), 0);
+        let mut words = Vec::new();
+        let mut bytes = 0;
         for item in values::list(vm, array)?.iter() {
             let word = buffers::text(vm, &item)?;
             bytes += size_of::<String>() + word.len();

@@ -1,9 +1,9 @@
 //! Loading files and packages.
 
 use super::{PACKAGES, reading};
-use crate::code::{Instr, Native};
-use crate::dictionary::{Id, Kind, Origin, known};
-use crate::reader::Compiler;
+use crate::runtime::code::{Instr, Native};
+use crate::runtime::dictionary::{Id, Kind, Origin, known};
+use crate::runtime::reader::Compiler;
 use crate::runtime::{HasWorker, fail, values};
 use crate::syntax::{Medium, Source};
 use angort_engine::error::suggest;
@@ -16,13 +16,13 @@ use std::path::{Path, PathBuf};
 const ABSORBED: &[&str] = &["parallel", "file", "lang"];
 
 words! {
-    ": import:" "\"name\" --  Loads packages, separated by commas, so that their words need no prefix."
+    ": import:" "\"name\" --" "Loads packages, separated by commas, so that their words need no prefix."
         "import: math, mapping  12 18 gcd . ==> 6" => reading(|c| load_named(c, true));
-    ": use:" "\"name\" --  Loads packages whose words are to be written as `package:word`."
+    ": use:" "\"name\" --" "Loads packages whose words are to be written as `package:word`."
         "use: collect  DEFINED: Hash . collect:Hash . ==> 0 #Hash" => reading(|c| load_named(c, false));
-    "Package classMethod: new" "s Package -- pkg  Makes a package, without loading it."
+    "Package classMethod: new" "s Package -- pkg" "Makes a package, without loading it."
         "\"tools\" Package new . ==> #tools" => reading(new_package);
-    "Package method: load" "pkg --  Reads the package's file; a built-in one needs none."
+    "Package method: load" "pkg --" "Reads the package's file; a built-in one needs none."
         "math load 1 . ==> 1" => reading(|c| c.pop_word(known::PACKAGE).and_then(|package| load(c, package)));
 }
 
@@ -30,10 +30,10 @@ pub mod files {
     use super::*;
 
     words! {
-        "String method: load" "s -- ...  Interprets a file, found here or in a folder of `OFORTH_PATH`."
+        "String method: load" "s -- ..." "Interprets a file, found here or in a folder of `OFORTH_PATH`."
             "\"a.of\" File new dup open( File.WRITE ) \"1 .\" << close  \"a.of\" load ==> 1"
             => reading(|c| c.pop_name().and_then(|name| load_file(c, &name, false)));
-        ": file:" "\"name\" -- ...  Interprets a file, named from the folder of the file being read."
+        ": file:" "\"name\" -- ..." "Interprets a file, named from the folder of the file being read."
             "\"b.of\" File new dup open( File.WRITE ) \"2 .\" << close  file: b.of ==> 2"
             => reading(|c| c.name().and_then(|name| load_file(c, name.text(), true)));
     }
@@ -41,7 +41,9 @@ pub mod files {
     fn load_file(c: &mut Compiler, name: &str, is_beside: bool) -> Result<()> {
         let beside = c.reader.sources.iter().rev().find_map(|nested| nested.source.folder.clone());
         let mut folders = search_folders(c.vm);
-        folders.splice(if is_beside { 0..0 } else { folders.len()..folders.len() }, beside);
+        if let Some(folder) = beside {
+            folders.insert(if is_beside { 0 } else { folders.len() }, folder);
+        }
         let found = folders.iter().map(|folder| folder.join(name)).find(|path| path.exists());
         let source = file_source(c.vm, &found.unwrap_or_else(|| name.into()))?;
         c.include(source).map(drop)
@@ -54,7 +56,8 @@ fn search_folders(vm: &Vm) -> Vec<PathBuf> {
 
 pub fn file_source(vm: &Vm, path: &Path) -> Result<Source> {
     let failure = |error| fail(format!("cannot read {}: {error}", path.display()));
-    let (mut file, mut bytes) = (std::fs::File::open(path).map_err(failure)?, Vec::new());
+    let mut file = std::fs::File::open(path).map_err(failure)?;
+    let mut bytes = Vec::new();
     while file.by_ref().take(1 << 20).read_to_end(&mut bytes).map_err(failure)? > 0 {
         vm.heap().check_text(bytes.len())?;
     }
@@ -68,7 +71,7 @@ fn package_file(c: &Compiler, name: &str) -> Option<PathBuf> {
     let folders = search_folders(c.vm).into_iter().chain(beside);
     let folders = folders.flat_map(|folder| [folder.clone(), folder.join("packs")]);
     let mut files = folders.map(|folder| folder.join(format!("{name}.pkg")));
-    (!c.vm.is_sandboxed()).then(|| files.find(|file| file.is_file())).flatten()
+    if c.vm.is_sandboxed() { None } else { files.find(|file| file.is_file()) }
 }
 
 /// The built-in packages, and those in the folders that are searched.
@@ -108,7 +111,8 @@ fn new_package(c: &mut Compiler) -> Result<()> {
 
 /// Reads one name, and has any others read once that package has loaded.
 fn load_named(c: &mut Compiler, imports: bool) -> Result<()> {
-    let (name, importer) = (c.name()?, c.reader.package);
+    let name = c.name()?;
+    let importer = c.reader.package;
     let name = name.text();
     let known = c.vm.dictionary().find_package(name);
     let is_loaded = known.is_some_and(|id| c.vm.dictionary()[id].origin == Origin::Program);

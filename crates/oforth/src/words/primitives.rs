@@ -1,9 +1,10 @@
 //! The engine's own operations, for the source of built-in words. Their positions count from 0.
 
 use super::{action, fixed};
-use crate::code::Instr::{self, Apply};
-use crate::code::{Body::Inline, Body::Tailored, Definition, dispatch};
-use crate::dictionary::known;
+use crate::compile::dispatch;
+use crate::runtime::code::Instr::{self, Apply};
+use crate::runtime::code::{Body::Inline, Body::Specialised, Definition};
+use crate::runtime::dictionary::known;
 use crate::runtime::values::{self, NULL};
 use crate::runtime::{HasWorker, mutability, wanted};
 use angort_engine::code::Primitive::*;
@@ -16,7 +17,7 @@ words! {
     ": _end" => Inline(&[Instr::Scalar(Tag::NONE, 0)]);
     ": _end?" => Inline(&[Apply(Is(Tag::NONE))]);
     ": _small?" => Inline(&[Apply(Is(Tag::LONG))]);
-    "Object method: _start" => Tailored(1, start);
+    "Object method: _start" => Specialised(1, start);
     "Object method: _next" => Inline(&[Instr::Call(known::ASK_NEXT)]);
 
     ": _+" => Inline(&[Apply(Checked(Arithmetic::Add))]);

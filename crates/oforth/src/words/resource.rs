@@ -1,28 +1,30 @@
 //! What channels, sockets and the console have in common: waiting until they are ready.
 
 use super::{action, fixed, tcp, waiting};
-use crate::dictionary::known;
+use crate::runtime::dictionary::known;
+use crate::runtime::tasks::poller::Direction;
+use crate::runtime::tasks::{channel, has_timed_out};
 use crate::runtime::values::{self, NULL, boolean, is_null};
 use crate::runtime::{HasWorker, keyboard, wanted};
-use crate::tasks::poller::Direction;
-use crate::tasks::{channel, has_timed_out};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 use std::time::Duration;
 
 words! {
-    "Resource virtual: select" "mode res -- b  Whether receiving (`Resource.READ`) or sending (`Resource.WRITE`) would go ahead without waiting, if only to fail."
+    "Resource virtual: select" "mode res -- b" "Whether receiving (`Resource.READ`) or sending (`Resource.WRITE`) would go ahead without waiting, if only to fail."
         "Channel new dup select( Resource.READ ) . select( Resource.WRITE ) . ==> 0 1"
         => fixed(2, |vm, a| is_ready(vm, &a[1], direction(vm, &a[0])?, false).map(boolean));
     ": _selectAny" => waiting(select_any);
-    ": _noteFailure" => action(0, |vm, _| { vm.system().board.note_failed_task(); Ok(()) });
+    ": _noteFailure" => action(0, |vm, _| { vm.system().pool.note_failed_task(); Ok(()) });
 }
 
 /// Ends an attempt, replacing its arguments by the results.
 pub fn finish<const N: usize>(vm: &mut Vm, inputs: usize, results: [Value; N]) -> Result<bool> {
     vm.stack.require(inputs)?;
     vm.stack.truncate(vm.stack.len() - inputs);
-    results.into_iter().for_each(|result| vm.stack.push(result));
+    for result in results {
+        vm.stack.push(result);
+    }
     Ok(true)
 }
 
@@ -61,7 +63,8 @@ fn is_ready(vm: &mut Vm, resource: &Value, direction: Direction, would_wait: boo
 
 /// `mode limit resources -- resource | null`
 fn select_any(vm: &mut Vm) -> Result<bool> {
-    let (direction, may_wait) = (direction(vm, vm.stack.peek(2)?)?, may_wait(vm)?);
+    let direction = direction(vm, vm.stack.peek(2)?)?;
+    let may_wait = may_wait(vm)?;
     let resources = values::list(vm, vm.stack.peek(0)?)?.to_vec();
     for resource in &resources {
         if is_ready(vm, resource, direction, may_wait)? {

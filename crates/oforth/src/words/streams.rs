@@ -29,10 +29,8 @@ fn plain(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 fn pad(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let width = if is_null(&args[1]) { 0 } else { values::integer(vm, &args[1])?.max(0) as usize };
     vm.heap().check_text(width)?;
-    let (text, padding) = (
-        buffers::text(vm, &args[0])?,
-        " ".repeat(width.saturating_sub(buffers::char_count(&args[0]))),
-    );
+    let text = buffers::text(vm, &args[0])?;
+    let padding = " ".repeat(width.saturating_sub(buffers::char_count(&args[0])));
     match args[2].as_integer() {
         Some(JUSTIFY_LEFT) => vm.heap().join(&text, &padding),
         _ => vm.heap().join(&padding, &text),

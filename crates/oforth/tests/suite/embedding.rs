@@ -30,7 +30,7 @@ fn suspended(oforth: &mut Interpreter, source: &str) {
 #[test]
 fn objects_are_copied_both_ways() {
     let mut oforth = Interpreter::new();
-    oforth.run(": describe  dup class name \" \" + swap >string + ;").unwrap();
+    oforth.run(": describe  dup class name \" \" + swap asString + ;").unwrap();
     assert_eq!(oforth.call::<String>("describe", 1.5).unwrap(), "Float 1.5");
     assert_eq!(oforth.call::<String>("describe", true).unwrap(), "Integer 1");
     assert_eq!(
@@ -126,7 +126,7 @@ fn host_words_convert_fail_and_are_caught_on_each_tier() {
             "not today",
             "'divide' panicked: attempt to divide by zero",
             "'note' wanted a string, but got 5",
-            "'note' wanted a value from the stack, but found the stack empty",
+            "'perform' wanted a value from the stack, but found the stack empty",
             "from a task",
         ];
         assert_eq!(notes, expected);

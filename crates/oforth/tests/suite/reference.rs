@@ -23,8 +23,8 @@ fn every_stack_effect_is_what_the_example_does() {
             "System.exit",
             "throw",
         ],
-        // In a method it is a local.
-        cannot_be_probed: &["self"],
+        // A block is called without a method, and in a method `self` is a local.
+        cannot_be_probed: &["perform", "self"],
         is_never_run: |word| {
             let is_class = word.name.starts_with(char::is_uppercase) && word.example.is_none();
             is_class

@@ -18,7 +18,7 @@ pub const SEVERAL_WORKERS: Mode = Mode {
 pub fn suite() -> Suite {
     Suite {
         new: Some(|config, _| boxed(config, 1)),
-        process_words: &["File", "Logger"],
+        process_words: &["File", "Logger", "System.run", "cmd", "\"system\""],
         joins_streams: true,
         tidy,
         ..Suite::new(&LANGUAGE)

@@ -10,7 +10,10 @@ use angort_testkit::{Mode, files};
 fn scripts_print_what_they_say_in_every_mode() {
     let mut suite = suite();
     suite.modes.push(SEVERAL_WORKERS);
-    let tally = suite.check_scripts(&NOTATION, &NOTATION.paragraphs(&files("tests/oforth", "of")));
+    let mut paths = files("tests/oforth", "of");
+    // Those in folders are parts of packages.
+    paths.retain(|path| path.parent().is_some_and(|folder| folder.ends_with("oforth")));
+    let tally = suite.check_scripts(&NOTATION, &NOTATION.paragraphs(&paths));
     tally.assert_compiled(Mode::EARLY, 30);
 }
 

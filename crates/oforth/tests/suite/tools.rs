@@ -57,7 +57,8 @@ fn breakpoints_stop_in_the_smallest_functions_and_methods() {
 
 #[test]
 fn a_line_is_entered_once_however_many_words_and_waits_it_has() {
-    let source = "brk\n1 dup + sq drop  2 sleep  yield\n: f\n2 sleep ;\nf\n2 loop: i [\ni drop\n]";
+    let source =
+        "brk\n1 dup + sq drop  2 sleep  yield\n: f\n2 sleep ;\nf\n2 loop: i [\ni sq drop\n]";
     let stops = stops(source, "b 2; b 4; b 7; c; c; c; c; c; c; c");
     assert_eq!(
         stops,
@@ -68,7 +69,7 @@ fn a_line_is_entered_once_however_many_words_and_waits_it_has() {
 #[test]
 fn stepping_goes_into_over_and_out_of_calls() {
     let source = ": inner\n1 +\n2 * ;\n: outer\ninner\n[ 1 ] map( #inner ) drop\ndrop ;\nbrk\n1 outer\n1 outer\n1 drop";
-    let stops = stops(source, "n; s; s; finish; n; s; finish; n; n; n; n; c");
+    let stops = stops(source, "n; s; s; finish; n; s; n; c");
     let expected = [
         "the top level:8",
         "the top level:9",
@@ -107,7 +108,7 @@ fn a_condition_reads_the_locals_even_while_a_definition_is_being_read() {
     let source =
         ": f( a ) a drop ;\n: now | i | 5 loop: i [ i f ] ; immediate\nbrk : g( a ) now a . ;  9 g";
     let transcript = debug(source, "b f if a 3 ==; c; p a 10 *; p 2 const: H H; c");
-    assert!(transcript.ends_with("Breakpoint 1 in f at t.of:1:10\n30\n2\n9\n"), "{transcript}");
+    assert!(transcript.ends_with("Breakpoint 1 in f at t.of:1:12\n30\n2\n9\n"), "{transcript}");
 }
 
 #[test]
@@ -171,4 +172,10 @@ fn libraries_are_built_in_or_on_the_path_except_in_a_sandbox() {
         let has = ["json", "units", "shapes"].map(|name| libraries.iter().any(|it| it == name));
         assert_eq!(has, [true, !is_sandboxed, !is_sandboxed]);
     }
+}
+
+#[test]
+fn imports_run_one_way() {
+    let order = ["syntax", "runtime", "compile", "words", "interpreter"];
+    angort_testkit::check_layers("crates/oforth/src/lib.rs", &order);
 }

@@ -2,10 +2,10 @@
 
 use super::resource::{finish, may_wait};
 use super::{action, fixed, reading, waiting};
-use crate::code::Body::Constant;
-use crate::dictionary::known;
-use crate::reader::Compiler;
+use crate::runtime::code::Body::Constant;
+use crate::runtime::dictionary::known;
 use crate::runtime::keyboard::{self, Input};
+use crate::runtime::reader::Compiler;
 use crate::runtime::values::{self, NULL, boolean, is_null};
 use crate::runtime::{HasWorker, buffers, literals, lock};
 use crate::syntax::{Medium, Source};
@@ -15,7 +15,7 @@ use rustix::termios::{Winsize, tcgetwinsize};
 use std::io::{IsTerminal, stdout};
 
 words! {
-    "const: System.Console" "-- cons  The console; null if input or output is redirected, and in a sandbox."
+    "const: System.Console" "-- cons" "The console; null if input or output is redirected, and in a sandbox."
         "System.Console . ==> null" => Constant(console_if_present);
 }
 
@@ -32,24 +32,24 @@ pub mod terminal {
     use super::*;
 
     words! {
-        "const: System.In" "-- cons  The console, even if its streams are redirected."
+        "const: System.In" "-- cons" "The console, even if its streams are redirected."
             "System.In . ==> aConsole" => Constant(|vm| values::instance(vm, known::CONSOLE, []));
-        "Console method: receiveTimeout" "n cons -- key  As `ekey`, waiting at most n microseconds unless n is null. Null if there is none."
+        "Console method: receiveTimeout" "n cons -- key" "As `ekey`, waiting at most n microseconds unless n is null. Null if there is none."
             "System.In dup fill( \"a\" ) receiveTimeout( 10 ) . ==> 97" => waiting(key_within);
-        "Console method: accept" "cons -- s  Waits for a line, and gives it without its end. Null at the end of input."
+        "Console method: accept" "cons -- s" "Waits for a line, and gives it without its end. Null at the end of input."
             "System.In dup fill( \"12\\n\" ) accept >integer . ==> 12" => waiting(line);
-        "Console method: fill" "s cons --  Supplies input, which is read before anything typed."
+        "Console method: fill" "s cons --" "Supplies input, which is read before anything typed."
             "System.In dup fill( \"a\" ) key emit ==> a"
             => action(2, |vm, a| buffers::bytes(vm, &a[0]).map(|bytes| lock(&vm.system().keyboard).add_input(&bytes)));
-        "Console method: flush" "cons --  Discards what has been typed and not read."
+        "Console method: flush" "cons --" "Discards what has been typed and not read."
             "System.In dup fill( \"a\" ) dup flush dup fill( \"b\" ) key emit ==> b"
             => action(1, |vm, _| keyboard::discard(vm));
-        "Console method: close" "cons --  Has the terminal echo and edit lines again, after keys have been read. It stays usable."
+        "Console method: close" "cons --" "Has the terminal echo and edit lines again, after keys have been read. It stays usable."
             "System.In dup close open? . ==> 1"
             => action(1, |vm, _| { lock(&vm.system().keyboard).leave_key_mode(); Ok(()) });
-        "Console method: columns" "cons -- n  The screen's width, or null if there is none."
+        "Console method: columns" "cons -- n" "The screen's width, or null if there is none."
             "System.In columns . ==> null" => fixed(1, |vm, _| Ok(extent(vm, |size| size.ws_col)));
-        "Console method: rows" "cons -- n  The screen's height, or null if there is none."
+        "Console method: rows" "cons -- n" "The screen's height, or null if there is none."
             "System.In rows . ==> null" => fixed(1, |vm, _| Ok(extent(vm, |size| size.ws_row)));
         ": _screen?" => fixed(0, |vm, _| Ok(boolean(has_screen(vm))));
         ": _colours?" => fixed(0, |_, _| Ok(boolean(angort_frontend::report::wants_colour())));

@@ -1,13 +1,17 @@
 //! What a C function takes and gives, and the conversions to and from objects.
 
-use super::native::{self, Arguments, Function, MOST_FLOATS, MOST_WORDS};
-use crate::dictionary::known;
+use super::native::{self, Argument, CType, Function};
 use crate::runtime::buffers::{self, ByteBuffer};
+use crate::runtime::dictionary::known;
 use crate::runtime::mutability::MUTABLE;
 use crate::runtime::values::{self, NULL, is_null};
 use crate::runtime::{HasWorker, fail, numbers, wanted};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
+
+/// As many as C promises to allow.
+const MOST_PARAMETERS: usize = 127;
+const INT_BITS: u32 = 32;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Type {
@@ -28,7 +32,40 @@ enum Type {
 
 pub struct Signature {
     parameters: Vec<Type>,
+    /// How many come before `$...`, if it is there.
+    fixed: Option<usize>,
     result: Type,
+}
+
+impl Type {
+    fn in_c(self) -> CType {
+        match self {
+            Type::Void => CType::Void,
+            Type::Any | Type::Integer => CType::Integer { bits: 64, is_signed: true },
+            Type::Sized { bits, is_signed } => CType::Integer { bits, is_signed },
+            Type::Double => CType::Double,
+            Type::Single => CType::Float,
+            Type::Text | Type::Bytes => CType::Pointer,
+        }
+    }
+}
+
+fn is_ellipsis(vm: &Vm, value: &Value) -> bool {
+    value.as_symbol().is_some_and(|symbol| *vm.dictionary().symbol_name(symbol.0) == *"...")
+}
+
+/// An argument as C passes it to `...`.
+fn promoted(argument: &Argument) -> Argument {
+    match argument.c_type {
+        CType::Float => {
+            let number = f64::from(f32::from_bits(argument.bits as u32));
+            Argument { c_type: CType::Double, bits: number.to_bits() }
+        }
+        CType::Integer { bits: ..INT_BITS, .. } => {
+            Argument { c_type: CType::Integer { bits: INT_BITS, is_signed: true }, ..*argument }
+        }
+        _ => *argument,
+    }
 }
 
 fn named_type(vm: &Vm, value: &Value) -> Option<Type> {
@@ -51,7 +88,8 @@ fn named_type(vm: &Vm, value: &Value) -> Option<Type> {
         "int" => sized(32, true),
         "uint" => sized(32, false),
         "long" => sized(64, true),
-        "ulong" | "pointer" => sized(64, false),
+        "ulong" => sized(64, false),
+        "pointer" => sized(usize::BITS, false),
         "float" => Type::Single,
         "double" => Type::Double,
         _ => return None,
@@ -61,8 +99,7 @@ fn named_type(vm: &Vm, value: &Value) -> Option<Type> {
 /// The arguments of one call.
 #[derive(Default)]
 struct Packing {
-    words: Vec<u64>,
-    floats: Vec<f64>,
+    arguments: Vec<Argument>,
     /// Terminated copies of the strings and buffers, each with its original.
     copies: Vec<(Vec<u8>, Value)>,
 }
@@ -70,37 +107,29 @@ struct Packing {
 impl Packing {
     fn add(&mut self, vm: &Vm, declared: Type, value: &Value) -> Result<()> {
         let is_float = values::class_with_tag(value.tag()) == known::FLOAT;
-        match declared {
-            Type::Any if is_float => self.add(vm, Type::Double, value)?,
-            Type::Any if buffers::as_text(value).is_some() => self.add(vm, Type::Text, value)?,
-            Type::Any if buffers::as_bytes(value).is_some() => self.add(vm, Type::Bytes, value)?,
-            Type::Double => self.floats.push(numbers::float(vm, value)?),
-            Type::Single => {
-                let bits = (numbers::float(vm, value)? as f32).to_bits();
-                self.floats.push(f64::from_bits(bits.into()));
-            }
-            _ if is_null(value) => self.words.push(0),
+        let declared = match declared {
+            Type::Any if is_float => Type::Double,
+            Type::Any if buffers::as_text(value).is_some() => Type::Text,
+            Type::Any if buffers::as_bytes(value).is_some() => Type::Bytes,
+            other => other,
+        };
+        let bits = match declared {
+            Type::Double => numbers::float(vm, value)?.to_bits(),
+            Type::Single => (numbers::float(vm, value)? as f32).to_bits().into(),
+            _ if is_null(value) => 0,
             Type::Text | Type::Bytes => {
                 let mut copy = [&*buffers::bytes(vm, value)?, &[0]].concat();
                 if declared == Type::Text && copy[..copy.len() - 1].contains(&0) {
                     return Err(wanted(vm, "a string without the character 0", value));
                 }
-                self.words.push(copy.as_mut_ptr().expose_provenance() as u64);
+                let address = copy.as_mut_ptr().expose_provenance() as u64;
                 self.copies.push((copy, value.clone()));
+                address
             }
-            _ => self.words.push(word(vm, declared, value)?),
-        }
+            _ => word(vm, declared, value)?,
+        };
+        self.arguments.push(Argument { c_type: declared.in_c(), bits });
         Ok(())
-    }
-
-    fn arguments(&self) -> Result<Arguments> {
-        if self.words.len() > MOST_WORDS || self.floats.len() > MOST_FLOATS {
-            return Err(too_many());
-        }
-        let mut arguments = Arguments::default();
-        arguments.words[..self.words.len()].copy_from_slice(&self.words);
-        arguments.floats[..self.floats.len()].copy_from_slice(&self.floats);
-        Ok(arguments)
     }
 
     /// Gives each mutable buffer what the function has written to its copy.
@@ -112,12 +141,6 @@ impl Packing {
             }
         }
     }
-}
-
-fn too_many() -> angort_engine::Error {
-    fail(format!(
-        "a C function can take up to {MOST_FLOATS} floats and {MOST_WORDS} other arguments"
-    ))
 }
 
 fn word(vm: &Vm, declared: Type, value: &Value) -> Result<u64> {
@@ -145,42 +168,64 @@ impl Signature {
         let parameter = |value| {
             parse(&value, Type::Void, "Integer, Float, String, Buffer or a C type such as $int")
         };
+        let mut fixed = None;
         let parameters = match parameters.as_list() {
-            Some(types) => types.iter().map(parameter).collect::<Result<_>>()?,
-            None => {
-                vec![Type::Any; values::size(vm, parameters)?.min(MOST_WORDS + MOST_FLOATS + 1)]
+            Some(list) => {
+                let mut types = list.to_vec();
+                fixed = types.iter().position(|it| is_ellipsis(vm, it));
+                match fixed {
+                    Some(0) => return Err(fail("a C function needs a parameter before $...")),
+                    Some(at) => _ = types.remove(at),
+                    None => {}
+                }
+                types.into_iter().map(parameter).collect::<Result<_>>()?
             }
+            None => vec![Type::Any; values::size(vm, parameters)?.min(MOST_PARAMETERS + 1)],
         };
-        if parameters.len() > MOST_WORDS + MOST_FLOATS {
-            return Err(too_many());
+        if parameters.len() > MOST_PARAMETERS {
+            return Err(fail(format!("a C function can take up to {MOST_PARAMETERS} arguments")));
         }
         let result =
             parse(result, Type::Bytes, "null, Integer, Float, String or a C type such as $int")?;
-        Ok(Signature { parameters, result })
+        Ok(Signature { parameters, fixed, result })
     }
 
     /// Replaces the arguments on the stack by the result.
-    pub fn call(&self, vm: &mut Vm, function: &Function) -> Result<()> {
+    ///
+    /// # Safety
+    /// The function has this signature, and it is sound to call it with those arguments.
+    pub unsafe fn call(&self, vm: &mut Vm, function: &Function) -> Result<()> {
         vm.stack.require(self.parameters.len())?;
-        let (base, mut packing) = (vm.stack.len() - self.parameters.len(), Packing::default());
+        let base = vm.stack.len() - self.parameters.len();
+        let mut packing = Packing::default();
         for (declared, value) in self.parameters.iter().zip(&vm.stack.values()[base..]) {
             packing.add(vm, *declared, value)?;
         }
-        let arguments = packing.arguments()?;
+        let fixed = self.fixed.unwrap_or(self.parameters.len());
+        for argument in &mut packing.arguments[fixed..] {
+            *argument = promoted(argument);
+        }
         vm.console.flush()?;
-        let (bits, error) = if let Type::Double | Type::Single = self.result {
-            let (result, error) = function.call::<f64>(&arguments);
-            (result.to_bits(), error)
-        } else {
-            function.call::<u64>(&arguments)
-        };
-        vm.worker_mut().last_error = error;
+        // SAFETY: by the caller's promise. The copies that the arguments point to are alive.
+        let outcome = unsafe { function.call(&packing.arguments, self.fixed, self.result.in_c()) };
+        let outcome = outcome.ok_or_else(|| fail("has types that libffi refuses").about_word())?;
+        vm.worker_mut().last_error = outcome.errno;
         packing.write_back();
         vm.stack.truncate(base);
-        // A string may point into one of the copies, which are still there.
-        let result = match self.result {
-            Type::Any | Type::Void | Type::Bytes => return Ok(()),
-            Type::Integer if bits >> 32 == 0 => Value::long((bits as i32).into()),
+        if self.result == Type::Void {
+            return Ok(());
+        }
+        // SAFETY: by the caller's promise. A string may point into a copy, and those are still there.
+        let result = unsafe { self.result_from(vm, outcome.bits) }?;
+        vm.push_checked(result)
+    }
+
+    /// # Safety
+    /// If the result is a string, the bits are 0 or the address of one.
+    unsafe fn result_from(&self, vm: &Vm, bits: u64) -> Result<Value> {
+        Ok(match self.result {
+            Type::Any | Type::Void | Type::Bytes => NULL,
+            Type::Integer if bits >> INT_BITS == 0 => Value::long((bits as i32).into()),
             Type::Integer => Value::long(bits as i64),
             Type::Sized { bits: size, is_signed: true } => {
                 Value::long((bits << (64 - size)) as i64 >> (64 - size))
@@ -190,8 +235,11 @@ impl Signature {
             }
             Type::Double => Value::double(f64::from_bits(bits)),
             Type::Single => Value::double(f32::from_bits(bits as u32).into()),
-            Type::Text => native::text_at(bits).map_or(Ok(NULL), |text| vm.heap().text(&text))?,
-        };
-        vm.push_checked(result)
+            // SAFETY: by the caller's promise.
+            Type::Text => match unsafe { native::text_at(bits) } {
+                Some(text) => vm.heap().text(&text)?,
+                None => NULL,
+            },
+        })
     }
 }

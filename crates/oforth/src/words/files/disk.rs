@@ -10,29 +10,29 @@ const BUFFERING: Buffering = Buffering { bytes: 8 << 10, keeps_unwritten: true }
 
 words! {
     ": _blankFile" => fixed(1, blank_file);
-    "File virtual: initialize" "s mode f --  Closes it, and gives it a name and a mode."
+    "File virtual: initialize" "s mode f --" "Closes it, and gives it a name and a mode."
         "\"x\" File new dup initialize( \"y\", File.TEXT ) name . ==> y" => action(3, initialize);
-    "File method: open" "access f --  Opens it for `File.READ`, `File.WRITE` or `File.APPEND`."
+    "File method: open" "access f --" "Opens it for `File.READ`, `File.WRITE` or `File.APPEND`."
         "\"x\" File new dup open( File.WRITE ) open? . ==> 1" => action(2, open);
-    "File method: end?" "f -- b  Whether there is nothing more to read."
+    "File method: end?" "f -- b" "Whether there is nothing more to read."
         "\"x\" File new dup open( File.WRITE ) dup open( File.READ ) end? . ==> 1"
         => fixed(1, |vm, a| read(vm, &a[0], |vm, stream| stream.is_at_end(vm)).map(boolean));
-    "File method: position" "f -- n  How many bytes from its start the file is."
+    "File method: position" "f -- n" "How many bytes from its start the file is."
         "\"x\" File new dup open( File.WRITE ) \"abc\" << position . ==> 3"
         => fixed(1, position);
-    "File method: reposition" "origin n f --  Moves to n bytes from `File.BEGIN`, `File.CURRENT` or `File.END`."
+    "File method: reposition" "origin n f --" "Moves to n bytes from `File.BEGIN`, `File.CURRENT` or `File.END`."
         "\"x\" File new dup open( File.WRITE ) \"abc\" << dup reposition( File.END, -1 ) position . ==> 2"
         => action(3, reposition);
-    "File method: >>" "f -- c  Reads a character, or a byte unless the file is UTF-8; null at the end."
+    "File method: >>" "f -- c" "Reads a character, or a byte unless the file is UTF-8; null at the end."
         "\"x\" File new dup open( File.WRITE ) \"é\" << dup open( File.READ ) dup >> . >> . ==> 233 null"
         => fixed(1, read_one);
-    "File method: readWith" "n buf f -- buf  Adds up to n bytes to a buffer."
+    "File method: readWith" "n buf f -- buf" "Adds up to n bytes to a buffer."
         "\"x\" File new dup open( File.WRITE ) \"abc\" << dup open( File.READ ) readWith( 2, Buffer new ) . ==> [97, 98]"
         => fixed(3, read_bytes);
-    "File method: readCharsWith" "n s f -- s  Adds up to n characters to a string."
+    "File method: readCharsWith" "n s f -- s" "Adds up to n characters to a string."
         "\"x\" File new dup open( File.WRITE ) \"éab\" << dup open( File.READ ) readCharsWith( 2, String new ) . ==> éa"
         => fixed(3, read_chars);
-    "File method: readLineWith" "buf f -- buf  Adds the next line, without its end, to a string or buffer; null if there is none."
+    "File method: readLineWith" "buf f -- buf" "Adds the next line, without its end, to a string or buffer; null if there is none."
         "\"x\" File new dup open( File.WRITE ) \"a\\nb\" << dup open( File.READ ) readLineWith( String new ) . ==> a"
         => fixed(2, read_line);
     ": _binary?" => fixed(1, |vm, a| Ok(boolean(file(vm, &a[0])?.mode() == BINARY)));
@@ -121,7 +121,8 @@ fn read_one(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 
 fn read_bytes(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     mutability::check_mutable(&args[1])?;
-    let (count, mut bytes) = (values::size(vm, &args[0])?, Vec::new());
+    let count = values::size(vm, &args[0])?;
+    let mut bytes = Vec::new();
     loop {
         let more = files::CHUNK.min(count - bytes.len());
         let found = read(vm, &args[2], |vm, stream| {

@@ -2,7 +2,7 @@
 
 use super::inbox::{Amount, Inbox};
 use crate::runtime::lock;
-use crate::tasks::poller::{self, Direction};
+use crate::runtime::tasks::poller::{self, Direction};
 use angort_engine::Result;
 use angort_engine::vm::Vm;
 use socket2::{Domain, Socket, Type};
@@ -52,7 +52,9 @@ impl Phase {
     }
 
     fn change_to(&mut self, next: Phase) {
-        self.file().into_iter().for_each(poller::release);
+        if let Some(file) = self.file() {
+            poller::release(file);
+        }
         *self = next;
     }
 }
@@ -176,7 +178,8 @@ impl Endpoint {
         drop(state);
         client.close();
         let peer = address.as_socket().map(|at| (at.ip().to_canonical().to_string(), at.port()));
-        let (phase, peer) = (Phase::Connected(socket), peer.unwrap_or_default());
+        let phase = Phase::Connected(socket);
+        let peer = peer.unwrap_or_default();
         *lock(&client.0) = State { phase, peer, inbox: Inbox::default() };
         Ok(Outcome::Done(()))
     }
@@ -188,7 +191,8 @@ impl Endpoint {
             return Ok(());
         }
         let ((ended, ending), (answer, answered)) = (io::pipe()?, channel());
-        let (peer, is_numeric) = (state.peer.clone(), state.peer.0.parse::<IpAddr>().is_ok());
+        let peer = state.peer.clone();
+        let is_numeric = state.peer.0.parse::<IpAddr>().is_ok();
         let look_up = move || {
             let found = peer.to_socket_addrs().into_iter().flatten().filter(is_wanted);
             _ = answer.send(found.rev().collect());

@@ -45,7 +45,9 @@ impl Inbox {
 
     pub fn read_from(&mut self, source: &mut impl Read) -> io::Result<usize> {
         let mut chunk = [0; CHUNK_BYTES];
-        source.read(&mut chunk).inspect(|count| self.bytes.extend(&chunk[..*count]))
+        let count = source.read(&mut chunk)?;
+        self.bytes.extend(&chunk[..count]);
+        Ok(count)
     }
 
     /// `None` until enough is there.

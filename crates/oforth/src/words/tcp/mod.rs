@@ -5,7 +5,7 @@ mod inbox;
 
 use super::resource::{finish, may_wait, refuse};
 use super::{action, fixed, waiting};
-use crate::dictionary::known;
+use crate::runtime::dictionary::known;
 use crate::runtime::values::{self, Shared, boolean, or_null};
 use crate::runtime::{HasWorker, buffers, fail, mutability, wanted};
 use angort_engine::heap::List;
@@ -107,13 +107,15 @@ fn conclude_with_true(vm: &mut Vm, inputs: usize, outcome: Outcome<()>) -> Resul
 
 /// `host port socket --`
 fn set_peer(vm: &mut Vm, args: &[Value]) -> Result<()> {
-    let (host, port) = (buffers::text(vm, &args[0])?.to_string(), port(vm, &args[1])?);
+    let host = buffers::text(vm, &args[0])?.to_string();
+    let port = port(vm, &args[1])?;
     endpoint(vm, &args[2]).map(|endpoint| endpoint.set_peer(host, port))
 }
 
 /// `port backlog mode socket --`
 fn listen_everywhere(vm: &mut Vm, args: &[Value]) -> Result<()> {
-    let (port, endpoint) = (port(vm, &args[0])?, endpoint(vm, &args[3])?);
+    let port = port(vm, &args[0])?;
+    let endpoint = endpoint(vm, &args[3])?;
     let backlog = values::size(vm, &args[1])?.try_into().unwrap_or(i32::MAX);
     let v4 = || endpoint.listen((Ipv4Addr::UNSPECIFIED, port).into(), backlog, true);
     let v6 = |also_v4| endpoint.listen((Ipv6Addr::UNSPECIFIED, port).into(), backlog, also_v4);
@@ -141,7 +143,8 @@ fn listen_at(vm: &mut Vm, args: &[Value]) -> Result<()> {
 
 /// `client limit socket -- true | why false`
 fn accept(vm: &mut Vm) -> Result<bool> {
-    let (client, may_wait) = (endpoint(vm, vm.stack.peek(2)?)?, may_wait(vm)?);
+    let client = endpoint(vm, vm.stack.peek(2)?)?;
+    let may_wait = may_wait(vm)?;
     let outcome = receiver(vm)?.accept(vm, &client, may_wait)?;
     conclude_with_true(vm, 3, outcome)
 }
@@ -165,8 +168,10 @@ fn connect(vm: &mut Vm) -> Result<bool> {
 
 /// `buffer sent limit socket -- true | why false`, where `sent` grows with each attempt.
 fn send(vm: &mut Vm) -> Result<bool> {
-    let (buffer, may_wait) = (vm.stack.peek(3)?.clone(), may_wait(vm)?);
-    let (bytes, mut sent) = (buffers::bytes(vm, &buffer)?, values::size(vm, vm.stack.peek(2)?)?);
+    let buffer = vm.stack.peek(3)?.clone();
+    let may_wait = may_wait(vm)?;
+    let bytes = buffers::bytes(vm, &buffer)?;
+    let mut sent = values::size(vm, vm.stack.peek(2)?)?;
     let outcome = receiver(vm)?.send(vm, &bytes, &mut sent, may_wait)?;
     let place = vm.stack.len() - 3;
     vm.stack.values_mut()[place] = values::count(sent);
@@ -182,7 +187,8 @@ fn receive_bytes(vm: &mut Vm, may_be_fewer: bool) -> Result<bool> {
 
 /// Adds to the buffer that is the deepest input.
 fn receive(vm: &mut Vm, inputs: usize, amount: Amount) -> Result<bool> {
-    let (buffer, may_wait) = (vm.stack.peek(inputs - 1)?.clone(), may_wait(vm)?);
+    let buffer = vm.stack.peek(inputs - 1)?.clone();
+    let may_wait = may_wait(vm)?;
     // Found out now, before anything is taken from the socket.
     buffers::bytes(vm, &buffer).and_then(|_| mutability::check_mutable(&buffer))?;
     let outcome = receiver(vm)?.receive(vm, amount, may_wait)?;

@@ -1,13 +1,19 @@
 //! An interpreter, as the prompt, the commands and the tests see it.
 
-use crate::code::{Definition, Instr, dispatch, lower};
-use crate::debugging;
-use crate::dictionary::{self, Id, Kind, known};
-use crate::reader::{self, Reader, Watch, Watched};
-use crate::runtime::{self, HasWorker, Settings, System, buffers, lock};
+mod debugging;
+mod embedding;
+mod saved_stack;
+
+use crate::compile::Rules;
+use crate::compile::reader;
+use crate::compile::{dispatch, lower};
+use crate::runtime::code::{Definition, Instr};
+use crate::runtime::dictionary::{self, Id, Kind, known};
+use crate::runtime::reader::{Reader, Watch, Watched};
+use crate::runtime::tasks::{self, Until};
+use crate::runtime::{self, HasWorker, Hooks, Settings, System, buffers, lock, methods};
 use crate::syntax::{self, Medium, Source};
-use crate::tasks::{self, Until};
-use crate::words::{self, help};
+use crate::words::{self, help, reference};
 use angort_engine::code::Role;
 use angort_engine::error::Cause;
 use angort_engine::vm::{Budget, Progress, Vm};
@@ -17,11 +23,8 @@ use angort_frontend::effect::Count;
 use angort_frontend::word::{Probe, Word};
 use angort_frontend::{Config, Descriptor, Frontend, Origin};
 use foldhash::HashMap;
+use saved_stack::SavedStack;
 use std::path::Path;
-
-/// Redirected input may have very many lines and a very deep stack, so only this much of the top
-/// is saved before each.
-const MOST_SAVED_VALUES: usize = 1000;
 
 /// What the prompt, the commands and the tests know of Oforth.
 pub static LANGUAGE: Descriptor = Descriptor {
@@ -36,7 +39,7 @@ Oforth is postfix: objects go on a stack, and words work on its top. Try these:
   5 seq map( #twice ) .              \\ sends a method, with an argument
 The tutorial is docs/oforth/tutorial.md, and every word is in docs/oforth/words.md.",
     new: |config| Box::new(Oforth::with_settings(config, Settings::default())),
-    reference: help::reference,
+    reference: reference::pages,
     tokens: syntax::tokens,
     is_name_char: |c| syntax::is_name_char(c) && c != '#',
 };
@@ -44,7 +47,7 @@ The tutorial is docs/oforth/tutorial.md, and every word is in docs/oforth/words.
 /// The language of an [`Interpreter`](crate::Interpreter).
 pub struct Oforth {
     /// The main worker's.
-    pub(crate) vm: Box<Vm>,
+    vm: Box<Vm>,
     /// The main task has returned, and the others have yet to.
     awaits_tasks: bool,
     /// A command has run since the last prompt, and has not failed.
@@ -56,35 +59,14 @@ pub struct Oforth {
     callers: HashMap<Id, Value>,
 }
 
-struct SavedStack {
-    /// How many values are under those that were saved.
-    base: usize,
-    top: Vec<Value>,
-}
-
-impl SavedStack {
-    fn of(vm: &Vm) -> SavedStack {
-        let is_deep = vm.stack.len() > MOST_SAVED_VALUES && !vm.console.is_interactive();
-        let base = if is_deep { vm.stack.len() - MOST_SAVED_VALUES } else { 0 };
-        SavedStack { base, top: vm.stack.values()[base..].to_vec() }
-    }
-
-    /// Empties the stack, as other errors do, if more of it has gone than was saved.
-    fn restore(self, vm: &mut Vm) {
-        if vm.stack.len() < self.base {
-            return vm.stack.truncate(0);
-        }
-        vm.stack.truncate(self.base);
-        for value in self.top {
-            vm.stack.push(value);
-        }
-    }
+fn hooks() -> Hooks {
+    Hooks { packages: words::PACKAGES, language: &Rules, performer: dispatch::performer }
 }
 
 impl Oforth {
     #[doc(hidden)]
     pub fn with_settings(config: &Config, settings: Settings) -> Oforth {
-        let mut vm = runtime::new_machine(&System::new(config.clone(), settings), 0);
+        let mut vm = runtime::new_machine(&System::new(config.clone(), settings, hooks), 0);
         let files = vm.system().files.clone();
         vm.console.on_flush(Box::new(move || files.flush()));
         Oforth {
@@ -107,7 +89,7 @@ impl Oforth {
         reader::with_compiler(&mut self.vm, |c| c.push_source(source).map(drop))
     }
 
-    pub(crate) fn caller_of(&mut self, word: Id) -> Result<Value> {
+    fn caller_of(&mut self, word: Id) -> Result<Value> {
         if let Some(function) = self.callers.get(&word) {
             lower::fill_cells(&mut self.vm)?;
             return Ok(function.clone());
@@ -120,7 +102,7 @@ impl Oforth {
     }
 
     /// Has the main task, which must be idle, call a function while the others take their turns.
-    pub(crate) fn call_as_main(&mut self, function: Value) -> Result<()> {
+    fn call_as_main(&mut self, function: Value) -> Result<()> {
         tasks::start_main(&mut self.vm, function)?;
         while self.run_tasks(&mut Budget::default())? == Progress::Suspended {
             self.vm.take_pause();
@@ -141,12 +123,17 @@ impl Oforth {
         if outcome.is_err() && self.owns_tasks() {
             tasks::discard_busy(&mut self.vm);
         }
+        if let Ok(Progress::Suspended) = outcome {
+            // This flushes only standard output. A file's failure is still the program's to meet.
+            self.vm.console.write_error(&[])?;
+            return outcome;
+        }
         self.vm.console.flush_after(outcome)
     }
 
     /// Does some work with a reader of its own, so that whatever the program is in the middle of
     /// reading neither affects it nor is affected.
-    pub(crate) fn with_new_reader(
+    fn with_new_reader(
         &mut self,
         variables: &[Variable],
         work: impl FnOnce(&mut Oforth) -> Result<()>,
@@ -264,7 +251,7 @@ impl Frontend for Oforth {
         if self.run_tasks(&mut Budget::default())? == Progress::Suspended {
             return Err(Error::new(Cause::Interrupted, "interrupted"));
         }
-        if self.vm.system().board.has_failed_task() { Err(Error::exit(1)) } else { Ok(()) }
+        if self.vm.system().pool.has_failed_task() { Err(Error::exit(1)) } else { Ok(()) }
     }
 
     fn run_beside(&mut self, name: &str, source: &str, variables: &[Variable]) -> Result<()> {
@@ -339,7 +326,7 @@ impl Frontend for Oforth {
 
     fn probe(&mut self, word: &Word, probe: Probe) {
         let dictionary = self.vm.dictionary();
-        let Some(entry) = help::entry_of(&dictionary, word) else { return };
+        let Some(entry) = reference::entry_of(&dictionary, word) else { return };
         let is_immediate =
             matches!(dictionary[entry.word].kind, Kind::Function { is_immediate: true, .. });
         let mut pictures = word.effect.iter().flat_map(|effect| &effect.pictures);
@@ -354,7 +341,7 @@ impl Frontend for Oforth {
         };
         drop(dictionary);
         self.vm.worker_mut().watch = Some(Watch { watched, probe, open_uses: 0 });
-        dispatch::announce_change(&mut self.vm);
+        methods::invalidate(&mut self.vm);
     }
 }
 
@@ -363,9 +350,9 @@ impl Drop for Oforth {
         // The machine frees what is left in cycles, so it must be the last to hold any value.
         self.callers.clear();
         self.before_line = None;
-        let board = &self.vm.system().board;
-        board.end(0);
-        board.join();
+        let pool = &self.vm.system().pool;
+        pool.end(0);
+        pool.join();
     }
 }
 

@@ -3,67 +3,18 @@
 //! It never calls a script. To have something performed it hands a small function back to a loop
 //! in engine code, so a task can wait or be pre-empted anywhere, even inside `evaluate` or `load`.
 
-mod compiler;
-mod drafts;
-mod parsing;
-mod probe;
-
-pub use compiler::{Compiler, Control, LoopLabels};
-pub use drafts::{Draft, Purpose, Slot};
-pub use probe::{Watch, Watched, probed_method};
-
-use crate::code::{Body, Definition, Instr, Label, Native, lower};
-use crate::dictionary::{Id, RoutineId, known};
+use crate::compile::lower;
+use crate::runtime::code::{Body, Definition, Instr, Native};
+use crate::runtime::dictionary::{RoutineId, known};
+use crate::runtime::reader::{Compiler, Control, Nested, Purpose, Reader};
 use crate::runtime::{HasWorker, fail};
 use crate::syntax::{Medium, Place, Source};
-use angort_engine::code::Role;
-use angort_engine::heap::Charge;
+use angort_engine::code::{Builder, Op, Role};
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Value};
-use angort_frontend::calls::Variable;
+use angort_engine::{Error, Result, Value};
 use std::sync::Arc;
 
 const MOST_SOURCES: usize = 10_000;
-
-/// A source, with the state to go back to when it ends or fails.
-pub struct Nested {
-    pub source: Source,
-    package: Id,
-    /// A package that is forgotten if this source fails, so that it can be imported again.
-    pub loads: Option<Id>,
-    drafts: usize,
-    controls: usize,
-    was_compiling: bool,
-    _charge: Charge,
-}
-
-/// One task's input and compiler state.
-#[derive(Default)]
-pub struct Reader {
-    pub sources: Vec<Nested>,
-    /// The definition in progress, then the blocks open inside it.
-    pub drafts: Vec<Draft>,
-    /// Each with the name that opened it.
-    pub controls: Vec<(Control, Option<Place>)>,
-    pub is_compiling: bool,
-    pub package: Id,
-    pub last_name: Option<Place>,
-    /// The method and class of the latest definition, unless that was a function.
-    pub last_method: Option<(Id, Id)>,
-    /// The condition of the jump that `>mark` or `<resolve` is to make.
-    pub next_branch: Option<bool>,
-    /// How many of the latest names were literals.
-    pub literals_in_a_row: usize,
-    /// Those of the call that the debugger is looking at.
-    pub variables: Vec<Variable>,
-    /// To be performed before the next name is read.
-    pending: Definition,
-    starts_source: bool,
-    /// The name being read needs a line that has not been typed yet.
-    is_starved: bool,
-    is_built_in: bool,
-    labels: Label,
-}
 
 pub fn with_compiler<T>(vm: &mut Vm, work: impl FnOnce(&mut Compiler) -> T) -> T {
     let mut reader = vm.worker_mut().tasks.reader().take().unwrap_or_default();
@@ -76,8 +27,8 @@ pub fn with_compiler<T>(vm: &mut Vm, work: impl FnOnce(&mut Compiler) -> T) -> T
 pub fn perform(vm: &mut Vm, read: fn(&mut Compiler) -> Result<()>) -> Result<()> {
     let function = with_compiler(vm, |c| {
         let outcome = read(c);
-        (c.reader.is_starved, c.reader.starts_source) =
-            (false, c.reader.starts_source && outcome.is_ok());
+        c.reader.awaits_line = false;
+        c.reader.starts_source &= outcome.is_ok();
         let pending = c.take_pending();
         outcome.and(pending).map_err(while_reading)
     })?;
@@ -90,13 +41,12 @@ pub fn perform(vm: &mut Vm, read: fn(&mut Compiler) -> Result<()>) -> Result<()>
 }
 
 /// A limit or an interrupt is no fault of the text that was being read.
-fn while_reading(error: angort_engine::Error) -> angort_engine::Error {
+fn while_reading(error: Error) -> Error {
     if error.is_catchable() { error.while_compiling() } else { error }
 }
 
 /// A function that interprets the innermost source to its end.
 pub fn text_interpreter(vm: &mut Vm) -> Result<Value> {
-    use angort_engine::code::{Builder, Op};
     if vm.worker().text_interpreter.is_none() {
         let advance = Native::Open(|vm| {
             let next = with_compiler(vm, |c| c.advance()).map_err(while_reading)?;
@@ -135,10 +85,10 @@ pub fn compile_built_in(vm: &mut Vm, routine: RoutineId, text: &str) -> Result<A
     let name = format!("<built-in {}>", c.vm.dictionary()[declared.word].name);
     c.push_source(Source::new(&name, Medium::File, text))?;
     c.begin(Purpose::BuiltIn(routine), declared.owner);
-    assert!(c.advance()?.is_none(), "{name} performs nothing as it is compiled");
+    let performs_nothing = c.advance()?.is_none();
     match &c.vm.dictionary().routines[routine].body {
-        Body::Code(definition) => Ok(definition.clone()),
-        _ => unreachable!("its text ends with ';'"),
+        Body::Code(definition) if performs_nothing => Ok(definition.clone()),
+        _ => Err(fail(format!("{name} is not one whole definition"))),
     }
 }
 
@@ -183,12 +133,17 @@ impl Compiler<'_> {
     pub fn rewind(&mut self) {
         let Some(nested) = self.reader.sources.last_mut() else { return };
         nested.source.skip_all();
-        let (drafts, controls, loads) = (nested.drafts, nested.controls, nested.loads);
-        (self.reader.package, self.reader.is_compiling) = (nested.package, nested.was_compiling);
+        let drafts = nested.drafts;
+        let controls = nested.controls;
+        let loads = nested.loads;
+        self.reader.package = nested.package;
+        self.reader.is_compiling = nested.was_compiling;
         self.reader.controls.truncate(controls);
         self.reader.pending = Definition::default();
         let mut dictionary = self.vm.dictionary();
-        loads.into_iter().for_each(|package| dictionary[package].is_forgotten = true);
+        if let Some(package) = loads {
+            dictionary[package].is_forgotten = true;
+        }
         for draft in self.reader.drafts.drain(drafts.min(self.reader.drafts.len())..) {
             if let Purpose::Function(word, _) = draft.purpose {
                 dictionary[word].is_forgotten = true;
@@ -204,19 +159,21 @@ impl Compiler<'_> {
             if !nested.source.skip_space() {
                 return self.end_source().map(|()| None);
             }
-            let (start, name) = (nested.source.position, nested.source.name(true));
+            let start = nested.source.position;
+            let name = nested.source.name(true);
             self.reader.last_name = Some(name.clone());
             let literals = self.reader.literals_in_a_row;
             let outcome = self.interpret(name.text()).and_then(|()| self.end_top_level_structure());
             if self.reader.literals_in_a_row == literals {
                 self.reader.literals_in_a_row = 0;
             }
-            if std::mem::take(&mut self.reader.is_starved) {
+            if std::mem::take(&mut self.reader.awaits_line) {
                 self.source()?.position = start;
                 return Ok(None);
             }
             if let Err(error) = outcome {
-                (self.reader.pending, self.reader.starts_source) = (Definition::default(), false);
+                self.reader.pending = Definition::default();
+                self.reader.starts_source = false;
                 return Err(error.at(&self.reader.last_name.as_ref().unwrap_or(&name).span()));
             }
             if let Some(function) = self.take_pending()? {
@@ -242,8 +199,11 @@ impl Compiler<'_> {
                 }
             }
         }
-        let ended = self.reader.sources.pop().filter(|nested| nested.loads.is_some());
-        self.reader.package = ended.map_or(self.reader.package, |nested| nested.package);
+        if let Some(ended) = self.reader.sources.pop()
+            && ended.loads.is_some()
+        {
+            self.reader.package = ended.package;
+        }
         Ok(())
     }
 
@@ -252,9 +212,10 @@ impl Compiler<'_> {
         if std::mem::take(&mut self.reader.starts_source) {
             return text_interpreter(self.vm).map(Some);
         }
-        (!pending.code.is_empty())
-            .then(|| lower::function(self.vm, &pending, Role::TopLevel))
-            .transpose()
+        if pending.code.is_empty() {
+            return Ok(None);
+        }
+        lower::function(self.vm, &pending, Role::TopLevel).map(Some)
     }
 
     /// Has an instruction performed now, whatever the state.
@@ -268,10 +229,13 @@ impl Compiler<'_> {
     }
 }
 
-fn unclosed(opener: Option<&Place>) -> angort_engine::Error {
-    let name = opener.map_or("a definition", |place| place.text());
-    let error = fail(format!("what '{name}' begins here is never ended"));
-    opener.into_iter().fold(error, |error, place| error.at(&place.span()))
+pub(super) fn unclosed(opener: Option<&Place>) -> Error {
+    match opener {
+        Some(place) => {
+            fail(format!("what '{}' begins here is never ended", place.text())).at(&place.span())
+        }
+        None => fail("a definition is never ended"),
+    }
 }
 
 const _: () = assert!(known::OFORTH == 0, "a new reader starts in the package 'oforth'");

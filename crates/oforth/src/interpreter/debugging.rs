@@ -1,8 +1,8 @@
 //! A program's calls as the debugger shows them.
 
-use crate::code::Body;
-use crate::dictionary::Kind;
-use crate::reader;
+use crate::compile::reader;
+use crate::runtime::code::Body;
+use crate::runtime::dictionary::Kind;
 use crate::runtime::{HasWorker, values};
 use angort_engine::Value;
 use angort_engine::code::Role;

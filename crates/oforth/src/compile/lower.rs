@@ -1,12 +1,12 @@
 //! From a shared [`Definition`] to one worker's engine code.
 
-use super::{Body, Definition, Instr, Label, Native, dispatch};
-use crate::dictionary::{Id, Kind, Origin, RoutineId};
-use crate::reader::{self};
+use super::{dispatch, reader};
+use crate::runtime::code::{Body, Definition, Instr, Label, Native};
+use crate::runtime::dictionary::{Id, Kind, Origin, RoutineId};
+use crate::runtime::tasks;
 use crate::runtime::values::{self, NULL};
 use crate::runtime::{HasWorker, fail, literals, mutability};
 use crate::syntax::Place;
-use crate::tasks;
 use angort_engine::code::{self, Builder, Builtin, Catch, Global, Op, Primitive, Role, Var};
 use angort_engine::source::Span;
 use angort_engine::vm::Vm;
@@ -30,7 +30,8 @@ pub fn function(vm: &mut Vm, definition: &Definition, role: Role) -> Result<Valu
 pub fn fill_cells(vm: &mut Vm) -> Result<()> {
     // One that fails stays on the list, since a call of an empty cell would do nothing.
     while let Some((routine, cell)) = vm.worker().empty_cells.front().cloned() {
-        let (definition, role) = (definition_of(vm, routine, &[])?, role_of(vm, routine));
+        let definition = definition_of(vm, routine, &[])?;
+        let role = role_of(vm, routine);
         cell.set(build(vm, &definition, role)?);
         vm.worker_mut().empty_cells.pop_front();
     }
@@ -56,7 +57,7 @@ pub fn definition_of(vm: &mut Vm, routine: RoutineId, tags: &[Tag]) -> Result<Ar
         Body::Inline(code) => Definition::of(code.iter().copied()),
         Body::Native(native) => Definition::of([Instr::Native(native)]),
         Body::Host(_) => Definition::of([Instr::Host(routine)]),
-        Body::Tailored(_, tailor) if !tags.is_empty() => tailor(vm, tags)?,
+        Body::Specialised(_, specialise) if !tags.is_empty() => specialise(vm, tags)?,
         _ => Definition::of([Instr::Native(Native::Open(|_| {
             Err(fail("a word cannot run until its definition has ended"))
         }))]),
@@ -261,7 +262,8 @@ impl Lowering<'_> {
         let items: Vec<_> = (0..count).map(|_| builder.stash()).collect();
         builder.emit(Op::Apply(Primitive::NewList(count as u8)));
         builder.emit_all(items.iter().rev().flat_map(|item| [Op::Get(*item), Op::Append]));
-        let (tainted, done) = (builder.label(), builder.label());
+        let tainted = builder.label();
+        let done = builder.label();
         for item in &items {
             let flags = Op::Apply(Primitive::Flags);
             builder.emit_all([Op::Get(*item), flags, Op::Branch { when: true, to: tainted }]);

@@ -1,65 +1,14 @@
 //! What each kind of name does, and the control stack.
 
-use super::{Purpose, Reader, Slot};
-use crate::code::{Body, Instr, Label, Local, Native};
-use crate::dictionary::{Id, Kind, known};
+use crate::runtime::code::{Body, Instr, Label, Native};
+use crate::runtime::dictionary::{Id, Kind, known};
+use crate::runtime::reader::{Compiler, Control, Draft, Purpose, Receiver};
 use crate::runtime::values;
 use crate::runtime::{HasWorker, fail, literals, numbers, sandbox};
 use crate::syntax::{self, Place};
 use angort_engine::code::Primitive;
 use angort_engine::error::suggest;
-use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
-
-pub struct Compiler<'a> {
-    pub vm: &'a mut Vm,
-    pub reader: &'a mut Reader,
-}
-
-#[derive(Clone, Copy)]
-pub struct LoopLabels {
-    pub start: Label,
-    /// Where `continue` goes.
-    pub again: Label,
-    pub done: Label,
-}
-
-/// Something that has been opened and awaits its end.
-pub enum Control {
-    /// Put here by `>CS`.
-    Value(Value),
-    /// A forward jump, which `then` ends.
-    Forward(Label),
-    /// A forward jump, which `]` ends.
-    Bracketed(Label),
-    Begin(LoopLabels),
-    Condition(LoopLabels),
-    /// A loop that `]` ends, with the code that prepares its next round.
-    Loop(LoopLabels, Vec<Instr>),
-    Try {
-        mark: Local,
-        variable: Slot,
-    },
-    /// Between the parentheses of a call, holding what is to go on top when they close.
-    Arguments {
-        call: Instr,
-        receiver: Option<Receiver>,
-    },
-    Array {
-        commas: usize,
-    },
-    Json {
-        separators: usize,
-    },
-    Block,
-    /// A block that ends by performing this, if anything.
-    Directive(Option<Id>),
-}
-
-pub enum Receiver {
-    Value(Value),
-    Local(Local),
-}
 
 impl Compiler<'_> {
     pub fn place(&self) -> Option<Place> {
@@ -116,7 +65,8 @@ impl Compiler<'_> {
 
     /// Takes the innermost control if `accept` does.
     pub fn close<T>(&mut self, accept: impl FnOnce(Control) -> Result<T, Control>) -> Result<T> {
-        let top = (!self.open_controls().is_empty()).then(|| self.reader.controls.pop()).flatten();
+        let is_any_open = !self.open_controls().is_empty();
+        let top = self.reader.controls.pop_if(|_| is_any_open);
         let Some((control, opener)) = top else {
             return Err(fail("has nothing to end here").about_word());
         };
@@ -242,7 +192,8 @@ impl Compiler<'_> {
             other => other == "put",
         });
         if is_old_use {
-            let (value, is_set) = (Instr::Call(word), self.label());
+            let value = Instr::Call(word);
+            let is_set = self.label();
             let is_null = Instr::Apply(Primitive::Is(values::NULL_TAG));
             let test = [value, is_null, Instr::Branch { when: false, to: is_set }];
             let set =
@@ -284,7 +235,7 @@ impl Compiler<'_> {
 
     /// Performs a control structure outside any definition, once it is whole.
     pub(super) fn end_top_level_structure(&mut self) -> Result<()> {
-        let is_top_level = |draft: &super::Draft| matches!(draft.purpose, Purpose::TopLevel);
+        let is_top_level = |draft: &Draft| matches!(draft.purpose, Purpose::TopLevel);
         if self.reader.drafts.last().is_some_and(is_top_level)
             && self.open_controls().is_empty()
             && self.reader.pending.code.is_empty()
@@ -306,7 +257,7 @@ impl Compiler<'_> {
     }
 
     pub fn define(&mut self, name: &str, kind: Kind) -> Result<Id> {
-        crate::runtime::charge_for_ever(self.vm, name.len() + 256)?;
+        crate::runtime::charge_permanently(self.vm, name.len() + 256)?;
         self.vm.dictionary().define(name, self.reader.package, kind)
     }
 }

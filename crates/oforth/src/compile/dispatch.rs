@@ -3,26 +3,17 @@
 //! Each place that sends has its own selector. Every word and block has a tag of its own, so class
 //! methods and `perform` are ordinary sends, which machine code guards and inlines.
 
-use super::{Body, Definition, Instr, lower};
-use crate::dictionary::{COLLECTION_RANK, STRING_RANK};
-use crate::dictionary::{Dictionary, Id, Kind, Origin, RoutineId, Side, known};
-use crate::reader;
+use super::{lower, probe};
+use crate::runtime::code::{Body, Definition, Instr};
+use crate::runtime::dictionary::{COLLECTION_RANK, STRING_RANK};
+use crate::runtime::dictionary::{Dictionary, Id, Kind, Origin, RoutineId, Side, known};
+use crate::runtime::methods::MethodKey;
 use crate::runtime::{HasWorker, numbers, sandbox, values};
 use angort_engine::code::{self, Builtin, Method, Op, Primitive, Role, Selector};
 use angort_engine::number::Comparison;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Tag, Value};
 use std::rc::Rc;
-use std::sync::atomic::Ordering;
-
-/// What a lowered method is kept under.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum MethodKey {
-    /// A built-in one has a copy for each combination of tags, and so is profiled separately.
-    Routine(RoutineId, [Tag; 2]),
-    /// Code that stands in for a method, and depends on what else is defined.
-    Adapter(usize, [Tag; 2]),
-}
 
 pub fn send(vm: &mut Vm, method: Id, above: Option<Id>) -> Op {
     let dictionary = vm.dictionary();
@@ -39,24 +30,11 @@ pub fn send(vm: &mut Vm, method: Id, above: Option<Id>) -> Op {
     Op::Send(selector)
 }
 
-/// Tells every worker that a send may now find another implementation.
-pub fn announce_change(vm: &mut Vm) {
-    vm.system().revision.fetch_add(1, Ordering::Release);
-    catch_up(vm);
-}
-
-pub fn catch_up(vm: &mut Vm) {
-    let revision = vm.system().revision.load(Ordering::Acquire);
-    let worker = vm.worker_mut();
-    if std::mem::replace(&mut worker.revision, revision) != revision {
-        worker.methods.retain(|key, _| matches!(key, MethodKey::Routine(..)));
-        worker.selectors.retain(|selector| selector.upgrade().inspect(|s| s.forget()).is_some());
-    }
-}
-
 pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method> {
-    let (method, above) = (selector.id as Id, ((selector.id >> 32) as Id).checked_sub(1));
-    let (receiver, both) = (tags[tags.len() - 1], [tags[0], tags[tags.len() - 1]]);
+    let method = selector.id as Id;
+    let above = ((selector.id >> 32) as Id).checked_sub(1);
+    let receiver = tags[tags.len() - 1];
+    let both = [tags[0], tags[tags.len() - 1]];
     if receiver == Tag::GAP {
         return Err(Error::underflow(1, 0));
     }
@@ -66,9 +44,9 @@ pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method>
         Some(Kind::Block(routine)) if method == known::PERFORM => Ok(*routine),
         _ => choose(&dictionary, method, above, both),
     };
-    let is_tailored =
-        |routine: RoutineId| matches!(dictionary.routines[routine].body, Body::Tailored(..));
-    let is_tailored = found.as_ref().is_ok_and(|routine| is_tailored(*routine));
+    let is_specialised =
+        |routine: RoutineId| matches!(dictionary.routines[routine].body, Body::Specialised(..));
+    let is_specialised = found.as_ref().is_ok_and(|routine| is_specialised(*routine));
     drop(dictionary);
     let role = Role::Builtin(selector.name.clone());
     let routine = match found {
@@ -84,7 +62,7 @@ pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method>
             return cached(vm, key, |vm| lower::function(vm, &adapter, role));
         }
     };
-    let method = if is_tailored {
+    let method = if is_specialised {
         cached(vm, key, |vm| {
             let definition = lower::definition_of(vm, routine, tags)?;
             lower::function(vm, &definition, role)
@@ -92,7 +70,7 @@ pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method>
     } else {
         implementation(vm, routine, both)?
     };
-    reader::probed_method(vm, routine, method)
+    probe::probed_method(vm, routine, method)
 }
 
 fn cached(
@@ -141,8 +119,10 @@ fn implementation_above(
 ) -> Option<RoutineId> {
     let is_class = dictionary.class_of(receiver) == known::CLASS;
     let parent = dictionary.class(class)?.parent?;
-    let on_class = is_class.then(|| dictionary.inherited(parent, Side::Class, method)).flatten();
-    on_class.or_else(|| dictionary.inherited(parent, Side::Instance, method))
+    if is_class && let Some(routine) = dictionary.inherited(parent, Side::Class, method) {
+        return Some(routine);
+    }
+    dictionary.inherited(parent, Side::Instance, method)
 }
 
 /// Whether a loop may count through the receiver without sending `forEachNext`.

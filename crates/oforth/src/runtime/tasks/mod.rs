@@ -2,24 +2,25 @@
 //!
 //! # Waiting
 //!
-//! A [`crate::code::Native::Waiting`] word is an attempt. If it cannot finish it leaves its
+//! A [`crate::runtime::code::Native::Waiting`] word is an attempt. If it cannot finish it leaves its
 //! arguments on the stack, gives a [`waker`] or an [`outside_waker`] to whatever it waits for, and
 //! returns false. The worker runs other tasks, and repeats the attempt once the task is woken,
 //! which may be early. [`has_timed_out`] adds a time limit.
 
-mod board;
 pub mod channel;
+mod main_task;
 pub mod poller;
+mod pool;
 mod scheduler;
+mod spawning;
 
-pub use board::Board;
-pub use scheduler::{
-    Until, abandon_main, call_beside, discard_busy, give_way, report_failure, run, spawn,
-    start_main, stop_for_debugger,
-};
+pub use main_task::{abandon_main, call_beside, start_main, stop_for_debugger};
+pub use pool::Pool;
+pub use scheduler::{Until, discard_busy, give_way, report_failure, run};
+pub use spawning::spawn;
 
-use crate::dictionary::{Id, known};
-use crate::reader::Reader;
+use crate::runtime::dictionary::{Id, known};
+use crate::runtime::reader::Reader;
 use crate::runtime::{HasWorker, System, fail, values};
 use angort_engine::code::Global;
 use angort_engine::vm::{Fiber, Vm};
@@ -30,8 +31,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
+/// The main task's slot, and the number of its worker.
+const MAIN: usize = 0;
+
 /// Where a task is, and which of its waits may still be ended.
-struct Signal {
+struct WakeState {
     worker: usize,
     slot: usize,
     ticket: AtomicU64,
@@ -40,28 +44,29 @@ struct Signal {
 /// Ends one wait of one task.
 #[derive(Clone)]
 pub struct Waker {
-    signal: Arc<Signal>,
+    wake_state: Arc<WakeState>,
     ticket: u64,
 }
 
 impl Waker {
     fn is_stale(&self) -> bool {
-        self.signal.ticket.load(Ordering::Acquire) != self.ticket
+        self.wake_state.ticket.load(Ordering::Acquire) != self.ticket
     }
 
     /// True for only one of those that hold a waker for the same wait.
     fn claim(&self) -> bool {
-        let (ticket, order) = (&self.signal.ticket, Ordering::AcqRel);
+        let ticket = &self.wake_state.ticket;
+        let order = Ordering::AcqRel;
         ticket.compare_exchange(self.ticket, self.ticket + 1, order, Ordering::Acquire).is_ok()
     }
 
     /// False if that wait was already over.
     pub fn wake(&self, vm: &mut Vm) -> bool {
         let is_first = self.claim();
-        if is_first && self.signal.worker == vm.worker().tasks.worker {
-            vm.worker_mut().tasks.unpark(self.signal.slot);
+        if is_first && self.wake_state.worker == vm.worker().tasks.worker {
+            vm.worker_mut().tasks.unpark(self.wake_state.slot);
         } else if is_first {
-            vm.system().board.post(self.signal.worker, self.signal.slot);
+            vm.system().pool.post(self.wake_state.worker, self.wake_state.slot);
         }
         is_first
     }
@@ -69,15 +74,21 @@ impl Waker {
 
 /// A [`Waker`] for a thread that is not a worker.
 #[derive(Clone)]
-pub struct OutsideWaker(Waker, Weak<System>);
+pub struct OutsideWaker {
+    waker: Waker,
+    system: Weak<System>,
+}
 
 impl OutsideWaker {
     /// False if that wait was already over.
     pub fn wake(&self) -> bool {
-        let system = self.1.upgrade().filter(|_| self.0.claim());
-        system
-            .inspect(|system| system.board.post(self.0.signal.worker, self.0.signal.slot))
-            .is_some()
+        let OutsideWaker { waker, system } = self;
+        let Some(system) = system.upgrade() else { return false };
+        let is_first = waker.claim();
+        if is_first {
+            system.pool.post(waker.wake_state.worker, waker.wake_state.slot);
+        }
+        is_first
     }
 }
 
@@ -97,7 +108,7 @@ struct Task {
     runnable: Option<Value>,
     variables: Vec<Value>,
     reader: Option<Box<Reader>>,
-    signal: Arc<Signal>,
+    wake_state: Arc<WakeState>,
     awaits: Awaits,
     /// When the attempt in progress gives up, once that has been set.
     deadline: Option<Instant>,
@@ -113,7 +124,7 @@ impl Task {
             runnable,
             variables: Vec::new(),
             reader: None,
-            signal: Arc::new(Signal { worker, slot, ticket: AtomicU64::new(0) }),
+            wake_state: Arc::new(WakeState { worker, slot, ticket: AtomicU64::new(0) }),
             awaits: Awaits::Nothing,
             deadline: None,
             is_retrying: false,
@@ -122,7 +133,10 @@ impl Task {
     }
 
     fn waker(&self) -> Waker {
-        Waker { signal: self.signal.clone(), ticket: self.signal.ticket.load(Ordering::Acquire) }
+        Waker {
+            wake_state: self.wake_state.clone(),
+            ticket: self.wake_state.ticket.load(Ordering::Acquire),
+        }
     }
 }
 
@@ -171,7 +185,7 @@ impl Tasks {
     fn unpark(&mut self, slot: usize) {
         let task = match &mut self.slots[slot] {
             Some(task) => task,
-            None if self.current.signal.slot == slot => &mut self.current,
+            None if self.current.wake_state.slot == slot => &mut self.current,
             None => return,
         };
         let awaited = std::mem::take(&mut task.awaits);
@@ -211,7 +225,7 @@ pub fn waker(vm: &mut Vm) -> Waker {
 /// For a wait that something outside the program will end, and which is therefore no deadlock.
 pub fn outside_waker(vm: &mut Vm) -> OutsideWaker {
     vm.worker_mut().tasks.current.awaits = Awaits::Outside;
-    OutsideWaker(waker(vm), Arc::downgrade(vm.system()))
+    OutsideWaker { waker: waker(vm), system: Arc::downgrade(vm.system()) }
 }
 
 /// Whether this long has passed since the first attempt. If not, the task will be woken by then.
@@ -238,7 +252,7 @@ pub fn attempt(vm: &mut Vm, attempt: fn(&mut Vm) -> Result<bool>) -> Result<()> 
             _ => task.awaits = Awaits::Task,
         }
         if let Some(deadline) = task.deadline {
-            tasks.timers.insert((deadline, task.signal.slot), task.waker());
+            tasks.timers.insert((deadline, task.wake_state.slot), task.waker());
         }
         give_way(vm)?;
     } else {

@@ -1,15 +1,15 @@
 //! What the engine asks of Oforth.
 
-use super::{fail, format, mutability, numbers, values, wanted};
-use crate::code::dispatch;
+use super::dispatch;
+use crate::runtime::{fail, format, mutability, numbers, values, wanted};
 use angort_engine::code::{Method, Primitive, Selector};
 use angort_engine::platform::signals;
 use angort_engine::vm::{Language, Vm};
 use angort_engine::{Error, Fault, Result, Tag, Value};
 
-pub struct Oforth;
+pub struct Rules;
 
-impl Language for Oforth {
+impl Language for Rules {
     fn apply(&self, vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
         match (op, args) {
             // `at` beyond either end, or an attribute of an object that has been freed.

@@ -124,7 +124,11 @@ impl Dictionary {
         let mut found = self.lineage(class).filter_map(implementation);
         let nearest = found.next()?;
         let is_programs = |id: &RoutineId| self.routines[*id].origin == Origin::Program;
-        self.gives_way(nearest).then(|| found.find(is_programs)).flatten().or(Some(nearest))
+        Some(if self.gives_way(nearest) {
+            found.find(is_programs).unwrap_or(nearest)
+        } else {
+            nearest
+        })
     }
 
     /// A program cannot have meant one of our own additions to hide its method for a parent class.
@@ -164,9 +168,10 @@ impl Dictionary {
     }
 
     pub fn implement(&mut self, routine: Routine) {
-        let key = routine.owner.map(|(owner, side)| (owner, side, routine.word));
-        let id = self.add_routine(routine);
-        self.methods.extend(key.map(|key| (key, id)));
+        if let Some((owner, side)) = routine.owner {
+            self.methods.insert((owner, side, routine.word), self.routines.len());
+        }
+        self.add_routine(routine);
     }
 
     pub fn add_property(&mut self, class: Id, property: Id) -> Result<()> {
@@ -181,7 +186,8 @@ impl Dictionary {
         if self.lineage(class).any(|id| id == property) {
             return Ok(());
         }
-        let (class_name, property_name) = (&self[class].name, &self[property].name);
+        let class_name = &self[class].name;
+        let property_name = &self[property].name;
         let is_missing = |method: &&Id| self.inherited(class, Side::Instance, **method).is_none();
         if let Some(method) = wanted.requirements.iter().find(is_missing) {
             let method = &self[*method].name;

@@ -3,37 +3,75 @@
 
 use super::{Attribute, Class, Constant, Dictionary, Id, Kind, Origin, Routine, Shape, Side, Word};
 use super::{COLLECTION_RANK, STRING_RANK, known};
-use crate::code::{Body, Instr};
-use crate::words::{PACKAGES, Part};
+use crate::runtime::code::{Body, Instr};
 
-/// The documentation of a word, or of one implementation of a method.
+pub struct RustWord {
+    pub header: &'static str,
+    pub documentation: Documentation,
+    pub body: Body,
+}
+
+pub enum Part {
+    Source(&'static str),
+    Rust(&'static [RustWord]),
+    /// Reaches files, processes, the network, the environment or raw memory: a sandbox lacks it.
+    Unsandboxed(&'static Part),
+}
+
+pub struct Package {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// A class must come before its subclasses and its `is:` lines.
+    pub parts: &'static [Part],
+}
+
+/// Only for people to read. A part that a word lacks is empty.
+#[derive(Clone, Copy, Default)]
+pub struct Documentation {
+    pub picture: &'static str,
+    pub help: &'static str,
+    /// Code, `==>`, and what it prints.
+    pub example: &'static str,
+}
+
+/// A documented word, or one implementation of a method.
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub word: Id,
     pub owner: Option<(Id, Side)>,
     pub package: Id,
-    /// The stack picture, two spaces, and the help; or the help alone.
-    pub summary: &'static str,
-    /// Code, `==>`, and what it prints.
-    pub example: &'static str,
+    pub documentation: Documentation,
+}
+
+/// What has been read of a declaration before its name.
+#[derive(Default)]
+struct Preamble {
+    documentation: Documentation,
+    is_public: bool,
+    is_higher_order: bool,
 }
 
 struct Catalogue {
     dictionary: Dictionary,
     package: Id,
-    /// The documentation of the next declaration.
-    comments: [&'static str; 2],
+    preamble: Preamble,
 }
 
-pub fn load(is_sandboxed: bool) -> Dictionary {
+pub fn load(packages: &[Package], is_sandboxed: bool) -> Dictionary {
+    let dictionary = Dictionary::default();
     let mut catalogue =
-        Catalogue { dictionary: Dictionary::default(), package: known::OFORTH, comments: [""; 2] };
-    known::NAMES.iter().for_each(|name| _ = catalogue.id(name));
-    for package in PACKAGES {
+        Catalogue { dictionary, package: known::OFORTH, preamble: Preamble::default() };
+    for name in known::NAMES {
+        catalogue.id(name);
+    }
+    for package in packages {
+        // A package is itself a word of the core.
         catalogue.package = known::OFORTH;
         catalogue.package =
             catalogue.declare(package.name, Kind::Package(Default::default()), None);
-        package.parts.iter().for_each(|part| catalogue.part(part, is_sandboxed));
+        for part in package.parts {
+            catalogue.part(part, is_sandboxed);
+        }
     }
     catalogue.dictionary
 }
@@ -52,7 +90,7 @@ impl Catalogue {
             Part::Source(text) => self.source(text),
             Part::Rust(words) => {
                 for word in *words {
-                    self.comments = [word.summary, word.example];
+                    self.preamble.documentation = word.documentation;
                     self.declaration(word.header, Some(word.body.clone()));
                 }
             }
@@ -69,54 +107,71 @@ impl Catalogue {
             let (item, rest) = text.split_at(end);
             text = rest;
             match item.trim_end().strip_prefix("\\ ") {
-                Some(comment) => self.comments[usize::from(!self.comments[0].is_empty())] = comment,
-                None if item.trim_end().is_empty() => self.comments = [""; 2],
+                Some(comment) => self.comment(comment),
+                None if item.trim_end().is_empty() => self.preamble = Preamble::default(),
                 None => self.declaration(item, None),
             }
         }
     }
 
+    fn comment(&mut self, text: &'static str) {
+        let documentation = &mut self.preamble.documentation;
+        match text.strip_prefix("( ").and_then(|rest| rest.strip_suffix(" )")) {
+            Some(picture) => documentation.picture = picture,
+            None if documentation.help.is_empty() => documentation.help = text,
+            None => documentation.example = text,
+        }
+    }
+
+    /// Takes them from the start of a declaration, and gives its first name and what follows.
+    fn modifiers(&mut self, mut text: &'static str) -> (&'static str, &'static str) {
+        loop {
+            let (name, rest) = split_name(text);
+            match name {
+                "public" => self.preamble.is_public = true,
+                "higher-order" => self.preamble.is_higher_order = true,
+                _ => return (name, rest),
+            }
+            text = rest;
+        }
+    }
+
     fn declaration(&mut self, text: &'static str, body: Option<Body>) {
-        let (first, after_first) = split_name(text);
+        let (first, after_first) = self.modifiers(text);
         let (second, after_second) = split_name(after_first);
         let (third, rest) = split_name(after_second);
         match (first, second, body) {
             (":" | "immediate:", name, body) => {
-                let routine = self.dictionary.routines.len();
-                let kind = Kind::Function { routine, is_immediate: first != ":" };
-                let word = self.declare(name, kind, None);
-                let (origin, body) =
-                    (self.dictionary[word].origin, body.unwrap_or(Body::Source(after_second)));
-                self.dictionary.add_routine(Routine {
-                    word,
-                    owner: None,
-                    origin,
-                    is_virtual: false,
-                    body,
-                });
+                self.function(
+                    name,
+                    first == "immediate:",
+                    body.unwrap_or(Body::Source(after_second)),
+                );
             }
             ("const:", name, Some(Body::Constant(compute))) => {
                 self.declare(name, Kind::Constant(Constant::Computed(compute)), None);
             }
             ("tvar:", name, _) => {
-                _ = self.declare(name, Kind::Variable { is_assigned: false }, None)
+                self.declare(name, Kind::Variable { is_assigned: false }, None);
             }
             (number, "const:", _) => {
-                _ = self.declare(third, Kind::Constant(Constant::Number(number)), None)
+                self.declare(third, Kind::Constant(Constant::Number(number)), None);
             }
             (target, "alias:", _) => {
                 let kind = Kind::Alias(self.id(&target[1..]));
                 self.declare(third, kind, None);
             }
             ("Property", "new:", _) => {
-                _ = self.declare(third, Kind::Property(Box::default()), None)
+                self.declare(third, Kind::Property(Box::default()), None);
             }
             (parent, "Class", _) => self.class(parent, rest),
-            (owner, "is:" | "requires:", _) => {
-                let (owner, other) = (self.id(owner), self.id(third));
-                let class = self.dictionary.class_mut(owner).expect("a class is declared first");
-                if second == "is:" { &mut class.properties } else { &mut class.requirements }
-                    .push(other);
+            (owner, "is:", _) => {
+                let property = self.id(third);
+                self.declared_class(owner).properties.push(property);
+            }
+            (owner, "requires:", _) => {
+                let method = self.id(third);
+                self.declared_class(owner).requirements.push(method);
             }
             (owner, "method:" | "virtual:" | "classMethod:", body) => {
                 let side = if second == "classMethod:" { Side::Class } else { Side::Instance };
@@ -125,23 +180,42 @@ impl Catalogue {
             }
             _ => panic!("not a declaration: {text}"),
         }
-        self.comments = [""; 2];
+        self.preamble = Preamble::default();
+    }
+
+    fn function(&mut self, name: &'static str, is_immediate: bool, body: Body) {
+        let routine = self.dictionary.routines.len();
+        let word = self.declare(name, Kind::Function { routine, is_immediate }, None);
+        let origin = self.dictionary[word].origin;
+        self.dictionary.add_routine(Routine { word, owner: None, origin, is_virtual: false, body });
+    }
+
+    fn declared_class(&mut self, name: &'static str) -> &mut Class {
+        let id = self.id(name);
+        self.dictionary.class_mut(id).expect("a class is declared before what it has")
     }
 
     fn class(&mut self, parent: &'static str, text: &'static str) {
         let (name, attributes) = split_name(text);
         let parent = self.dictionary.built_in(parent).filter(|_| name != "Object");
         let mut class = parent.map_or_else(Class::default, |parent| self.dictionary.derive(parent));
-        (class.shape, class.priority) = match self.id(name) {
-            known::COLLECTION => (Shape::Attributes, COLLECTION_RANK),
-            known::ARRAY => (Shape::Items, class.priority),
-            known::BUFFER => (Shape::Bytes, STRING_RANK),
-            known::STRING => (Shape::Characters, class.priority),
-            known::INTEGER => (Shape::Opaque, 2),
-            known::FLOAT => (Shape::Opaque, 40),
-            known::NULL | known::SYMBOL | known::BLOCK | known::WORD => (Shape::Opaque, 0),
-            known::FILE | known::CHANNEL => (Shape::Opaque, 0),
-            _ => (class.shape, class.priority),
+        let id = self.id(name);
+        class.shape = match id {
+            known::ARRAY => Shape::Items,
+            known::BUFFER => Shape::Bytes,
+            known::STRING => Shape::Characters,
+            known::INTEGER | known::FLOAT | known::NULL | known::SYMBOL | known::BLOCK => {
+                Shape::Opaque
+            }
+            known::WORD | known::FILE | known::CHANNEL => Shape::Opaque,
+            _ => class.shape,
+        };
+        class.priority = match id {
+            known::INTEGER => 2,
+            known::FLOAT => 40,
+            known::BUFFER => STRING_RANK,
+            known::COLLECTION => COLLECTION_RANK,
+            _ => class.priority,
         };
         let attributes = attributes.split(['(', ',', ')']).map(str::trim);
         class.attributes.extend(attributes.filter(|text| !text.is_empty()).map(|text| {
@@ -158,13 +232,12 @@ impl Catalogue {
         is_virtual: bool,
         body: Body,
     ) {
-        // With the runnable in the key, each block gets a copy of the method tuned to itself.
-        let inputs = self.comments[0].split("--").next().unwrap_or_default();
-        let takes_runnable = matches!(inputs.split_whitespace().rev().nth(1), Some("r" | "p"));
         let wanted = match body {
             Body::Inline([Instr::Apply(op)]) => op.inputs(),
-            Body::Tailored(arity, _) => arity,
-            _ => 1 + usize::from(takes_runnable),
+            Body::Specialised(arity, _) => arity,
+            // With the runnable in the key, each block gets a copy of the method tuned to itself.
+            _ if self.preamble.is_higher_order => 2,
+            _ => 1,
         };
         let word = self.id(name);
         if let Kind::Method { arity, .. } = &mut self.dictionary[word].kind {
@@ -184,22 +257,26 @@ impl Catalogue {
 
     fn declare(&mut self, name: &'static str, kind: Kind, owner: Option<(Id, Side)>) -> Id {
         let id = self.id(name);
-        let is_private = name.starts_with('_') && self.comments[1].is_empty();
+        let is_private = name.starts_with('_') && !self.preamble.is_public;
         let origin = if is_private { Origin::Private } else { self.public_origin() };
         let word = &mut self.dictionary[id];
         assert!(matches!(word.kind, Kind::Reserved), "'{name}' is declared twice");
-        (word.kind, word.origin, word.package) = (kind, origin, self.package);
+        word.kind = kind;
+        word.origin = origin;
+        word.package = self.package;
         self.document(id, owner);
         id
     }
 
     fn document(&mut self, word: Id, owner: Option<(Id, Side)>) {
-        let [summary, example] = self.comments;
+        let documentation = self.preamble.documentation;
         let described = &self.dictionary[word];
         let speaks_for_itself = matches!(described.kind, Kind::Alias(_));
-        if described.origin != Origin::Private && (!summary.is_empty() || speaks_for_itself) {
+        if described.origin != Origin::Private
+            && (!documentation.help.is_empty() || speaks_for_itself)
+        {
             let package = self.package;
-            self.dictionary.entries.push(Entry { word, owner, package, summary, example });
+            self.dictionary.entries.push(Entry { word, owner, package, documentation });
         }
     }
 
@@ -207,7 +284,9 @@ impl Catalogue {
     fn id(&mut self, name: &'static str) -> Id {
         let Dictionary { built_in, words, .. } = &mut self.dictionary;
         *built_in.entry(name).or_insert_with(|| {
-            let (package, origin, kind) = (known::OFORTH, Origin::Core, Kind::Reserved);
+            let package = known::OFORTH;
+            let origin = Origin::Core;
+            let kind = Kind::Reserved;
             words.push(Word { name: name.into(), package, origin, kind, is_forgotten: false });
             words.len() as Id - 1
         })

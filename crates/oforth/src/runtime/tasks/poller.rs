@@ -57,14 +57,15 @@ fn arm(descriptor: RawFd, direction: Direction, waker: OutsideWaker) -> io::Resu
         absent => absent.insert(start()?),
     };
     let waiters = poller.waiters.entry(descriptor).or_default();
-    waiters.retain(|(_, waker)| !waker.0.is_stale());
+    waiters.retain(|(_, outside)| !outside.waker.is_stale());
     let interest = |direction| match direction {
         Direction::Read => Interest::READABLE,
         Direction::Write => Interest::WRITABLE,
     };
     let all = waiters.iter().fold(interest(direction), |all, (other, _)| all | interest(*other));
     waiters.push((direction, waker));
-    let (source, token) = (&mut SourceFd(&descriptor), Token(descriptor as usize));
+    let source = &mut SourceFd(&descriptor);
+    let token = Token(descriptor as usize);
     let registry = &poller.registry;
     registry.reregister(source, token, all).or_else(|_| registry.register(source, token, all))
 }
@@ -98,5 +99,7 @@ fn wake(descriptor: RawFd, is_due: impl Fn(Direction) -> bool) {
     };
     let due: Vec<_> = waiters.extract_if(.., |(direction, _)| is_due(*direction)).collect();
     drop(poller);
-    due.iter().for_each(|(_, waker)| _ = waker.wake());
+    for (_, waker) in due {
+        waker.wake();
+    }
 }

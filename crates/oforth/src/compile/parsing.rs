@@ -1,6 +1,6 @@
 //! What a word that reads ahead can ask for.
 
-use super::Compiler;
+use crate::runtime::reader::Compiler;
 use crate::syntax::{Medium, Place, Source, fail, quoted};
 use angort_engine::{Error, Result};
 
@@ -19,9 +19,9 @@ impl Compiler<'_> {
     }
 
     /// The error for input that ends too soon. At a prompt, the word is tried again with more.
-    pub fn starve(&mut self, wanted: &str) -> Error {
+    pub fn input_ended(&mut self, wanted: &str) -> Error {
         let innermost = self.reader.sources.last();
-        self.reader.is_starved =
+        self.reader.awaits_line =
             innermost.is_some_and(|nested| nested.source.medium == Medium::Prompt);
         fail(format!("must be followed by {wanted}")).about_word()
     }
@@ -39,7 +39,7 @@ impl Compiler<'_> {
     }
 
     pub fn token(&mut self, wanted: &str) -> Result<Place> {
-        self.next_token().ok_or_else(|| self.starve(wanted))
+        self.next_token().ok_or_else(|| self.input_ended(wanted))
     }
 
     pub fn peek(&mut self) -> Option<Place> {
@@ -48,9 +48,12 @@ impl Compiler<'_> {
             let macros = sources.clone().take_while(|nested| nested.source.medium == Medium::Macro);
             sources.take(macros.count() + 1).map(|nested| nested.source.position).collect()
         };
-        let (before, token) = (positions(self), self.next_token());
+        let before = positions(self);
+        let token = self.next_token();
         let sources = self.reader.sources.iter_mut().rev();
-        sources.zip(before).for_each(|(nested, position)| nested.source.position = position);
+        for (nested, position) in sources.zip(before) {
+            nested.source.position = position;
+        }
         token
     }
 
@@ -58,7 +61,7 @@ impl Compiler<'_> {
     pub fn name(&mut self) -> Result<Place> {
         let source = self.source()?;
         let name = source.skip_space().then(|| source.name(false));
-        name.ok_or_else(|| self.starve("a name"))
+        name.ok_or_else(|| self.input_ended("a name"))
     }
 
     pub fn expect(&mut self, name: &str) -> Result<()> {
@@ -86,7 +89,7 @@ impl Compiler<'_> {
             match token.text() {
                 "," => {}
                 "--" if self.source()?.until(end).1 => return Ok(names),
-                "--" => return Err(self.starve(&format!("'{end}'"))),
+                "--" => return Err(self.input_ended(&format!("'{end}'"))),
                 name if name == end => return Ok(names),
                 name if name.starts_with([
                     '[', ']', '(', ')', '{', '}', ';', '|', '"', '#', ':', '$', '@',

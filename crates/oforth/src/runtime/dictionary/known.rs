@@ -6,7 +6,8 @@ macro_rules! known {
     ($($constant:ident = $name:literal),* $(,)?) => {
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
         enum Position { $($constant),* }
-        $(pub const $constant: Id = Position::$constant as Id;)*
+        // Some are only for an optional feature.
+        $(#[allow(dead_code)] pub const $constant: Id = Position::$constant as Id;)*
         pub(super) const NAMES: &[&str] = &[$($name),*];
     };
 }

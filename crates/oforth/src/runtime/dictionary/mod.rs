@@ -9,7 +9,7 @@ pub mod known;
 
 pub use classes::{Attribute, COLLECTION_RANK, Class, STRING_RANK, Shape, Side};
 
-use crate::code::Body;
+use crate::runtime::code::Body;
 use crate::runtime::fail;
 use crate::runtime::parcel::Parcel;
 use angort_engine::vm::Vm;
@@ -128,7 +128,8 @@ impl Dictionary {
         if self.words.len() >= MOST_WORDS {
             return Err(fail("the dictionary is full"));
         }
-        let (name, origin) = (name.into(), Origin::Program);
+        let name = name.into();
+        let origin = Origin::Program;
         self.words.push(Word { name, package, origin, kind, is_forgotten: false });
         Ok(self.words.len() as Id - 1)
     }
@@ -277,7 +278,8 @@ impl Dictionary {
         if let Some(number) = self.symbol_numbers.get(name) {
             return (*number, false);
         }
-        let (name, number) = (Arc::<str>::from(name), self.symbols.len() as u32);
+        let name = Arc::<str>::from(name);
+        let number = self.symbols.len() as u32;
         self.symbols.push(name.clone());
         self.symbol_numbers.insert(name, number);
         (number, true)

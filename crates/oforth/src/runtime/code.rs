@@ -1,11 +1,7 @@
 //! Compiled definitions in a form that any worker can lower to its own engine code.
 
-pub mod dispatch;
-pub mod lower;
-mod nesting;
-
-use crate::dictionary::{Id, Origin, Routine, RoutineId};
-use crate::reader::Compiler;
+use crate::runtime::dictionary::{Id, Origin, Routine, RoutineId};
+use crate::runtime::reader::Compiler;
 use crate::runtime::values;
 use crate::syntax::{Place, SourceLine};
 use angort_engine::code::Primitive;
@@ -28,7 +24,7 @@ pub enum Native {
     Open(fn(&mut Vm) -> Result<()>),
     /// As `Open`, but leaves machine code first.
     Reflective(fn(&mut Vm) -> Result<()>),
-    /// An attempt that is repeated until it gives true; see [`crate::tasks`].
+    /// An attempt that is repeated until it gives true; see [`crate::runtime::tasks`].
     Waiting(fn(&mut Vm) -> Result<bool>),
     /// Reads the input or adds to the definition in progress.
     Reading(fn(&mut Compiler) -> Result<()>),
@@ -119,7 +115,7 @@ pub enum Body {
     Inline(&'static [Instr]),
     Native(Native),
     /// A method whose code is made to suit the tags of so many values, at most two.
-    Tailored(usize, fn(&mut Vm, &[Tag]) -> Result<Definition>),
+    Specialised(usize, fn(&mut Vm, &[Tag]) -> Result<Definition>),
     Host(Arc<HostWord>),
     /// The value of a built-in constant.
     Constant(fn(&mut Vm) -> Result<Value>),

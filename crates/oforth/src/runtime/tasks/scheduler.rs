@@ -1,14 +1,12 @@
 //! The loop in which a worker gives each of its tasks a turn.
 
-use super::{Awaits, Board, Task, Tasks, first_value};
-use crate::code::dispatch;
-use crate::runtime::parcel::Parcel;
-use crate::runtime::values;
-use crate::runtime::{HasWorker, System, mutability, new_machine};
+use super::main_task::{abandon_main, wake_main};
+use super::spawning::adopt;
+use super::{Awaits, MAIN, Pool, Task, Tasks, first_value};
+use crate::runtime::{HasWorker, System, methods, new_machine};
 use angort_engine::error::Cause;
-use angort_engine::heap::List;
-use angort_engine::vm::{Budget, Fiber, Progress, Vm};
-use angort_engine::{Error, Result, Value};
+use angort_engine::vm::{Budget, Progress, Vm};
+use angort_engine::{Error, Result};
 use angort_frontend::report;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -17,7 +15,6 @@ use std::time::{Duration, Instant};
 const LONGEST_SLEEP: Duration = Duration::from_millis(50);
 /// The calls and loop repeats after which a task is pre-empted.
 const STEPS_PER_TURN: u64 = 100_000;
-const MAIN: usize = 0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Until {
@@ -27,59 +24,23 @@ pub enum Until {
     AllAreDone,
 }
 
-/// Starts a task that performs a runnable.
-pub fn spawn(vm: &mut Vm, runnable: &Value) -> Result<()> {
-    mutability::check_parts(runnable)?;
-    let runnable = match runnable.view_marked::<List>() {
-        // A closure that assigns to its captures: the task gets one of its own.
-        Some(captures)
-            if values::runnable_with_tag(runnable.tag()).is_some() && runnable.flags() != 0 =>
-        {
-            vm.heap().list_of(captures.iter())?.retagged(runnable.tag())
-        }
-        _ => mutability::check_immutable(runnable).map(|()| runnable.clone())?,
-    };
-    if !vm.system().board.is_parallel() {
-        adopt(vm, runnable);
-        return Ok(());
-    }
-    vm.console.flush()?;
-    let parcel = Parcel::pack(&runnable)?;
-    let waiting = vm.system().board.notices().unstarted_bytes;
-    vm.heap().check_room(waiting + parcel.bytes())?;
-    Board::offer(vm.system(), parcel)
-}
-
-fn adopt(vm: &mut Vm, runnable: Value) {
-    let fiber = Fiber::new(vm);
-    let tasks = &mut vm.worker_mut().tasks;
-    let slot = tasks.free_slots.pop().unwrap_or_else(|| {
-        tasks.slots.push(None);
-        tasks.slots.len() - 1
-    });
-    let mut task = Task::new(tasks.worker, slot, Some(runnable));
-    task.fiber = Some(fiber);
-    tasks.slots[slot] = Some(task);
-    tasks.ready.push_back(slot);
-}
-
 /// The life of any worker but the first.
 pub(super) fn work(system: &Arc<System>, number: usize) {
     /// Without it, a panic here would leave the other workers waiting.
-    struct EndOnExit<'a>(&'a Board);
+    struct EndOnExit<'a>(&'a Pool);
     impl Drop for EndOnExit<'_> {
         fn drop(&mut self) {
             self.0.end(1);
         }
     }
-    let _guard = EndOnExit(&system.board);
+    let _guard = EndOnExit(&system.pool);
     let mut vm = new_machine(system, number);
-    system.board.notices().desks[number].alarm = Some(vm.alarm().clone());
+    system.pool.state().workers[number].alarm = Some(vm.alarm().clone());
     let ending = run(&mut vm, Until::AllAreDone, &mut Budget::default());
     _ = vm.console.flush();
     let Err(error) = ending else { return };
     match error.cause {
-        Cause::Exit(status) => system.board.end(status),
+        Cause::Exit(status) => system.pool.end(status),
         Cause::Interrupted => {}
         // An error cannot cross threads, so the main worker learns only the status.
         _ => _ = report_error(&mut vm, &error),
@@ -93,17 +54,9 @@ fn report_error(vm: &mut Vm, error: &Error) -> Result<()> {
 
 /// For an error that the program outlives, but which makes its final status 1.
 pub fn report_failure(vm: &mut Vm, error: &Error) -> Result<()> {
-    vm.system().board.note_failed_task();
+    vm.system().pool.note_failed_task();
     vm.worker_mut().tasks.first_failure.get_or_insert_with(|| error.clone());
     report_error(vm, error)
-}
-
-pub fn stop_for_debugger(vm: &mut Vm) -> Result<()> {
-    let tasks = &vm.worker().tasks;
-    if vm.can_suspend() && vm.has_debugger && tasks.current.signal.slot == MAIN {
-        vm.pause();
-    }
-    Ok(())
 }
 
 /// Ends the current task's turn.
@@ -113,45 +66,6 @@ pub fn give_way(vm: &mut Vm) -> Result<()> {
         vm.pause();
     }
     Ok(())
-}
-
-/// Gives the main task, which must be idle, a call to make. It has the next turn.
-pub fn start_main(vm: &mut Vm, function: Value) -> Result<()> {
-    vm.start(function)?;
-    vm.worker_mut().tasks.ready.push_front(MAIN);
-    Ok(())
-}
-
-/// Ends the main task's call, and any wait that it is in.
-pub fn abandon_main(vm: &mut Vm) {
-    vm.abandon();
-    let tasks = &mut vm.worker_mut().tasks;
-    wake_main(tasks);
-    tasks.current.deadline = None;
-    tasks.current.is_retrying = false;
-    tasks.ready.retain(|slot| *slot != MAIN);
-}
-
-/// Ends any wait of the main task's, which must have the machine. It will try again.
-fn wake_main(tasks: &mut Tasks) {
-    tasks.current.is_deadlocked = false;
-    tasks.current.waker().claim();
-    tasks.unpark(MAIN);
-}
-
-/// Calls a function above whatever the main task is in the middle of. No other task runs meanwhile.
-pub fn call_beside(vm: &mut Vm, function: &Value) -> Result<()> {
-    // The function's own attempts would overwrite the state of a wait.
-    let tasks = &mut vm.worker_mut().tasks;
-    wake_main(tasks);
-    let deadline = tasks.current.deadline.take();
-    let is_retrying = tasks.current.is_retrying;
-    dispatch::catch_up(vm);
-    let outcome = vm.call(function);
-    let main = &mut vm.worker_mut().tasks.current;
-    main.deadline = deadline;
-    main.is_retrying = is_retrying;
-    outcome
 }
 
 /// Ends this worker's tasks, except the main one and those that only another task can wake.
@@ -170,7 +84,7 @@ pub fn discard_busy(vm: &mut Vm) {
 /// is for the main task. Afterwards that task has the machine.
 pub fn run(vm: &mut Vm, until: Until, budget: &mut Budget) -> Result<Progress> {
     let system = vm.system().clone();
-    let outcome = take_turns(vm, &system.board, until, budget);
+    let outcome = take_turns(vm, &system.pool, until, budget);
     switch_to(vm, MAIN);
     if outcome.is_err() {
         abandon_main(vm);
@@ -178,9 +92,9 @@ pub fn run(vm: &mut Vm, until: Until, budget: &mut Budget) -> Result<Progress> {
     outcome
 }
 
-fn take_turns(vm: &mut Vm, board: &Board, until: Until, budget: &mut Budget) -> Result<Progress> {
+fn take_turns(vm: &mut Vm, pool: &Pool, until: Until, budget: &mut Budget) -> Result<Progress> {
     loop {
-        let slot = match next_task(vm, board, budget)? {
+        let slot = match next_task(vm, pool, budget)? {
             Next::Task(slot) => slot,
             Next::NotWithinBudget => return Ok(Progress::Suspended),
             Next::Never if until == Until::AllAreDone => return Ok(Progress::Finished),
@@ -199,9 +113,9 @@ fn take_turns(vm: &mut Vm, board: &Board, until: Until, budget: &mut Budget) -> 
             }
         };
         switch_to(vm, slot);
-        dispatch::catch_up(vm);
+        methods::refresh(vm);
         let ending = take_turn(vm, budget, slot == MAIN && budget.single_instruction);
-        if board.is_parallel() {
+        if pool.is_parallel() {
             vm.console.flush()?;
         }
         let tasks = &mut vm.worker_mut().tasks;
@@ -242,7 +156,7 @@ enum Turn {
 
 fn take_turn(vm: &mut Vm, budget: &mut Budget, single_instruction: bool) -> Result<Turn> {
     if let Some(runnable) = vm.worker_mut().tasks.current.runnable.take() {
-        let performer = dispatch::performer(vm)?;
+        let performer = ((vm.system().hooks)().performer)(vm)?;
         vm.stack.push(runnable);
         vm.start(performer)?;
     }
@@ -302,7 +216,7 @@ fn switch_to(vm: &mut Vm, slot: usize) {
     let mut previous = std::mem::replace(&mut tasks.current, task);
     previous.fiber = Some(fiber);
     previous.variables = values;
-    let slot = previous.signal.slot;
+    let slot = previous.wake_state.slot;
     tasks.slots[slot] = Some(previous);
 }
 
@@ -318,28 +232,28 @@ enum Next {
 }
 
 /// Waits for a task that can run. A budget of steps pays for no waiting.
-fn next_task(vm: &mut Vm, board: &Board, budget: &Budget) -> Result<Next> {
+fn next_task(vm: &mut Vm, pool: &Pool, budget: &Budget) -> Result<Next> {
     let mut has_flushed = false;
     loop {
         let next_timer = fire_timers(vm);
         let tasks = &mut vm.worker_mut().tasks;
         let me = tasks.worker;
-        let mut notices = board.notices();
-        if let Some(status) = notices.ending {
+        let mut state = pool.state();
+        if let Some(status) = state.ending {
             return Err(Error::exit(status));
         }
-        for slot in notices.desks[me].mail.drain(..) {
+        for slot in state.workers[me].woken_tasks.drain(..) {
             tasks.unpark(slot);
         }
-        notices.desks[me].load = tasks.ready.len();
-        if let Some(parcel) = notices.take_unstarted(me, board.first_taker) {
-            drop(notices);
+        state.workers[me].load = tasks.ready.len();
+        if let Some(parcel) = state.take_unstarted(me, pool.first_task_worker) {
+            drop(state);
             let runnable = parcel.unpack(vm)?;
             adopt(vm, runnable);
         } else if tasks.ready.is_empty() {
             let is_stuck = tasks.timers.is_empty() && tasks.outside_waits == 0;
             if !has_flushed {
-                drop(notices);
+                drop(state);
                 vm.console.flush()?;
                 if vm.alarm().is_pending() {
                     return Ok(Next::Interrupt);
@@ -347,18 +261,18 @@ fn next_task(vm: &mut Vm, board: &Board, budget: &Budget) -> Result<Next> {
                 has_flushed = true;
                 continue;
             }
-            notices.desks[me].is_stuck = is_stuck;
-            let is_stalled = notices.is_stalled();
+            state.workers[me].is_stuck = is_stuck;
+            let is_stalled = state.is_stalled();
             if me == MAIN && (is_stalled || budget.steps.is_some() || budget.is_spent()) {
-                notices.desks[me].is_stuck = false;
+                state.workers[me].is_stuck = false;
                 return Ok(if is_stalled { Next::Never } else { Next::NotWithinBudget });
             }
             if is_stalled {
-                board.bells[MAIN].notify_one();
+                pool.condvars[MAIN].notify_one();
             }
             let time_left = budget.deadline.map(|at| at.saturating_duration_since(Instant::now()));
             let limits = [next_timer, time_left].into_iter().flatten();
-            board.sleep(notices, me, limits.fold(LONGEST_SLEEP, Duration::min));
+            pool.sleep(state, me, limits.fold(LONGEST_SLEEP, Duration::min));
             has_flushed = false;
         }
         if let Some(slot) = vm.worker_mut().tasks.ready.pop_front() {

@@ -1,33 +1,17 @@
 //! Showing a test the stack around each use of one built-in word.
 
-use super::Compiler;
-use crate::code::{Instr, Native, lower};
-use crate::dictionary::{Id, RoutineId};
+use crate::compile::lower;
 use crate::runtime::HasWorker;
+use crate::runtime::code::{Instr, Native};
+use crate::runtime::dictionary::{Id, RoutineId};
+use crate::runtime::reader::{Compiler, Watched};
 use angort_engine::Result;
 use angort_engine::code::{Builder, Method, Op, Role};
 use angort_engine::vm::Vm;
-use angort_frontend::word::{Moment, Probe};
+use angort_frontend::word::Moment;
 
 const BEFORE: Native = Native::Open(before);
 const AFTER: Native = Native::Open(after);
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Watched {
-    /// Anything but a method. For an immediate word, what it does as it is read.
-    Word(Id),
-    /// The code that an immediate word compiles.
-    CompiledBy(Id),
-    /// One implementation of a method.
-    Routine(RoutineId),
-}
-
-pub struct Watch {
-    pub watched: Watched,
-    pub probe: Probe,
-    /// Uses that have not returned. What follows a loop's opening word is run many times for one.
-    pub open_uses: usize,
-}
 
 fn watched(vm: &Vm) -> Option<Watched> {
     vm.worker().watch.as_ref().map(|watch| watch.watched)

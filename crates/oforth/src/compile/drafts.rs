@@ -2,75 +2,19 @@
 //!
 //! A closure is a list of the values that it captured, and its code gets that list as a parameter.
 
-use super::{Compiler, unclosed};
-use crate::code::{Definition, Instr, Label, Local};
-use crate::dictionary::{Id, Routine, RoutineId, Side};
-use crate::runtime::{charge_for_ever, fail};
+use super::nesting;
+use super::reader::unclosed;
+use crate::runtime::code::{Definition, Instr, Local};
+use crate::runtime::dictionary::{Id, Side};
+use crate::runtime::reader::{Compiler, Draft, Purpose, Slot};
+use crate::runtime::{charge_permanently, fail};
 use crate::syntax::Place;
 use angort_engine::Result;
 use angort_engine::code::Primitive;
 use foldhash::HashMap;
-use std::sync::Arc;
 
 /// The local that holds a method's receiver, or a block's own closure.
 const RECEIVER: Local = 0;
-
-pub enum Purpose {
-    Function(Id, RoutineId),
-    Method(Routine),
-    BuiltIn(RoutineId),
-    Block,
-    /// A control structure outside any definition.
-    TopLevel,
-}
-
-#[derive(Clone, Copy)]
-pub enum Slot {
-    Local(Local),
-    Captured(u32),
-}
-
-pub struct Draft {
-    pub purpose: Purpose,
-    pub definition: Definition,
-    /// The class whose attributes it can use.
-    pub owner: Option<(Id, Side)>,
-    /// Where the definition around this block has each value that the block captures.
-    pub captures: Vec<Slot>,
-    pub assigns_to_captures: bool,
-    /// The code's length just after the `]` that `else:` or `when:` would continue, and its label.
-    pub last_ending: Option<(usize, Label, &'static str)>,
-    pub(super) opener: Option<Place>,
-    /// The depth of the control stack when it began.
-    pub(super) controls: usize,
-    was_compiling: bool,
-    slots: HashMap<Arc<str>, Slot>,
-}
-
-impl Draft {
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.slots.keys().map(|name| &**name)
-    }
-
-    pub fn has_local(&self, name: &str) -> bool {
-        self.slots.contains_key(name)
-    }
-
-    pub fn declare(&mut self, name: &str) -> Local {
-        let (name, local) = (Arc::<str>::from(name), self.definition.locals.len());
-        self.definition.locals.push(Some(name.clone()));
-        self.slots.insert(name, Slot::Local(local));
-        local
-    }
-
-    fn has_receiver(&self) -> bool {
-        self.owner.is_some() || matches!(self.purpose, Purpose::Block)
-    }
-
-    fn sees_outer_locals(&self) -> bool {
-        self.was_compiling && matches!(self.purpose, Purpose::Block)
-    }
-}
 
 impl Compiler<'_> {
     pub fn begin(&mut self, purpose: Purpose, owner: Option<(Id, Side)>) {
@@ -105,7 +49,7 @@ impl Compiler<'_> {
             return Err(unclosed(opener.as_ref()));
         }
         let definition = &self.draft()?.definition;
-        if !definition.is_well_nested() {
+        if !nesting::is_well_nested(definition) {
             let rule = "each jump needs a target, loops must nest, and nothing may jump into one";
             return Err(
                 fail("this definition's control structures are tangled").with_help(rule.to_owned())
@@ -113,7 +57,7 @@ impl Compiler<'_> {
         }
         let bytes = definition.code.len() * size_of::<(Instr, Option<Place>)>() + 128;
         if !matches!(self.draft()?.purpose, Purpose::TopLevel) {
-            charge_for_ever(self.vm, bytes)?;
+            charge_permanently(self.vm, bytes)?;
         }
         let mut draft = self.reader.drafts.pop().expect("it has just been checked");
         self.reader.is_compiling = draft.was_compiling;
@@ -131,7 +75,8 @@ impl Compiler<'_> {
     }
 
     pub fn emit(&mut self, code: impl IntoIterator<Item = Instr>) -> Result<()> {
-        let (place, draft) = (self.place(), self.draft()?);
+        let place = self.place();
+        let draft = self.draft()?;
         draft.definition.code.extend(code.into_iter().map(|instr| (instr, place.clone())));
         let bytes = draft.definition.code.len() * size_of::<(Instr, Option<Place>)>();
         self.vm.heap().check_room(bytes)

@@ -5,7 +5,7 @@
 
 use super::Waker;
 use super::poller::Direction;
-use crate::dictionary::known;
+use crate::runtime::dictionary::known;
 use crate::runtime::parcel::Parcel;
 use crate::runtime::{HasWorker, lock, mutability, values, wanted};
 use angort_engine::heap::Object;
@@ -90,7 +90,9 @@ struct Handle(Rc<End>);
 impl Object for Handle {
     fn trace(&self, visit: &mut dyn FnMut(&Value)) {
         if Rc::strong_count(&self.0) == 1 {
-            self.0.sent.borrow().iter().for_each(|(_, value)| visit(value));
+            for (_, value) in self.0.sent.borrow().iter() {
+                visit(value);
+            }
         }
     }
 
@@ -154,7 +156,7 @@ pub fn send(vm: &mut Vm, channel: &Value, item: &Value, would_wait: bool) -> Res
         return Err(wanted(vm, "an object to send", item));
     }
     mutability::check_immutable(item)?;
-    let is_parallel = vm.system().board.is_parallel();
+    let is_parallel = vm.system().pool.is_parallel();
     if is_parallel {
         // What this task printed comes before what the receiver prints.
         vm.console.flush()?;
@@ -164,7 +166,9 @@ pub fn send(vm: &mut Vm, channel: &Value, item: &Value, would_wait: bool) -> Res
         return Ok(Outcome::Closed);
     }
     if state.queue.len() >= end.channel.capacity {
-        would_wait.then(|| state.senders.add(super::waker(vm)));
+        if would_wait {
+            state.senders.add(super::waker(vm));
+        }
         return Ok(Outcome::NotYet);
     }
     vm.heap().check_room(state.queue.len() * MESSAGE_BYTES + state.bytes)?;
@@ -185,7 +189,9 @@ pub fn receive(vm: &mut Vm, channel: &Value, would_wait: bool) -> Result<Outcome
         if state.is_closed {
             return Ok(Outcome::Closed);
         }
-        would_wait.then(|| state.receivers.add(super::waker(vm)));
+        if would_wait {
+            state.receivers.add(super::waker(vm));
+        }
         return Ok(Outcome::NotYet);
     };
     let number = state.head;
@@ -203,7 +209,7 @@ pub fn receive(vm: &mut Vm, channel: &Value, would_wait: bool) -> Result<Outcome
 }
 
 pub fn close(vm: &mut Vm, channel: &Value) -> Result<()> {
-    if vm.system().board.is_parallel() {
+    if vm.system().pool.is_parallel() {
         vm.console.flush()?;
     }
     let state = &mut *lock(&end(vm, channel)?.channel.state);
@@ -219,7 +225,9 @@ pub fn is_ready(vm: &mut Vm, channel: &Value, to: Direction, would_wait: bool) -
     let mut state = lock(&channel.state);
     let blocking_size = if to == Direction::Read { 0 } else { channel.capacity };
     let is_ready = state.is_closed || state.queue.len() != blocking_size;
-    (would_wait && !is_ready).then(|| state.watchers.add(super::waker(vm)));
+    if would_wait && !is_ready {
+        state.watchers.add(super::waker(vm));
+    }
     Ok(is_ready)
 }
 

@@ -1,11 +1,11 @@
 //! Oforth in a Rust program.
 
-use crate::Oforth;
-use crate::dictionary::known;
-use crate::reader;
+use super::Oforth;
+use crate::compile::reader;
+use crate::runtime::dictionary::known;
+use crate::runtime::tasks;
 use crate::runtime::{HasWorker, Settings, buffers, fail, mutability, values};
 use crate::syntax;
-use crate::tasks;
 use angort_engine::heap::List;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Tag, Value};
