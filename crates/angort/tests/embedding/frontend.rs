@@ -171,7 +171,10 @@ fn describing_a_library_neither_loads_it_nor_runs_a_hosts_code() {
     });
     let was_declared = Rc::new(Cell::new(false));
     let flag = was_declared.clone();
-    angort.add_loadable("motors", move |_| Ok(flag.set(true)));
+    angort.add_loadable("motors", move |_| {
+        flag.set(true);
+        Ok(())
+    });
     angort.add_source("maps.ang", "");
     let mut angort = angort.into_frontend();
     let names = angort.names();
