@@ -118,7 +118,7 @@ pub fn check_handing_back(
 ) {
     let check = |seed: &u64| {
         let Some(Program { source, .. }) = make(*seed) else { return Ok(false) };
-        let mode = if seed % 8 == 0 { Mode::HASTY } else { Mode::INTERPRETER };
+        let mode = if seed.is_multiple_of(8) { Mode::HASTY } else { Mode::INTERPRETER };
         let (mut judge, mut subject) = (Subject::new(QUEUE), Subject::new(mode));
         judge.run(&source).unwrap();
         subject.listack.start("test", &source).unwrap();
