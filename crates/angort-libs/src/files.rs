@@ -4,7 +4,7 @@ use angort::{Context, Error, Result};
 use angort_frontend::files::{self, Access, Failure, Refusal};
 use std::io;
 
-pub use files::text::{decode_lines, with_plain_line_ends};
+pub use files::text::with_plain_line_ends;
 
 /// `verb` completes "cannot …", as in `"write to"`.
 pub fn failure(verb: &str, path: &str, cause: impl ToString) -> Error {

@@ -1,6 +1,7 @@
 //! The command line. Parsed by hand, because whatever Angort does not know belongs to the script.
 
 use angort_cli::Job;
+use angort_engine::raw_bytes::from_os;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -65,7 +66,7 @@ pub struct Arguments {
 }
 
 pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
-    let raw: Vec<String> = command_line.iter().map(|word| word.to_string_lossy().into()).collect();
+    let raw: Vec<String> = command_line.iter().map(from_os).collect();
     let mut parsed = Arguments { raw: raw.clone(), reads_rc: true, ..Arguments::default() };
     // How many of the operands are code.
     let mut snippets = 0;
@@ -121,7 +122,7 @@ pub fn parse(command_line: Vec<OsString>) -> Result<Request, String> {
 }
 
 fn program(snippets: usize, operands: &[&OsString]) -> Result<Program, String> {
-    let code = |operand: &OsString| operand.to_string_lossy().into_owned();
+    let code = |operand: &OsString| from_os(operand);
     Ok(match (snippets, operands) {
         (0, []) => Program::None,
         (0, [script, ..]) => Program::File(script.into()),

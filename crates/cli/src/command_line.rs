@@ -1,6 +1,7 @@
 //! The command line of a language that has inherited none that is special.
 
 use crate::{Job, print, print_help, refuse};
+use angort_engine::raw_bytes::from_os;
 use angort_frontend::{Config, Descriptor};
 use angort_repl::{Program, ReadsInput};
 use std::process::ExitCode;
@@ -42,8 +43,8 @@ impl Command {
         let mut reads_input = false;
         let mut arguments = std::env::args_os().skip(1);
         while let Some(argument) = arguments.next() {
-            let word = argument.to_string_lossy().into_owned();
-            let mut next = || Some(arguments.next()?.to_string_lossy().into_owned());
+            let word = from_os(&argument);
+            let mut next = || arguments.next().map(from_os);
             if job.engine.take(&word, &mut next).map_err(|problem| refuse(name, &problem))? {
                 continue;
             }
@@ -79,7 +80,7 @@ impl Command {
             job.reads_input = ReadsInput::Never;
         }
         job.programs.extend(program);
-        let config = job.engine.config(operands.map(|it| it.to_string_lossy().into()).collect());
+        let config = job.engine.config(operands.map(from_os).collect());
         Ok(Command { job, config })
     }
 }

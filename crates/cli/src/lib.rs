@@ -10,7 +10,7 @@ pub use engine_flags::EngineFlags;
 
 use angort_engine::error::Cause;
 use angort_engine::platform::signals::Trap;
-use angort_engine::{Error, Result};
+use angort_engine::{Error, Result, raw_bytes};
 use angort_frontend::{Descriptor, Frontend, report};
 use angort_repl::{Program, ReadsInput, Settings};
 use std::io::Write;
@@ -42,6 +42,7 @@ impl Job {
         let _ctrl_c = Trap::interrupting(language.vm().alarm());
         let settings = self.settings(language.language());
         let result = result.and_then(|()| angort_repl::run(language, &self.programs, &settings));
+        let result = language.vm().console.finish(result);
         EngineFlags::finish(language.vm());
         result.map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
     }
@@ -84,6 +85,7 @@ fn fail(error: &Error) -> ExitCode {
     if let Cause::Exit(status) = error.cause {
         return ExitCode::from(status as u8);
     }
-    _ = write!(std::io::stderr(), "{}", report::render(error, report::wants_colour()));
+    let report = report::render(error, report::wants_colour());
+    _ = std::io::stderr().write_all(&raw_bytes::encode(&report));
     if error.cause == Cause::Interrupted { INTERRUPTED_STATUS.into() } else { ExitCode::FAILURE }
 }

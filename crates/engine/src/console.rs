@@ -4,10 +4,11 @@ use crate::alarm::Alarm;
 use crate::error::{Cause, Error, Fault, Result};
 use crate::heap::Heap;
 use crate::platform::streams;
+use crate::raw_bytes;
 use std::io::{self, BufRead, BufWriter, Write};
 
 /// The status of a process that SIGPIPE ended, which is what a pipeline expects.
-const CLOSED_PIPE_STATUS: i32 = 141;
+pub const CLOSED_PIPE_STATUS: i32 = 141;
 
 pub struct Console {
     output: BufWriter<Box<dyn Write>>,
@@ -23,6 +24,8 @@ pub struct Console {
     partial_line: Vec<u8>,
     /// Each flushes the buffers of a library's own files.
     flushers: Vec<Box<dyn Fn() -> Result<()>>>,
+    /// Each ends a library's other writers, such as threads, and reports what they lost.
+    finishers: Vec<Box<dyn FnOnce() -> Result<()>>>,
 }
 
 impl Default for Console {
@@ -38,6 +41,7 @@ impl Default for Console {
             has_read: false,
             partial_line: Vec::new(),
             flushers: Vec::new(),
+            finishers: Vec::new(),
         }
     }
 }
@@ -60,9 +64,10 @@ impl Console {
     /// Writes to the redirection, if there is one, or else to standard output.
     #[inline]
     pub fn print(&mut self, text: &str) -> Result<()> {
+        let bytes = raw_bytes::encode(text);
         match &mut self.redirection {
-            Some(file) => file.write_all(text.as_bytes()).map_err(failure),
-            None => self.write_output(text.as_bytes()),
+            Some(file) => file.write_all(&bytes).map_err(failure),
+            None => self.write_output(&bytes),
         }
     }
 
@@ -98,6 +103,18 @@ impl Console {
 
     pub fn on_flush(&mut self, flusher: Box<dyn Fn() -> Result<()>>) {
         self.flushers.push(flusher);
+    }
+
+    pub fn on_finish(&mut self, finisher: Box<dyn FnOnce() -> Result<()>>) {
+        self.finishers.push(finisher);
+    }
+
+    /// Settles a command's result, once it has nothing more to run.
+    pub fn finish(&mut self, result: Result<()>) -> Result<()> {
+        self.finishers.drain(..).fold(result, |result, finish| match finish() {
+            Ok(()) => result,
+            Err(lost) => Err(graver(result.err(), lost)),
+        })
     }
 
     /// Flushes everything, even after a failure. A file's failure outranks a closed pipe.
@@ -153,11 +170,13 @@ impl Console {
             // A UTF-16 line does not end at the byte of its LF, so recode all that is left.
             self.with_input(|input| input.read_to_end(&mut bytes)).map_err(read_failure)?;
             let text = crate::source::decode(&bytes).into_owned();
-            self.input = Some(Box::new(io::Cursor::new(text)));
+            self.input = Some(Box::new(io::Cursor::new(raw_bytes::encode(&text).into_owned())));
             return self.read_line(alarm, heap);
         }
-        let line = String::from_utf8(bytes)
-            .unwrap_or_else(|error| crate::source::decode(error.as_bytes()).into_owned());
+        let line = match String::from_utf8(bytes) {
+            Ok(line) => raw_bytes::escape(line).into_owned(),
+            Err(error) => crate::source::decode(error.as_bytes()).into_owned(),
+        };
         let line = line.strip_prefix('\u{feff}').filter(|_| first).unwrap_or(&line);
         let line = line.strip_suffix('\n').unwrap_or(line);
         Ok(Some(line.strip_suffix('\r').unwrap_or(line).to_owned()))

@@ -15,6 +15,7 @@ pub mod interruptible;
 pub mod math;
 pub mod number;
 pub mod platform;
+pub mod raw_bytes;
 pub mod snapshot;
 pub mod source;
 pub mod symbols;

@@ -1,6 +1,7 @@
 //! Source text and positions in it.
 
 use crate::heap::{Charge, Heap};
+use crate::raw_bytes;
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
@@ -73,13 +74,13 @@ impl fmt::Display for Location {
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark) = detect_encoding(bytes);
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-    text.unwrap_or_else(|| match encoding == encoding_rs::UTF_8 {
+    raw_bytes::escape(text.unwrap_or_else(|| match encoding == encoding_rs::UTF_8 {
         true => {
             let lines = bytes[mark..].split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
             lines.map(decode_mixed_line).collect::<String>().into()
         }
         false => encoding.decode_without_bom_handling(&bytes[mark..]).0,
-    })
+    }))
 }
 
 /// A stray byte must not spoil the UTF-8 around it, but Windows-1252 can be UTF-8 by chance.

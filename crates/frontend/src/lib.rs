@@ -20,6 +20,8 @@ pub mod terminal_modes;
 pub mod token;
 pub mod waiting;
 pub mod word;
+#[cfg(feature = "zones")]
+pub mod zones;
 
 pub use config::{Config, HAS_NATIVE_TIER, Jit, Sink};
 pub use language::{Descriptor, Frontend, Origin};

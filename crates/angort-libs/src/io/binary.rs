@@ -5,9 +5,9 @@
 //! reads and writes the same files.
 
 use super::{File, reader};
-use crate::files::decode_lines;
 use crate::walk::{self, Step};
 use angort::{Context, Error, Library, Result, Value};
+use angort_engine::raw_bytes;
 
 type Tag = [u8; 4];
 
@@ -18,7 +18,7 @@ pub fn declare(lib: &mut Library, input: &File) {
         |cx: &mut Context, value: Value, file: Value| {
             let file = File::Output.unless_given(cx, &file)?;
             match value.as_str() {
-                Some(text) => file.write(cx, text.as_bytes()),
+                Some(text) => file.write(cx, &raw_bytes::encode(text)),
                 None => {
                     walk::serialise(cx, &value, encode).and_then(|bytes| file.write(cx, &bytes))
                 }
@@ -99,7 +99,7 @@ fn encode_one(cx: &mut Context, value: &Value, is_part: bool, bytes: &mut Vec<u8
                 return Err(Error::new("ex$notsup", message));
             }
             text.extend(is_part.then_some('\0'));
-            put(if name == "string" { b"STRN" } else { b"SYMB" }, text.as_bytes())
+            put(if name == "string" { b"STRN" } else { b"SYMB" }, &raw_bytes::encode(&text))
         }
         name => Err(Error::new("ex$notsup", format!("cannot write a value of type {name}"))),
     }
@@ -119,7 +119,8 @@ fn take_text(cx: &mut Context, file: &File) -> Result<String> {
         bytes.push(byte);
         cx.check_memory(bytes.len())?;
     }
-    Ok(decode_lines(bytes))
+    cx.check_memory(raw_bytes::decoded_size(&bytes))?;
+    Ok(raw_bytes::decode(&bytes).into_owned())
 }
 
 /// A value, and how many parts are to follow it.

@@ -8,6 +8,7 @@ mod paths;
 
 use crate::files::{self, failure};
 use angort::{Context, Library, Result, Value};
+use angort_engine::raw_bytes;
 use file::File;
 use opening::OpenFiles;
 use std::cell::RefCell;
@@ -142,6 +143,7 @@ fn declare_text(lib: &mut Library, input: &File) {
         move |cx: &mut Context, source: Value| {
             let lines = cx.list();
             for line in whole_text(cx, &stdin, &source)?.lines() {
+                cx.check_interrupt()?;
                 lines.push(cx.value(line)?)?;
             }
             cx.value(lines)
@@ -153,14 +155,16 @@ fn declare_text(lib: &mut Library, input: &File) {
         "(value file --) Writes a value as . prints it, and a newline.",
         |cx: &mut Context, value: Value, file: Value| {
             let line = cx.to_text(&value)? + "\n";
-            File::Output.unless_given(cx, &file)?.write(cx, line.as_bytes())
+            File::Output.unless_given(cx, &file)?.write(cx, &raw_bytes::encode(&line))
         },
     )
     .example("42 none io$writeline", "42");
     lib.word(
         "writefilestr",
         "(string path --) Makes a string the whole of a file.",
-        |cx: &mut Context, text: &str, path: &str| files::write_whole(cx, path, text.as_bytes()),
+        |cx: &mut Context, text: &str, path: &str| {
+            files::write_whole(cx, path, &raw_bytes::encode(text))
+        },
     )
     .example("'hi' 'a' io$writefilestr 'a' io$readfilestr .", "hi");
 }

@@ -2,6 +2,7 @@
 
 use crate::files::{exception, failure};
 use angort::{Context, Hash, Library, Result, Value};
+use angort_engine::raw_bytes;
 use angort_frontend::files::{Failure, paths};
 use std::fs::{FileType, Metadata};
 use std::io::{self, ErrorKind};
@@ -141,9 +142,9 @@ fn temporary_file(cx: &mut Context) -> Result<String> {
     cx.require_access("write files")?;
     let folder = cx.environment_variable("TMPDIR").filter(|folder| !folder.is_empty());
     let folder = folder.as_deref().unwrap_or("/tmp");
-    let (_, path) = nix::unistd::mkstemp(format!("{folder}/angort-XXXXXX").as_str())
+    let (_, path) = nix::unistd::mkstemp(&*raw_bytes::to_os(&format!("{folder}/angort-XXXXXX")))
         .map_err(|error| failure("make a file in", folder, io::Error::from(error)))?;
-    Ok(path.to_string_lossy().into())
+    Ok(raw_bytes::from_os(path))
 }
 
 /// The folder and the name, by the rules of POSIX.

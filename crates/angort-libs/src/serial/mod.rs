@@ -7,6 +7,7 @@ pub use buffer::Buffer;
 
 use crate::waiting::{self, Timeout};
 use angort::{Context, Error, Library, Result, Value};
+use angort_engine::raw_bytes;
 use port::Port;
 use std::cell::{Cell, RefCell, RefMut};
 use std::rc::Rc;
@@ -30,7 +31,7 @@ impl Serial {
             Ok(port) => self.port.replace(Some(port)),
             Err(error) => {
                 let message = format!("cannot open '{device}' at {baud} baud: {error}\n");
-                return cx.write_error(message.as_bytes()).map(|()| false);
+                return cx.write_error(&raw_bytes::encode(&message)).map(|()| false);
             }
         };
         Ok(true)
@@ -71,7 +72,7 @@ pub fn declare(lib: &mut Library) -> Result<()> {
     let serial = shared.clone();
     let help = "(string --) Sends text, adding no line end. Throws ex$timeout at the timeout.";
     lib.word("write", help, move |cx: &mut Context, text: &str| {
-        serial.port()?.write(cx, serial.timeout.get(), text.as_bytes())
+        serial.port()?.write(cx, serial.timeout.get(), &raw_bytes::encode(text))
     })
     .example(example("'go' serial$write"), "");
     let serial = shared.clone();

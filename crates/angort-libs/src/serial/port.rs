@@ -2,6 +2,7 @@
 
 use crate::waiting::{self, Timeout, failure, unless_blocked};
 use angort::{Context, Error, Result};
+use angort_engine::raw_bytes;
 use rustix::event::PollFlags;
 use rustix::fs::{Mode, OFlags};
 use rustix::termios::{self, ControlModes, InputModes, OptionalActions, QueueSelector};
@@ -21,7 +22,7 @@ impl Port {
             return Err(io::ErrorKind::InvalidInput.into());
         }
         let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-        let file = File::from(rustix::fs::open(device, flags, Mode::empty())?);
+        let file = File::from(rustix::fs::open(&*raw_bytes::to_os(device), flags, Mode::empty())?);
         if !termios::isatty(&file) {
             return Err(io::Error::other("it is not a serial device"));
         }
@@ -31,6 +32,8 @@ impl Port {
         settings.control_modes = ControlModes::CS8 | ControlModes::CLOCAL | ControlModes::CREAD;
         settings.set_speed(baud)?;
         termios::tcsetattr(&file, OptionalActions::Now, &settings)?;
+        // Setting succeeds if any of the settings took.
+        require_speed(baud, termios::tcgetattr(&file)?.output_speed())?;
         termios::tcflush(&file, QueueSelector::IFlush)?;
         Ok(Port { file, unread: Vec::new() })
     }
@@ -87,4 +90,19 @@ impl Port {
             Error::new("ex$timeout", message)
         })
     }
+}
+
+/// A device's clock seldom divides exactly, and the other end copes with a fiftieth.
+fn require_speed(wanted: u32, found: u32) -> io::Result<()> {
+    if wanted.abs_diff(found) <= wanted / 50 {
+        return Ok(());
+    }
+    Err(io::Error::other(format!("the device chose {found} baud instead")))
+}
+
+#[test]
+fn a_speed_that_the_device_alters_is_refused() {
+    require_speed(115_200, 115_384).unwrap();
+    let error = require_speed(250_000, 9600).unwrap_err();
+    assert_eq!(error.to_string(), "the device chose 9600 baud instead");
 }

@@ -3,9 +3,11 @@
 mod job;
 mod unix;
 
+use crate::bytes::texts;
 use crate::record::record;
 use crate::waiting::{self, failure};
 use angort::{Context, Error, Hash, Library, List, Result, Value};
+use angort_engine::raw_bytes;
 use angort_frontend::process::{Job, Outcome};
 use std::cell::Cell;
 use std::os::unix::process::CommandExt;
@@ -23,15 +25,15 @@ fn declare_process(lib: &mut Library) {
     lib.word("sleep", "(seconds --) Waits.", waiting::sleep).example("0.001 sys$sleep", "");
     lib.word("cwd", "(-- path) The working directory.", |cx: &mut Context| {
         cx.require_access("see the working directory")?;
-        let failed = |cause: &dyn std::fmt::Display| failure("get the working directory", cause);
-        let path = std::env::current_dir().map_err(|error| failed(&error))?;
-        path.into_os_string().into_string().map_err(|_| failed(&"its name is not UTF-8"))
+        let path = std::env::current_dir().map(raw_bytes::from_os);
+        path.map_err(|error| failure("get the working directory", error))
     })
     .example("sys$cwd 0 1 slice .", "/");
     let help =
         "(path -- bool) Changes every thread's working directory, and tells whether it could.";
     lib.word("chdir", help, |cx: &mut Context, path: &str| {
-        cx.require_access("change directory").map(|()| std::env::set_current_dir(path).is_ok())
+        cx.require_access("change directory")
+            .map(|()| std::env::set_current_dir(raw_bytes::to_os(path)).is_ok())
     })
     .example("'/' sys$chdir . sys$cwd .", "1\n/");
     lib.word("getpid", "(-- pid) This process's number.", |cx: &mut Context| {
@@ -62,7 +64,7 @@ impl Runner {
     }
 
     fn capture(&self, cx: &mut Context, words: &List, options: &Hash) -> Result<Hash> {
-        let words = texts(cx, words)?;
+        let words = texts(cx, words.iter())?;
         let Some((program, arguments)) = words.split_first() else {
             return Err(Error::new("ex$badparam", "the list must start with a program to run"));
         };
@@ -74,16 +76,8 @@ impl Runner {
                 "input" => job.input = Some(crate::bytes::of(cx, &value)?),
                 "timeout" => job.timeout = waiting::timeout(cx, &value)?,
                 "binary" => is_binary = value.is_true(),
-                "dir" => _ = job.command.current_dir(cx.get::<String>(&value)?),
-                "env" => {
-                    for (name, setting) in cx.get::<Hash>(&value)?.iter() {
-                        let setting = (!setting.is_none()).then(|| cx.to_text(&setting));
-                        job.set_variable(
-                            &cx.get::<String>(&name)?,
-                            setting.transpose()?.as_deref(),
-                        );
-                    }
-                }
+                "dir" => _ = job.command.current_dir(raw_bytes::to_os(&cx.get::<String>(&value)?)),
+                "env" => set_variables(cx, &mut job, &value)?,
                 _ => return Err(cx.wanted("the option input, timeout, binary, dir or env", &key)),
             }
         }
@@ -97,14 +91,15 @@ impl Runner {
     }
 }
 
-fn texts(cx: &mut Context, list: &List) -> Result<Vec<String>> {
+fn set_variables(cx: &mut Context, job: &mut Job, variables: &Value) -> Result<()> {
     let mut bytes = 0;
-    let text = |item| {
-        let text = cx.to_text(&item)?;
-        bytes += text.len();
-        cx.check_memory(bytes).map(|()| text)
-    };
-    list.iter().map(text).collect()
+    for (name, setting) in cx.get::<Hash>(variables)?.iter() {
+        let setting = (!setting.is_none()).then(|| cx.to_text(&setting)).transpose()?;
+        bytes += setting.as_ref().map_or(0, String::len);
+        cx.check_memory(bytes)?;
+        job.set_variable(&cx.get::<String>(&name)?, setting.as_deref());
+    }
+    Ok(())
 }
 
 fn declare_programs(lib: &mut Library) {
@@ -126,9 +121,9 @@ fn declare_programs(lib: &mut Library) {
     let runner = shared.clone();
     let help = "(input arguments program -- output) Passes a string through a program.";
     lib.word("execpipe", help, move |cx: &mut Context, input: &str, words: List, program: &str| {
-        let arguments = texts(cx, &words)?;
+        let arguments = texts(cx, words.iter())?;
         let mut job = job::new(cx, program, &arguments)?.capturing_output();
-        job.input = Some(input.into());
+        job.input = Some(raw_bytes::encode(input).into_owned());
         let outcome = runner.run(cx, job)?;
         crate::bytes::text(cx, &outcome.output)
     })
@@ -169,9 +164,9 @@ fn declare_forking(lib: &mut Library) {
     let help = "(arguments program --) Replaces this process with a program. \
         The first argument is the name that the program sees as its own.";
     lib.word("exec", help, |cx: &mut Context, words: List, program: &str| -> Result<()> {
-        let words = texts(cx, &words)?;
+        let words = texts(cx, words.iter())?;
         let mut job = job::new(cx, program, words.get(1..).unwrap_or_default())?;
-        job.command.arg0(words.first().map_or(program, String::as_str));
+        job.command.arg0(raw_bytes::to_os(words.first().map_or(program, String::as_str)));
         cx.flush()?;
         Err(failure(&format!("run '{program}'"), unix::exec(&mut job.command)))
     })

@@ -4,13 +4,20 @@
 
 use super::monitor::Monitor;
 use crate::waiting::{self, Timeout};
-use angort::{Context, Error, Interrupter, Result, Snapshot};
-use std::collections::{HashMap, VecDeque};
+use angort::{Context, Error, ErrorKind, Interrupter, Result, Snapshot};
+use angort_engine::console::CLOSED_PIPE_STATUS;
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
+use std::time::{Duration, Instant};
 
 /// A sender waits at this many, so a slow reader costs no more memory.
 const MAILBOX_SIZE: usize = 8;
+/// How long a main interpreter that is ending waits for its stopped threads to write their output.
+/// It is longer than a thread gives a program that it is running.
+const GRACE: Duration = Duration::from_secs(3);
+/// One is enough to fail the program, but the script may ask after some of them.
+const MOST_LOSSES: usize = 1024;
 
 #[derive(Default)]
 pub struct Thread {
@@ -36,6 +43,56 @@ pub struct Family {
     pub main: Arc<Thread>,
     pub last_id: AtomicU32,
     pub running: Monitor<HashMap<u32, Arc<Thread>>>,
+    /// Why threads could not write their output, until the script asks for their results.
+    pub losses: Monitor<BTreeMap<u32, Error>>,
+}
+
+impl Family {
+    pub fn stop_all(&self) {
+        let start = Instant::now();
+        while let Some(left) = GRACE.checked_sub(start.elapsed()) {
+            let all_ended = self.running.try_for(left, |running| {
+                running.values().for_each(|thread| thread.stop());
+                running.is_empty().then_some(())
+            });
+            if all_ended.is_some() {
+                break;
+            }
+        }
+    }
+
+    /// Remembers the error that ended a thread, if it tells of output that was not written.
+    pub fn note_any_loss(&self, id: u32, error: &Error) {
+        let loss = match (error.kind(), failed_write(error)) {
+            (ErrorKind::Exit(CLOSED_PIPE_STATUS), _) => error.clone(),
+            (_, Some(cause)) => {
+                Error::new("ex$failed", format!("thread {id} lost output: {cause}"))
+            }
+            _ => return,
+        };
+        let mut losses = self.losses.lock();
+        if losses.len() < MOST_LOSSES {
+            losses.insert(id, loss);
+        }
+    }
+
+    /// Ends the threads, and fails if any lost output.
+    pub fn finish(&self) -> Result<()> {
+        self.stop_all();
+        // Any that are left have had their time.
+        self.running.lock().clear();
+        self.losses.lock().pop_first().map_or(Ok(()), |(_, loss)| Err(loss))
+    }
+}
+
+/// A failed write is the error itself, or is added to the one that ended the thread.
+fn failed_write(error: &Error) -> Option<String> {
+    let error: angort_engine::Error = error.clone().into();
+    let added = error.help.as_deref().and_then(|help| help.strip_prefix("also, "));
+    let is_write = |text: &&str| {
+        text.starts_with("cannot write to ") || text.starts_with("cannot write output")
+    };
+    [&*error.message].into_iter().chain(added).find(is_write).map(String::from)
 }
 
 fn deadlock(message: impl Into<String>) -> Error {

@@ -12,10 +12,6 @@ use lock::Lock;
 use member::{Family, Thread};
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-/// How long a main interpreter that is ending waits for its stopped threads to write their output.
-const GRACE: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
 struct Handle(Arc<Thread>);
@@ -45,18 +41,8 @@ struct Tenancy(Seat);
 
 impl Drop for Tenancy {
     fn drop(&mut self) {
-        let (Seat { me, family }, start) = (&self.0, Instant::now());
-        if me.id != 0 {
-            return;
-        }
-        while let Some(left) = GRACE.checked_sub(start.elapsed()) {
-            let all_ended = family.running.try_for(left, |running| {
-                running.values().for_each(|thread| thread.stop());
-                running.is_empty().then_some(())
-            });
-            if all_ended.is_some() {
-                break;
-            }
+        if self.0.me.id == 0 {
+            self.0.family.stop_all();
         }
     }
 }
@@ -81,6 +67,8 @@ pub fn load<H: ?Sized>(angort: &mut Interpreter<H>) {
 
 pub fn declare(lib: &mut Library) -> Result<()> {
     let family = Arc::new(Family::default());
+    let finished = family.clone();
+    lib.context().vm().console.on_finish(Box::new(move || Ok(finished.finish()?)));
     declare_for(lib, Seat { me: family.main.clone(), family })
 }
 
@@ -125,7 +113,11 @@ fn declare_threads(lib: &mut Library, tenancy: &Rc<Tenancy>) {
     .example("0 none (thread$waitrecv) thread$create thread$wait .", "0");
     let help = "(thread -- value) What an ended thread left on top of its stack, or none. Throws \
         the exception that ended it, or ex$threadrunning if it has not ended.";
-    lib.word("retval", help, result_of).example(square, "49");
+    let here = tenancy.clone();
+    lib.word("retval", help, move |cx: &mut Context, Handle(thread): &Handle| {
+        result_of(cx, &here.0.family, thread)
+    })
+    .example(square, "49");
     let help = "(thread --) Interrupts a thread, which then ends with none as its result.";
     lib.word("stop", help, |thread: &Handle| thread.0.stop())
         .example("none ({}) thread$create !T\n?T thread$stop 60 ?T thread$wait .", "1");
@@ -142,8 +134,11 @@ fn declare_threads(lib: &mut Library, tenancy: &Rc<Tenancy>) {
     .example("none () thread$create thread$id .", "1");
 }
 
-fn result_of(cx: &mut Context, Handle(thread): &Handle) -> Result<Value> {
+fn result_of(cx: &mut Context, family: &Family, thread: &Thread) -> Result<Value> {
     let outcome = thread.state.lock().outcome.clone();
+    if outcome.is_some() {
+        family.losses.lock().remove(&thread.id);
+    }
     let running =
         || Error::new("ex$threadrunning", format!("thread {} is still running", thread.id));
     let snapshot =

@@ -35,7 +35,7 @@ pub fn spawn(
     }
     let args: Value = cx.global("cli$args")?;
     let args = cx.call::<Option<Vec<Value>>>(&args, ())?.unwrap_or_default();
-    let args = args.iter().map(|arg| cx.to_text(arg)).collect::<Result<_>>()?;
+    let args = crate::bytes::texts(cx, args)?;
     let (values, search_path) = (cx.value(vec![function, argument])?, cx.global("std$searchpath")?);
     let changes = cx.environment_changes();
     let inheritance = Inheritance {
@@ -65,6 +65,9 @@ pub fn spawn(
 fn live(seat: &Seat, inheritance: Inheritance) {
     let outcome = catch_unwind(AssertUnwindSafe(|| run(seat, inheritance)));
     let outcome = outcome.unwrap_or_else(|_| Err(Error::new("ex$failed", "the thread panicked")));
+    if let Err(error) = &outcome {
+        seat.family.note_any_loss(seat.me.id, error);
+    }
     seat.me.state.change(|state| {
         state.outcome = Some(outcome.map(Arc::new));
         // Unread messages may hold this thread's own handle.

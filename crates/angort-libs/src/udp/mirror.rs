@@ -3,6 +3,7 @@
 use super::socket::{Socket, resolve};
 use crate::waiting;
 use angort::{Context, Error, Library, Result, Value};
+use angort_engine::raw_bytes;
 use std::cell::{Cell, RefCell};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::rc::Rc;
@@ -118,15 +119,16 @@ impl Mirror {
         let link = self.link()?;
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
         self.log(cx, "to", link.peer, text)?;
-        link.socket.send(cx, format!("time={now:.6} {text}\0").as_bytes(), link.peer)
+        link.socket.send(cx, &raw_bytes::encode(&format!("time={now:.6} {text}\0")), link.peer)
     }
 
     /// A bad pair is reported last, so that it costs none of the good ones.
     fn poll(&self, cx: &mut Context) -> Result<()> {
         let mut complaint = None;
         for _ in 0..MOST_MESSAGES_IN_A_POLL {
+            cx.check_interrupt()?;
             let Some((data, sender)) = self.link()?.socket.receive(Duration::ZERO)? else { break };
-            let text = String::from_utf8_lossy(&data);
+            let text = raw_bytes::decode(&data);
             let text = text.split('\0').next().unwrap_or_default();
             self.log(cx, "from", sender, text)?;
             let pairs = text.split_whitespace().filter_map(|pair| pair.split_once('='));
@@ -150,7 +152,8 @@ impl Mirror {
 
     fn assign(&self, name: &str, text: &str) -> Result<Rc<Variable>> {
         let variable = self.variable(name)?;
-        variable.value.set(text.parse().map_err(|_| {
+        let number = text.parse().ok().filter(|number: &f32| number.is_finite());
+        variable.value.set(number.ok_or_else(|| {
             Error::new("ex$badparam", format!("received {text:?} for {name}, which is no number"))
         })?);
         Ok(variable)
@@ -174,7 +177,7 @@ pub fn declare(lib: &mut Library, shared: &Rc<Mirror>) {
         .example("`speed udp$addvar\n3 !speed ?speed .", "3.000000");
     let mirror = shared.clone();
     let help = "(--) Takes in the values that have arrived, and sends those that have changed. \
-        Then throws if one had an unknown name or was no number.";
+        Then throws if one had an unknown name or was no finite number.";
     lib.word("poll", help, move |cx: &mut Context| mirror.poll(cx))
         .example(echo.clone(), "2.000000");
     let mirror = shared.clone();

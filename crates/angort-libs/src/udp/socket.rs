@@ -2,6 +2,7 @@
 
 use crate::waiting::{self, failure, unless_blocked};
 use angort::{Context, HostType, Result};
+use angort_engine::interruptible;
 use rustix::event::PollFlags;
 use std::net::{SocketAddr, ToSocketAddrs, UdpSocket};
 use std::time::Duration;
@@ -18,11 +19,22 @@ impl HostType for Socket {
 }
 
 /// Of a name's addresses, prefers one that `from` can reach, or else IPv4.
-pub fn resolve(cx: &Context, host: &str, port: u16, from: Option<&Socket>) -> Result<SocketAddr> {
+pub fn resolve(
+    cx: &mut Context,
+    host: &str,
+    port: u16,
+    from: Option<&Socket>,
+) -> Result<SocketAddr> {
     cx.require_access("use the network")?;
+    if let Ok(address) = host.parse() {
+        return Ok(SocketAddr::new(address, port));
+    }
     let action = || format!("find the host '{host}'");
     let wants_v6 = from.is_some_and(|socket| socket.address.is_ipv6());
-    let found = (host, port).to_socket_addrs().map_err(|error| failure(&action(), error))?;
+    // A name server may take many seconds to answer.
+    let place = (host.to_owned(), port);
+    let found = interruptible::on_thread(cx.vm(), move || place.to_socket_addrs())?;
+    let found = found.map_err(|error| failure(&action(), error))?;
     let best = found.min_by_key(|address| address.is_ipv6() != wants_v6);
     best.ok_or_else(|| failure(&action(), "it has no address"))
 }
@@ -31,6 +43,7 @@ impl Socket {
     pub fn bind(address: SocketAddr) -> Result<Socket> {
         let bound = UdpSocket::bind(address).and_then(|socket| {
             socket.set_nonblocking(true)?;
+            socket.set_broadcast(address.is_ipv4())?;
             Ok(Socket { address: socket.local_addr()?, socket })
         });
         bound.map_err(|error| failure(&format!("listen on {address}"), error))
@@ -58,4 +71,10 @@ impl Socket {
         let received = received.map_err(|error| failure("receive a datagram", error))?;
         Ok(received.map(|(length, sender)| (data[..length].to_vec(), sender)))
     }
+}
+
+#[test]
+fn a_socket_may_send_to_a_broadcast_address() {
+    let bound = Socket::bind(([127, 0, 0, 1], 0).into()).unwrap();
+    assert!(bound.socket.broadcast().unwrap());
 }

@@ -33,6 +33,15 @@ fn every_byte_passes_unchanged_both_ways() {
 }
 
 #[test]
+fn a_line_that_is_not_utf8_goes_back_as_it_came() {
+    let ((mut angort, mut device), mut back) = (connected(), [0; 4]);
+    device.write_all(b"caf\xe9\n").unwrap();
+    angort.run("serial$read serial$write").unwrap();
+    device.read_exact(&mut back).unwrap();
+    assert_eq!(&back, b"caf\xe9");
+}
+
+#[test]
 fn a_timeout_loses_no_part_of_a_long_line() {
     let (mut angort, mut device) = connected();
     device.write_all(&[b"first\n", &[b'x'; 1000][..]].concat()).unwrap();

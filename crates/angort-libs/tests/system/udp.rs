@@ -1,4 +1,4 @@
-use crate::interpreter;
+use crate::{exception, interpreter};
 use angort::Options;
 use std::net::UdpSocket;
 use std::time::Duration;
@@ -22,6 +22,12 @@ fn variables_are_mirrored_to_and_from_a_monitor() {
     let port: u16 = angort.eval("none udp$port").unwrap();
     monitor.send_to(b"time=1 speed=2.5\0", ("127.0.0.1", port)).unwrap();
     assert_eq!(angort.eval::<f64>("60 udp$wait drop udp$poll ?speed").unwrap(), 2.5);
+
+    for pair in ["speed=nan", "speed=inf", "speed=1e99"] {
+        monitor.send_to(pair.as_bytes(), ("127.0.0.1", port)).unwrap();
+        assert_eq!(exception(&mut angort, "60 udp$wait drop udp$poll"), "ex$badparam");
+        assert_eq!(angort.eval::<f64>("?speed").unwrap(), 2.5);
+    }
 
     // What arrived is not sent back, and text is neither a format nor cut short.
     angort.run("'%s%n' 200 * udp$write").unwrap();

@@ -12,6 +12,7 @@ use crate::host::word::{HostWords, Output};
 use crate::runtime::libraries::Loadable;
 use crate::runtime::{HasRuntime, search_path};
 use angort_engine::platform::signals::Trap;
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_frontend::embed::Interrupter;
 use std::io::{BufRead, Write};
@@ -119,7 +120,7 @@ impl<H: ?Sized> Interpreter<H> {
 
     /// Adds a folder to the end of the search path.
     pub fn add_search_folder(&mut self, folder: &std::path::Path) {
-        self.vm.runtime_mut().search_path.extend([":", &folder.to_string_lossy()]);
+        self.vm.runtime_mut().search_path.extend([":", &raw_bytes::from_os(folder)]);
     }
 
     /// A handle with which another thread can stop this interpreter.

@@ -19,6 +19,7 @@ pub mod structure;
 use angort_engine::Tag;
 use angort_engine::code::Primitive;
 use angort_engine::platform::signals::{self, Trap};
+use angort_engine::raw_bytes;
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::{Language, Vm};
 use angort_engine::{Error, Fault, Result, Value};
@@ -129,7 +130,7 @@ pub fn environment_variable(vm: &Vm, name: &str) -> Option<String> {
     }
     match vm.runtime().environment.get(name) {
         Some(changed) => changed.clone(),
-        None => Some(std::env::var_os(name)?.to_string_lossy().into_owned()),
+        None => std::env::var_os(raw_bytes::to_os(name)).map(raw_bytes::from_os),
     }
 }
 

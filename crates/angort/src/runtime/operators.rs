@@ -7,6 +7,7 @@ use super::{coerce, printf};
 use angort_engine::code::Primitive;
 use angort_engine::heap::Heap;
 use angort_engine::number::{Arithmetic, Comparison, Number};
+use angort_engine::raw_bytes;
 use angort_engine::vm::{Vm, primitive};
 use angort_engine::{Error, Result, Tag, Value};
 use std::cmp::Ordering;
@@ -34,12 +35,12 @@ pub fn apply(vm: &mut Vm, op: Primitive, args: &[Value]) -> Result<Value> {
             let reals = reals.collect::<Result<Vec<_>>>()?;
             primitive::apply(vm, op, &reals)
         }
-        (CodePoint, [value]) => {
-            Ok(Value::int(display::text(vm, value)?.chars().next().map_or(0, |c| c as i32)))
-        }
+        (CodePoint, [value]) => Ok(Value::int(
+            display::text(vm, value)?.chars().next().map_or(0, |c| raw_bytes::code(c) as i32),
+        )),
         (Character, [code]) => match printf::character(coerce::integer(vm, code)?)? {
             '\0' => vm.text(""),
-            character => vm.text(character.encode_utf8(&mut [0; 4])),
+            character => vm.text(&raw_bytes::escape(&*character.encode_utf8(&mut [0; 4]))),
         },
         (Range, [start, end]) => Ok(vm.heap().unit_range(bound(vm, start)?, bound(vm, end)?)),
         (Length, [collection]) => length(vm, collection).map(|len| Value::integer(len as i64)),

@@ -1,6 +1,7 @@
 //! Finding source files and plugins.
 
 use super::{HasRuntime, environment_variable};
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use std::path::{Path, PathBuf};
 
@@ -47,5 +48,5 @@ fn expand(vm: &Vm, text: &str) -> PathBuf {
         rest = if value.is_some() { following } else { after };
         out.push_str(value.as_deref().unwrap_or("$"));
     }
-    (out + rest).into()
+    raw_bytes::to_os(&(out + rest)).into_owned().into()
 }

@@ -2,6 +2,7 @@
 
 use super::syntax_error;
 use angort_engine::number::Number;
+use angort_engine::raw_bytes;
 use angort_engine::{Error, Result};
 use std::num::IntErrorKind;
 use std::ops::Range;
@@ -62,7 +63,9 @@ pub fn string(source: &str) -> Result<(String, usize), (Error, Range<usize>)> {
                     0..source.len(),
                 ));
             }
-            [quote, ..] if quote == bytes[0] => return Ok((decode(&text), at + 1)),
+            [quote, ..] if quote == bytes[0] => {
+                return Ok((raw_bytes::decode(&text).into(), at + 1));
+            }
             [b'\\', b'n', ..] => (b'\n', 2),
             [b'\\', b't', ..] => (b'\t', 2),
             [b'\\', b'r', ..] => (b'\r', 2),
@@ -76,7 +79,7 @@ pub fn string(source: &str) -> Result<(String, usize), (Error, Range<usize>)> {
                 let error = syntax_error(format!("'{}' is not an escape", &source[at..end]));
                 return Err((error.with_help(help), at..end));
             }
-            [byte, ..] => (byte, 1),
+            [byte, ..] => stray_byte(source, at).unwrap_or((byte, 1)),
         };
         text.push(byte);
         at += length;
@@ -93,12 +96,8 @@ pub fn string_length(source: &str) -> Option<usize> {
     Some(at + 1)
 }
 
-/// Octal escapes are bytes of UTF-8 where they spell a character, and otherwise Latin-1.
-fn decode(bytes: &[u8]) -> String {
-    let chunks = bytes.utf8_chunks();
-    chunks
-        .flat_map(|chunk| {
-            chunk.valid().chars().chain(chunk.invalid().iter().map(|b| char::from(*b)))
-        })
-        .collect()
+/// The byte that the character at `at` stands for, if it does, and that character's length.
+fn stray_byte(source: &str, at: usize) -> Option<(u8, usize)> {
+    let c = source.get(at..)?.chars().next()?;
+    Some((raw_bytes::byte(c)?, c.len_utf8()))
 }

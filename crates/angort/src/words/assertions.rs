@@ -4,6 +4,7 @@ use crate::host::arguments::{AsInteger, AsText};
 use crate::host::steps::step;
 use crate::runtime::HasRuntime;
 use crate::{Context, Library};
+use angort_engine::raw_bytes;
 use angort_engine::{Error, Result};
 
 pub fn declare(lib: &mut Library) {
@@ -62,7 +63,7 @@ fn assert(cx: &mut Context, holds: bool, what: &str, line: Option<u32>) -> Resul
     if settings.verbose {
         let mode = if settings.negated { "Negated " } else { "" };
         let outcome = if passed { "passed" } else { "failed" };
-        cx.write_output(format!("{mode}Assertion {outcome}: {what}\n").as_bytes())?;
+        cx.write_output(&raw_bytes::encode(&format!("{mode}Assertion {outcome}: {what}\n")))?;
     }
     check(passed, || match line {
         Some(line) => format!("Assertion failed at line {line}:  {what}"),

@@ -4,7 +4,9 @@ use super::strings::hexadecimal;
 use crate::host::arguments::AsText;
 use crate::runtime::{HasRuntime, printf, structure};
 use crate::{Context, Library};
+use angort_engine::raw_bytes;
 use angort_engine::{Error, Result, Value};
+use angort_frontend::files;
 use std::rc::Rc;
 
 pub fn declare(lib: &mut Library) {
@@ -39,7 +41,7 @@ pub fn declare(lib: &mut Library) {
     lib.word(
         "errp",
         "(value --) As p, to standard error.",
-        |cx: &mut Context, AsText(text): AsText| cx.write_error(text.as_bytes()),
+        |cx: &mut Context, AsText(text): AsText| cx.write_error(&raw_bytes::encode(text)),
     )
     .example("'low battery' errp", "");
     lib.word("errnl", "(--) As nl, to standard error.", |cx: &mut Context| cx.write_error(b"\n"))
@@ -81,9 +83,8 @@ pub fn declare(lib: &mut Library) {
 fn redirect(cx: &mut Context, path: &str) -> Result<()> {
     cx.require_access("write files")?;
     cx.vm.console.redirect(None)?;
-    let file = std::fs::File::create(path).map_err(|error| {
-        Error::exception("ex$failed", format!("cannot write to {path}: {error}"))
-    })?;
+    let failed = |cause| Error::exception("ex$failed", format!("cannot write to {path}: {cause}"));
+    let file = files::create(cx.vm, path)?.map_err(failed)?;
     cx.vm.console.redirect(Some(Box::new(file)))
 }
 

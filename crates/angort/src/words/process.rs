@@ -4,6 +4,7 @@ use crate::host::arguments::AsText;
 use crate::runtime::HasRuntime;
 use crate::{Context, Library};
 use angort_engine::platform::signals::{self, Trap};
+use angort_engine::raw_bytes;
 use angort_engine::{Error, Result};
 
 pub fn declare(lib: &mut Library) {
@@ -16,7 +17,7 @@ pub fn declare(lib: &mut Library) {
     let help =
         "(message --) Prints the message to standard error, and ends the program with status 1.";
     lib.word("abort", help, |cx: &mut Context, AsText(message): AsText| -> Result<()> {
-        cx.write_error(format!("{message}\n").as_bytes())?;
+        cx.write_error(&raw_bytes::encode(&format!("{message}\n")))?;
         Err(Error::exit(1))
     })
     .example("'no map' abort", "");
@@ -28,11 +29,14 @@ pub fn declare(lib: &mut Library) {
     .example("10 signal try 10 raisesignal catchall . drop endtry", "ex$sig10");
     lib.word(
         "signals",
-        "(--) As signal, for every standard signal that can be caught.",
+        "(--) As signal, for every standard signal that can be caught, but not for the end of a \
+         child process or a resized terminal.",
         |cx: &mut Context| {
-            let mut catchable = (1..32)
-                .filter(|number| ![libc::SIGKILL, libc::SIGSTOP, libc::SIGABRT].contains(number));
-            catchable.try_for_each(|number| trap(cx, number))
+            let spared =
+                [libc::SIGKILL, libc::SIGSTOP, libc::SIGABRT, libc::SIGCHLD, libc::SIGWINCH];
+            (1..32)
+                .filter(|number| !spared.contains(number))
+                .try_for_each(|number| trap(cx, number))
         },
     )
     .example("signals try 12 raisesignal catchall . drop endtry", "ex$sig12");

@@ -51,7 +51,7 @@ fn main() -> ExitCode {
 }
 
 fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, String> {
-    let text = |argument: &OsString| argument.to_string_lossy().into_owned();
+    let text = |argument: &OsString| angort_engine::raw_bytes::from_os(argument);
     let (mut job, mut settings) = (Job::default(), Settings::default());
     let (mut file, mut takes_options, mut reads_input) = (None, true, false);
     let mut for_script = Vec::from_iter(arguments.next().as_ref().map(text));

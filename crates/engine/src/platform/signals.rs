@@ -116,3 +116,26 @@ pub fn describe(number: i32) -> String {
         unsafe { libc::strsignal(number).as_ref().map(|text| std::ffi::CStr::from_ptr(text)) };
     text.map_or_else(|| format!("Unknown signal {number}"), |text| text.to_string_lossy().into())
 }
+
+/// Has a write to a pipe that nobody reads just fail, whatever the host does about SIGPIPE.
+pub fn without_sigpipe<T>(write: impl FnOnce() -> T) -> T {
+    // SAFETY: all zeros is a valid set, and only this thread's mask changes, until it is put back.
+    // `sigwait` returns at once, since the signal is pending.
+    unsafe {
+        let is_pending = || {
+            let mut pending = std::mem::zeroed();
+            libc::sigpending(&mut pending) == 0 && libc::sigismember(&pending, libc::SIGPIPE) == 1
+        };
+        let (mut only, mut before) = (std::mem::zeroed(), std::mem::zeroed());
+        libc::sigemptyset(&mut only);
+        libc::sigaddset(&mut only, libc::SIGPIPE);
+        libc::pthread_sigmask(libc::SIG_BLOCK, &only, &mut before);
+        let is_the_hosts = is_pending();
+        let result = write();
+        if !is_the_hosts && is_pending() {
+            libc::sigwait(&only, &mut 0);
+        }
+        libc::pthread_sigmask(libc::SIG_SETMASK, &before, std::ptr::null_mut());
+        result
+    }
+}

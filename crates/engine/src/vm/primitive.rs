@@ -5,6 +5,7 @@ use crate::code::{Primitive, Rounding};
 use crate::error::Result;
 use crate::heap::{List, Table, Text};
 use crate::number::{Arithmetic, Comparison, Number};
+use crate::raw_bytes;
 use crate::value::{Tag, Value};
 
 #[inline]
@@ -54,7 +55,9 @@ fn on_text(vm: &Vm, op: Primitive, others: &[Value], text: &Text) -> Option<Valu
     match (op, others) {
         (Primitive::Length, _) => Some(Value::int(text.len() as i32)),
         (Primitive::Get, [index]) => vm.character(text, index.as_integer()? as usize),
-        (Primitive::CodePoint, _) => text.as_str().chars().next().map(|c| Value::int(c as i32)),
+        (Primitive::CodePoint, _) => {
+            text.as_str().chars().next().map(|c| Value::int(raw_bytes::code(c) as i32))
+        }
         (Primitive::Compare(test @ (Comparison::Equal | Comparison::NotEqual)), [other]) => {
             Some(Value::flag((other.as_text()? == text) == (test == Comparison::Equal)))
         }

@@ -5,6 +5,7 @@
 
 mod failure;
 mod open_files;
+mod outlet;
 pub mod paths;
 mod stream;
 pub mod text;
@@ -17,8 +18,9 @@ pub use unix::{any_ready, close};
 
 use crate::waiting;
 use angort_engine::vm::Vm;
+use outlet::Outlet;
 use std::fs::File;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 
 /// How much is read at a time.
 pub const CHUNK: usize = 64 << 10;
@@ -51,27 +53,16 @@ impl Access {
         Access { writes: true, creates: true, appends: true, ..Access::NONE };
 }
 
-/// Tries again after each signal that does not stop the script.
-fn retrying<T>(vm: &Vm, mut attempt: impl FnMut() -> io::Result<T>) -> Result<io::Result<T>> {
-    loop {
-        match attempt() {
-            Err(error) if error.kind() == ErrorKind::Interrupted => vm.check_interrupt()?,
-            outcome => return Ok(outcome),
-        }
-    }
-}
-
-/// Unlike `File::open`, lets Ctrl-C end the wait for a named pipe's other end.
+/// Opens a file on which no call blocks, so that the time limit can end any wait.
 pub fn open(vm: &Vm, path: &str, access: Access) -> Result<io::Result<File>> {
     require_access(vm, "open files")?;
-    retrying(vm, || unix::open(path, access))
+    Ok(open_patiently(vm, path, access)?)
 }
 
-/// Opens a file on which no call blocks, so that the time limit can end any wait.
-fn open_nonblocking(vm: &Vm, path: &str, access: Access) -> Result<io::Result<File>> {
-    require_access(vm, "open files")?;
+/// Waits for a named pipe to have a reader.
+fn open_patiently(vm: &Vm, path: &str, access: Access) -> angort_engine::Result<io::Result<File>> {
     loop {
-        match waiting::unless_blocked(unix::open_nonblocking(path, access)).transpose() {
+        match waiting::unless_blocked(unix::open(path, access)).transpose() {
             Some(outcome) => return Ok(outcome),
             None => vm.check_interrupt()?,
         }
@@ -92,33 +83,27 @@ fn read_more(vm: &Vm, file: &File, path: &str, bytes: &mut Vec<u8>) -> Result<bo
     }
 }
 
-/// Writes and removes the start of `bytes`. It fails with `Interrupted` if any are left.
-fn write_some(mut file: &File, bytes: &mut &[u8]) -> io::Result<()> {
-    if !bytes.is_empty() {
-        match file.write(bytes)? {
-            0 => return Err(ErrorKind::WriteZero.into()),
-            count => *bytes = &bytes[count..],
-        }
-    }
-    if bytes.is_empty() { Ok(()) } else { Err(ErrorKind::Interrupted.into()) }
-}
-
 /// Opens a file, writes to it and closes it.
 pub fn write(vm: &Vm, path: &str, access: Access, mut bytes: &[u8]) -> Result<()> {
     let failed = |error| Failure::new("write to", path, error);
-    let file = open_nonblocking(vm, path, access)?.map_err(failed)?;
-    while waiting::unless_blocked(write_some(&file, &mut bytes)).map_err(failed)?.is_none() {
-        vm.check_interrupt()?;
-        unix::wait_for_room(&file, waiting::SLICE).map_err(failed)?;
+    let outlet = Outlet::new(vm, open(vm, path, access)?.map_err(failed)?);
+    outlet.write_attended(vm, path, &mut bytes)?;
+    close(outlet.file).map_err(failed)
+}
+
+/// A new file for the console to write to.
+pub fn create(vm: &Vm, path: &str) -> angort_engine::Result<io::Result<impl Write + use<>>> {
+    if vm.is_sandboxed() {
+        return Ok(Err(io::ErrorKind::PermissionDenied.into()));
     }
-    close(file).map_err(failed)
+    Ok(open_patiently(vm, path, Access::WRITE)?.map(|file| Outlet::new(vm, file)))
 }
 
 /// A whole text file, or why it cannot be opened.
 pub fn try_read_text(vm: &mut Vm, path: &str) -> Result<io::Result<String>> {
     // The script may have written this very file.
     vm.console.flush()?;
-    let file = match open_nonblocking(vm, path, Access::READ)? {
+    let file = match open(vm, path, Access::READ)? {
         Ok(file) => file,
         Err(error) => return Ok(Err(error)),
     };

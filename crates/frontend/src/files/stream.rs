@@ -4,10 +4,12 @@
 //! failure is lost: one that happens as a file is dropped waits in [`OpenFiles`] for the next flush.
 
 use super::open_files::LateFailures;
-use super::{Access, Failure, OpenFiles, Result, text};
+use super::outlet::Outlet;
+use super::{Access, CHUNK, Failure, OpenFiles, Result, text};
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use std::fs::File;
-use std::io::{self, BufRead, ErrorKind, Seek, SeekFrom};
+use std::io::{self, BufRead, Seek, SeekFrom, Write};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -22,11 +24,11 @@ pub struct Buffering {
 
 pub struct Stream {
     /// `None` once closed.
-    file: Option<File>,
+    outlet: Option<Outlet>,
     pub path: String,
     pub access: Access,
     buffering: Buffering,
-    /// Text is read with its line ends as they are, and never refused for its encoding.
+    /// Strings are read byte for byte, and not decoded as text.
     pub is_binary: bool,
     input: Vec<u8>,
     /// How much of `input` the script has had.
@@ -49,8 +51,14 @@ impl Stream {
         buffering: Buffering,
         owner: &OpenFiles<W>,
     ) -> Result<io::Result<Stream>> {
-        Ok(super::open(vm, path, access)?.map(|file| Stream {
-            file: Some(file),
+        let opened = super::open(vm, path, access)?.inspect(|mut file| {
+            if access.appends && !access.reads {
+                // So that the position is right before the first write. A pipe has none.
+                _ = file.seek(SeekFrom::End(0));
+            }
+        });
+        Ok(opened.map(|file| Stream {
+            outlet: Some(Outlet::new(vm, file)),
             path: path.into(),
             access,
             buffering,
@@ -67,12 +75,12 @@ impl Stream {
 
     #[inline]
     fn usable(&self, verb: &str, is_allowed: bool) -> Result<&File> {
-        match &self.file {
+        match &self.outlet {
             None => Err(Failure::because(verb, &self.path, "it has been closed")),
             Some(_) if !is_allowed => {
                 Err(Failure::because(verb, &self.path, "it was not opened for that"))
             }
-            Some(file) => Ok(file),
+            Some(outlet) => Ok(&outlet.file),
         }
     }
 
@@ -85,8 +93,8 @@ impl Stream {
         self.usable("read", self.access.reads)?;
         self.flush(vm)?;
         self.input.drain(..std::mem::take(&mut self.taken));
-        let Some(file) = &self.file else { return Ok(false) };
-        super::read_more(vm, file, &self.path, &mut self.input)
+        let Some(outlet) = &self.outlet else { return Ok(false) };
+        super::read_more(vm, &outlet.file, &self.path, &mut self.input)
     }
 
     #[inline]
@@ -124,18 +132,16 @@ impl Stream {
 
     /// Looks at how a text file starts, if nothing has been read from it yet.
     fn start_text(&mut self, vm: &Vm) -> Result<()> {
-        if !self.is_at_start {
+        if !self.is_at_start || self.is_binary {
             return Ok(());
         }
         // A short first line from a pipe must not wait for a second.
         while self.unread().len() < 4 && !self.unread().ends_with(b"\n") && self.fill(vm)? {}
-        if !self.is_binary {
-            text::require_text(self.unread(), &self.path)?;
-        }
-        // In a binary file, a zero byte ends a string.
-        if text::is_utf16(self.unread()) && (!self.is_binary || !self.unread()[..2].contains(&0)) {
+        text::require_text(self.unread(), &self.path)?;
+        if text::is_utf16(self.unread()) {
             self.fill_to(vm, usize::MAX)?;
-            self.input = text::decode_file(std::mem::take(&mut self.input), &self.path)?.into();
+            let text = text::decode_file(std::mem::take(&mut self.input), &self.path)?;
+            self.input = raw_bytes::encode(&text).into_owned();
             self.is_recoded = true;
         } else if self.unread().starts_with(BYTE_ORDER_MARK) {
             self.taken += BYTE_ORDER_MARK.len();
@@ -157,20 +163,35 @@ impl Stream {
                 break end;
             }
         };
-        if end == Some(b'\r') {
+        // After a string in a binary file, the next byte may be a number.
+        let may_be_pair = end == Some(b'\r') && !(self.is_binary && ends_at_zero);
+        if may_be_pair {
             self.fill_to(vm, length + 2)?;
         }
         let line = self.unread()[..length].to_vec();
-        let is_pair = self.unread()[length..].starts_with(b"\r\n");
+        let is_pair = may_be_pair && self.unread()[length..].starts_with(b"\r\n");
         self.taken += length + usize::from(end.is_some()) + usize::from(is_pair);
         self.has_ended = end.is_none() && length == 0;
-        (!self.has_ended).then(|| self.decode(line)).transpose()
+        self.release_input();
+        (!self.has_ended).then(|| self.decode(vm, line)).transpose()
     }
 
-    fn decode(&self, bytes: Vec<u8>) -> Result<String> {
-        if !self.is_binary {
-            text::require_western(&bytes, &self.path)?;
+    /// An open file is counted as a small buffer, so it must not keep a large one.
+    #[inline]
+    fn release_input(&mut self) {
+        if self.input.capacity() > 4 * CHUNK && self.unread().len() <= CHUNK {
+            (self.input, self.taken) = (self.unread().to_vec(), 0);
         }
+    }
+
+    fn decode(&self, vm: &Vm, bytes: Vec<u8>) -> Result<String> {
+        if bytes.len() > CHUNK {
+            vm.heap().check_room(raw_bytes::decoded_size(&bytes))?;
+        }
+        if self.is_binary {
+            return Ok(raw_bytes::decode(&bytes).into_owned());
+        }
+        text::require_western(&bytes, &self.path)?;
         Ok(text::decode_lines(bytes))
     }
 
@@ -178,7 +199,8 @@ impl Stream {
     pub fn read_rest(&mut self, vm: &Vm) -> Result<String> {
         self.start_text(vm)?;
         let bytes = self.read(vm, usize::MAX)?.to_vec();
-        let text = self.decode(bytes)?;
+        self.release_input();
+        let text = self.decode(vm, bytes)?;
         Ok(if self.is_binary { text } else { text::with_plain_line_ends(text) })
     }
 
@@ -205,25 +227,10 @@ impl Stream {
         outcome
     }
 
-    fn drain(&mut self) -> io::Result<()> {
-        let Some(file) = &self.file else { return Ok(()) };
-        let mut left = &self.output[..];
-        let outcome = super::write_some(file, &mut left);
-        let can_go_on = outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Interrupted);
-        let kept = if can_go_on || self.buffering.keeps_unwritten { left.len() } else { 0 };
-        self.output.drain(..self.output.len() - kept);
-        outcome
-    }
-
-    /// With no script to ask, a signal that finds the write stuck ends it.
     fn drain_unattended(&mut self) -> io::Result<()> {
-        loop {
-            let before = self.output.len();
-            match self.drain() {
-                Err(_) if (1..before).contains(&self.output.len()) => {}
-                outcome => return outcome.inspect_err(|_| self.output.clear()),
-            }
-        }
+        let outcome = self.outlet.as_mut().map_or(Ok(()), |outlet| outlet.write_all(&self.output));
+        self.output.clear();
+        outcome
     }
 
     /// Flushes where no script can be told of a failure, and tells whether all was written.
@@ -232,8 +239,15 @@ impl Stream {
     }
 
     pub fn flush(&mut self, vm: &Vm) -> Result<()> {
-        let outcome = super::retrying(vm, || self.drain())?;
-        outcome.map_err(|error| Failure::new("write to", &self.path, error))
+        let Some(outlet) = &self.outlet else { return Ok(()) };
+        let mut left = &self.output[..];
+        let outcome = outlet.write_attended(vm, &self.path, &mut left);
+        let gives_up =
+            matches!(outcome, Err(Failure::Refused(_))) && !self.buffering.keeps_unwritten;
+        let kept = if gives_up { 0 } else { left.len() };
+        self.output.drain(..self.output.len() - kept);
+        self.output.shrink_to(2 * CHUNK);
+        outcome
     }
 
     pub fn position(&mut self, vm: &Vm) -> Result<u64> {
@@ -268,7 +282,7 @@ impl Stream {
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        self.drain_unattended().and(self.file.take().map_or(Ok(()), super::close))
+        self.drain_unattended().and(self.outlet.take().map_or(Ok(()), |it| super::close(it.file)))
     }
 }
 

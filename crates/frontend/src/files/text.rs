@@ -1,7 +1,7 @@
 //! A file's bytes as text: UTF-8, UTF-16, or else Windows-1252.
 
 use super::{Failure, Refusal, Result};
-use angort_engine::source;
+use angort_engine::{raw_bytes, source};
 use std::io;
 
 fn not_text(path: &str, reason: &str) -> Failure {
@@ -70,8 +70,11 @@ pub(super) fn require_western(bytes: &[u8], path: &str) -> Result<()> {
 }
 
 /// For a part of a file that is known not to be UTF-16.
-pub fn decode_lines(bytes: Vec<u8>) -> String {
-    String::from_utf8(bytes).unwrap_or_else(|error| source::decode(error.as_bytes()).into())
+pub(super) fn decode_lines(bytes: Vec<u8>) -> String {
+    match String::from_utf8(bytes) {
+        Ok(text) => raw_bytes::escape(text).into_owned(),
+        Err(error) => source::decode(error.as_bytes()).into_owned(),
+    }
 }
 
 /// Makes CRLF and CR into LF.

@@ -1,22 +1,21 @@
 //! The system calls behind files. Unlike the standard library's, a signal ends their waits.
 
 use super::Access;
+use angort_engine::raw_bytes;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::FileTypeExt;
 use std::time::Duration;
 
+/// No call on the file blocks. Fails with `WouldBlock` for a named pipe that nobody reads yet.
 pub fn open(path: &str, access: Access) -> io::Result<File> {
-    open_with(path, access, OFlags::empty())
-}
-
-/// Fails with `WouldBlock` for a named pipe that nobody reads yet.
-pub fn open_nonblocking(path: &str, access: Access) -> io::Result<File> {
-    let is_pipe = || std::fs::metadata(path).is_ok_and(|found| found.file_type().is_fifo());
-    match open_with(path, access, OFlags::NONBLOCK) {
+    let path = raw_bytes::to_os(path);
+    let is_pipe = || std::fs::metadata(&path).is_ok_and(|found| found.file_type().is_fifo());
+    match open_once(&path, access) {
         Err(error) if Errno::from_io_error(&error) == Some(Errno::NXIO) && is_pipe() => {
             Err(ErrorKind::WouldBlock.into())
         }
@@ -24,8 +23,8 @@ pub fn open_nonblocking(path: &str, access: Access) -> io::Result<File> {
     }
 }
 
-fn open_with(path: &str, access: Access, mut flags: OFlags) -> io::Result<File> {
-    flags |= match (access.reads, access.writes) {
+fn open_once(path: &OsStr, access: Access) -> io::Result<File> {
+    let mut flags = match (access.reads, access.writes) {
         (true, true) => OFlags::RDWR,
         (false, true) => OFlags::WRONLY,
         (_, false) => OFlags::RDONLY,
@@ -34,7 +33,8 @@ fn open_with(path: &str, access: Access, mut flags: OFlags) -> io::Result<File> 
     flags.set(OFlags::TRUNC, access.truncates);
     flags.set(OFlags::APPEND, access.appends);
     flags.set(OFlags::EXCL, access.is_exclusive);
-    Ok(rustix::fs::open(path, flags | OFlags::CLOEXEC, Mode::from_raw_mode(0o666))?.into())
+    flags |= OFlags::CLOEXEC | OFlags::NONBLOCK;
+    Ok(rustix::fs::open(path, flags, Mode::from_raw_mode(0o666))?.into())
 }
 
 /// Some file systems report a full disk only now.

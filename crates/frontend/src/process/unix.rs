@@ -2,7 +2,9 @@
 
 use crate::files::any_ready;
 use crate::waiting::unless_blocked;
+use angort_engine::platform::signals::without_sigpipe;
 use rustix::event::{PollFd, PollFlags};
+use rustix::process::{Pid, Signal, kill_process};
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
@@ -51,7 +53,8 @@ impl Pipes {
         let mut open: Vec<_> = self.open().map(|(pipe, event)| PollFd::new(pipe, event)).collect();
         any_ready(&mut open, time)?;
         if let Some(pipe) = &mut self.input {
-            self.sent = match unless_blocked(pipe.write(&self.to_send[self.sent..])) {
+            let written = without_sigpipe(|| pipe.write(&self.to_send[self.sent..]));
+            self.sent = match unless_blocked(written) {
                 // A program need not read all of its input.
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.to_send.len(),
                 count => self.sent + count?.unwrap_or(0),
@@ -68,6 +71,11 @@ impl Pipes {
         }
         Ok(())
     }
+}
+
+pub fn interrupt(child: &Child) {
+    // It may have just ended.
+    _ = kill_process(Pid::from_child(child), Signal::INT);
 }
 
 /// As a shell reports it.

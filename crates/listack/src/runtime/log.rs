@@ -6,6 +6,7 @@ use super::{HasRuntime, inspect};
 use crate::data::word::Word;
 use angort_engine::error::Cause;
 use angort_engine::heap::Charge;
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
 use angort_frontend::calls::Call;
@@ -79,5 +80,5 @@ fn show(vm: &mut Vm, mut error: Error) -> Result<()> {
     error.cause = Cause::Interrupted;
     let text = report::render(&error, vm.runtime().colours_errors);
     vm.console.fresh_line()?;
-    vm.console.write_error(text.as_bytes())
+    vm.console.write_error(&raw_bytes::encode(&text))
 }

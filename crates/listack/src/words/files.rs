@@ -4,6 +4,7 @@ use super::Section;
 use super::system::{problem, refuse_bad, strings};
 use crate::data::{Datum, collect};
 use crate::runtime::errors;
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 use angort_frontend::files::{self, Access, Failure, paths, text};
@@ -78,7 +79,8 @@ fn list_folder(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 fn write(vm: &mut Vm, args: &[Value], access: Access) -> Result<()> {
     // The file may be standard output under another name.
     vm.console.flush()?;
-    files::write(vm, path(args)?, access, args[1].text().as_str().as_bytes()).map_err(problem)
+    files::write(vm, path(args)?, access, &raw_bytes::encode(args[1].text().as_str()))
+        .map_err(problem)
 }
 
 fn exists(vm: &mut Vm, args: &[Value]) -> Result<Value> {

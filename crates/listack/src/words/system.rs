@@ -5,6 +5,7 @@ use crate::data::word::Word;
 use crate::data::{Datum, NONE};
 use crate::runtime::display::{self, Style};
 use crate::runtime::{HasRuntime, errors, log};
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
 use angort_frontend::files::{Failure, require_access};
@@ -55,7 +56,7 @@ fn variable(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     require_access(vm, "read the environment").map_err(problem)?;
     refuse_bad(args)?;
     let value = std::env::var_os(args[0].text().as_str());
-    value.map_or(Ok(NONE), |value| vm.heap().text(&value.to_string_lossy()))
+    value.map_or(Ok(NONE), |value| vm.heap().text(&raw_bytes::from_os(value)))
 }
 
 fn seconds_since_1970() -> f64 {

@@ -4,6 +4,7 @@ use super::mutability::{self, MUTABLE};
 use super::{values, wanted};
 use crate::runtime::dictionary::known;
 use angort_engine::heap::{Charge, Object};
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 use std::cell::{Cell, Ref, RefCell};
@@ -141,6 +142,19 @@ pub fn bytes<'a>(vm: &Vm, value: &'a Value) -> Result<View<'a, [u8]>> {
     as_bytes(value).ok_or_else(|| wanted(vm, "a string or a buffer", value))
 }
 
+/// As [`bytes`], for sending outside: a string gives back the bytes that it was read from.
+pub fn with_outgoing<T>(
+    vm: &mut Vm,
+    value: &Value,
+    send: impl FnOnce(&mut Vm, &[u8]) -> Result<T>,
+) -> Result<T> {
+    let bytes = bytes(vm, value)?;
+    match as_text(value) {
+        Some(text) => send(vm, &raw_bytes::encode(&text)),
+        None => send(vm, &bytes),
+    }
+}
+
 pub fn char_count(value: &Value) -> usize {
     let changing = || values::foreign::<TextBuffer>(value).map_or(0, |buffer| buffer.chars.get());
     value.as_text().map_or_else(changing, |text| text.len())
@@ -186,7 +200,7 @@ pub fn append(vm: &Vm, target: &Value, bytes: &[u8]) -> Result<()> {
     mutability::check_mutable(target)?;
     match (values::foreign::<ByteBuffer>(target), str::from_utf8(bytes)) {
         (Some(buffer), _) => buffer.push(vm, bytes),
-        (None, Ok(text)) => changing_text(vm, target)?.push(vm, text),
+        (None, Ok(text)) => changing_text(vm, target)?.push(vm, &raw_bytes::escape(text)),
         (None, Err(_)) => {
             changing_text(vm, target)?.push(vm, &angort_engine::source::decode(bytes))
         }

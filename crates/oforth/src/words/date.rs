@@ -161,6 +161,11 @@ fn parse_with(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let pattern = buffers::text(vm, &args[0])?;
     let text = buffers::text(vm, &args[1])?;
     let Ok(fields) = strtime::parse(&*pattern, &*text) else { return Ok(NULL) };
+    if fields.iana_time_zone().is_some() {
+        // A sandbox may not look the zone up.
+        let date = (!vm.is_sandboxed()).then(|| fields.to_zoned().ok()).flatten();
+        return date.map_or(Ok(NULL), |date| pack(vm, date.timestamp(), Some(date.offset())));
+    }
     let moment = match (fields.timestamp(), fields.to_datetime()) {
         (Some(moment), _) => moment,
         (None, Ok(time)) => moment_of(vm, time, fields.offset())?,

@@ -4,6 +4,7 @@ use super::{action, fixed, open};
 use crate::runtime::code::Body::Constant;
 use crate::runtime::values::{self, boolean, count};
 use crate::runtime::{HasWorker, Settings, fail};
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 use jiff::{Timestamp, tz::TimeZone};
@@ -52,7 +53,7 @@ words! {
 }
 
 pub fn local_zone(vm: &Vm) -> TimeZone {
-    if vm.is_sandboxed() { TimeZone::UTC } else { TimeZone::system() }
+    if vm.is_sandboxed() { TimeZone::UTC } else { angort_frontend::zones::local() }
 }
 
 fn local_time(vm: &mut Vm) -> Result<()> {
@@ -78,7 +79,7 @@ pub mod process {
 
     fn variable(vm: &mut Vm, args: &[Value]) -> Result<Value> {
         let value = std::env::var_os(values::name(vm, &args[0])?);
-        value.map_or(Ok(values::NULL), |value| vm.heap().text(&value.to_string_lossy()))
+        value.map_or(Ok(values::NULL), |value| vm.heap().text(&raw_bytes::from_os(value)))
     }
 
     fn shell(vm: &mut Vm, args: &[Value]) -> Result<()> {

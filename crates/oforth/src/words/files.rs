@@ -5,6 +5,7 @@ use crate::runtime::code::Body;
 use crate::runtime::dictionary::known;
 use crate::runtime::values::{self, NULL, boolean, or_null};
 use crate::runtime::{HasWorker, buffers, fail, lock, mutability, wanted};
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
 use angort_frontend::files::{self, Failure, Stream};
@@ -44,7 +45,7 @@ words! {
         "System.Err name . ==> stderr" => Body::Constant(|vm| Ok(standard(vm, "stderr", Target::Errors)));
     "File virtual: addBufferFormat" "buf f --" "Writes a string or a buffer."
         "\"a\" System.Out addBufferFormat ==> a"
-        => action(2, |vm, a| write(vm, &a[1], &buffers::bytes(vm, &a[0])?));
+        => action(2, |vm, a| buffers::with_outgoing(vm, &a[0], |vm, bytes| write(vm, &a[1], bytes)));
     "File virtual: addChar" "c f --" "Writes a character, or a byte unless the file is UTF-8."
         "'a' System.Out addChar ==> a" => action(2, add_char);
     "File virtual: add" => action(2, add_char);
@@ -122,7 +123,7 @@ fn add_char(vm: &mut Vm, args: &[Value]) -> Result<()> {
         return write(
             vm,
             &args[1],
-            values::character(vm, &args[0])?.encode_utf8(&mut [0; 4]).as_bytes(),
+            &raw_bytes::encode(values::character(vm, &args[0])?.encode_utf8(&mut [0; 4])),
         );
     }
     let byte = args[0].as_integer().and_then(|n| u8::try_from(n).ok());

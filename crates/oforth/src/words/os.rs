@@ -7,6 +7,7 @@ use super::files::exception;
 use super::{action, fixed, open};
 use crate::runtime::dictionary::known;
 use crate::runtime::{HasWorker, buffers, fail, mutability, values, wanted};
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
 use angort_frontend::files::paths;
@@ -80,7 +81,8 @@ pub mod programs {
     }
 
     fn run_with(vm: &mut Vm) -> Result<()> {
-        let input = buffers::bytes(vm, vm.stack.peek(1)?)?.to_vec();
+        let input = vm.stack.peek(1)?.clone();
+        let input = buffers::with_outgoing(vm, &input, |_, bytes| Ok(bytes.to_vec()))?;
         let job = job(vm, input)?.capturing_errors();
         let Outcome { status, output, errors } = finish(vm, job)?;
         replace_arguments(vm, 2, &[output, errors], status)
@@ -120,11 +122,11 @@ pub mod programs {
         job.run(vm).map_err(|failure| exception(vm, failure))
     }
 
-    /// Whatever is not UTF-8 shows as U+FFFD.
     fn replace_arguments(vm: &mut Vm, count: usize, texts: &[Vec<u8>], status: i32) -> Result<()> {
         vm.stack.truncate(vm.stack.len() - count);
         for bytes in texts {
-            let text = vm.heap().text(&String::from_utf8_lossy(bytes))?;
+            vm.heap().check_text(raw_bytes::decoded_size(bytes))?;
+            let text = vm.heap().text(&raw_bytes::decode(bytes))?;
             vm.push_checked(text)?;
         }
         vm.push_checked(Value::long(status.into()))

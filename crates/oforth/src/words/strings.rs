@@ -4,6 +4,7 @@ use super::{action, fixed, integers};
 use crate::runtime::buffers::{self, ByteBuffer, TextBuffer, bytes, changing_text, text};
 use crate::runtime::values::{self, NULL, boolean, count, or_null};
 use crate::runtime::{fail, mutability, numbers, wanted};
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Value};
 use std::ops::Range;
@@ -134,7 +135,10 @@ fn append(vm: &mut Vm, args: &[Value]) -> Result<()> {
         return changing_text(vm, &args[1])?.push(vm, more.as_str());
     }
     // A copy, since the two may be one object.
-    let more = bytes(vm, &args[0])?.to_vec();
+    let more = buffers::with_outgoing(vm, &args[0], |_, bytes| Ok(bytes.to_vec()))?;
+    if buffers::as_text(&args[0]).is_some() && values::foreign::<TextBuffer>(&args[1]).is_some() {
+        return changing_text(vm, &args[1])?.push(vm, &raw_bytes::decode(&more));
+    }
     buffers::append(vm, &args[1], &more)
 }
 

@@ -1,6 +1,7 @@
 //! Opening and reading files.
 
 use super::*;
+use angort_engine::raw_bytes;
 use angort_frontend::files::{Access, Buffering};
 use std::fs;
 use std::io::{self, SeekFrom};
@@ -161,7 +162,7 @@ fn read_line(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 
 /// `name -- [ created, modified, size ]`, all null if there is no such file.
 fn stats(vm: &mut Vm, args: &[Value]) -> Result<Value> {
-    let Ok(metadata) = fs::metadata(&*buffers::text(vm, &args[0])?) else {
+    let Ok(metadata) = fs::metadata(raw_bytes::to_os(&buffers::text(vm, &args[0])?)) else {
         return values::array(vm, [NULL; 3]);
     };
     let microseconds = |time: io::Result<SystemTime>| {

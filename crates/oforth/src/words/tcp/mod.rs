@@ -170,9 +170,10 @@ fn connect(vm: &mut Vm) -> Result<bool> {
 fn send(vm: &mut Vm) -> Result<bool> {
     let buffer = vm.stack.peek(3)?.clone();
     let may_wait = may_wait(vm)?;
-    let bytes = buffers::bytes(vm, &buffer)?;
     let mut sent = values::size(vm, vm.stack.peek(2)?)?;
-    let outcome = receiver(vm)?.send(vm, &bytes, &mut sent, may_wait)?;
+    let outcome = buffers::with_outgoing(vm, &buffer, |vm, bytes| {
+        receiver(vm)?.send(vm, bytes, &mut sent, may_wait)
+    })?;
     let place = vm.stack.len() - 3;
     vm.stack.values_mut()[place] = values::count(sent);
     conclude_with_true(vm, 4, outcome)
