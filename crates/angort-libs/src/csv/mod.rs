@@ -1,6 +1,8 @@
 //! The `csv` library.
 
+mod cells;
 mod fields;
+mod guesses;
 mod numbers;
 mod reader;
 mod settings;
@@ -8,6 +10,7 @@ mod writer;
 
 use crate::files;
 use angort::{Context, Error, Hash, Library, List, Result, Value};
+use angort_engine::raw_bytes;
 use fields::{Dialect, Scanner};
 use reader::Reader;
 use settings::Settings;
@@ -15,7 +18,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 use writer::Style;
 
-/// Far beyond any spreadsheet, and small enough that one record needs no memory check.
+/// Far beyond any spreadsheet.
 const MAX_COLUMNS: usize = 1 << 20;
 
 /// An error that does not yet know its line.
@@ -62,8 +65,8 @@ fn declare_reading(lib: &mut Library) {
     .example("'t.csv' redir 'x,y\\n1,2' . endredir 't.csv' csv$qread fst ?`y .", "2");
     lib.word(
         "make",
-        "(settings -- reader) A reader with any of the settings columns, comment, decimal, \
-         delimiter, list, nohead, partial, quote, skip, trim and types.",
+        "(settings -- reader) A reader with any of the settings bycolumn, columns, comment, \
+         decimal, delimiter, keepcr, list, nohead, partial, quote, skip, trim and types.",
         |cx: &mut Context, settings: Hash| Settings::read(cx, &settings).map(Reader::new),
     )
     .example("[% `list 1, `nohead 1] csv$make 'a,1' csv$parse show .", "[[\"a\",1]]");
@@ -74,10 +77,7 @@ fn declare_reading(lib: &mut Library) {
     lib.word(
         "parse",
         "(reader string -- rows) As read, from a string.",
-        |cx: &mut Context, reader: &mut Reader, text: String| {
-            let text = files::with_plain_line_ends(text);
-            reader.read(cx, text.trim_start_matches('\u{feff}'), "the CSV text")
-        },
+        |cx: &mut Context, reader: &mut Reader, text: String| reader.read(cx, text, "the CSV text"),
     )
     .example("[%] csv$make 'x;y\\n1;2,5' csv$parse fst ?`y .", "2.500000");
     lib.word(
@@ -105,12 +105,13 @@ fn declare_reading(lib: &mut Library) {
 
 fn read(cx: &mut Context, reader: &mut Reader, path: &str) -> Result<Option<List>> {
     let Ok(text) = files::try_read_text(cx, path)? else { return Ok(None) };
-    reader.read(cx, &files::with_plain_line_ends(text), path).map(Some)
+    reader.read(cx, text, path).map(Some)
 }
 
 fn parse_line(cx: &mut Context, text: &str, limit: usize) -> Result<Vec<String>> {
-    cx.check_memory((text.matches(',').count() + 1) * 2 * size_of::<String>())?;
-    let mut scanner = Scanner { rest: text.trim_end_matches(['\r', '\n']), line: 1 };
+    cx.check_memory((text.matches(',').count() + 1) * 3 * size_of::<String>())?;
+    let mut scanner =
+        Scanner { rest: text.trim_end_matches(['\r', '\n']), line: 1, ends_at_cr: false };
     let (mut fields, limit) = (Vec::new(), if limit == 0 { usize::MAX } else { limit });
     let whole =
         scanner.record(Dialect::PLAIN, limit, &mut fields).and_then(|()| match scanner.rest {
@@ -154,7 +155,7 @@ fn declare_writing(lib: &mut Library) {
         "(rows columns path --) As tostring, to a file.",
         move |cx: &mut Context, rows: List, columns: Option<Vec<Value>>, path: &str| {
             let text = to_string(cx, style.get(), &rows, columns)?;
-            files::write_whole(cx, path, text.as_bytes())
+            files::write_whole(cx, path, raw_bytes::to_unicode(&text).as_bytes())
         },
     )
     .example("[[% `x 7]] none 't.csv' csv$write 't.csv' csv$qread fst ?`x .", "7");
@@ -164,7 +165,7 @@ fn declare_writing(lib: &mut Library) {
         "(list -- string) One row as CSV, without a line end.",
         move |cx: &mut Context, fields: List| -> Result<String> {
             let mut line = String::new();
-            style.get().record(cx, fields.iter(), &mut line)?;
+            style.get().record(cx, &Vec::from_iter(fields.iter()), &mut line)?;
             line.pop();
             Ok(line)
         },

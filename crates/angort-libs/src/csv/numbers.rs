@@ -45,6 +45,15 @@ pub fn plain(text: &str) -> Option<Number> {
     }
 }
 
+pub fn is_special(text: &str) -> bool {
+    matches!(text, "nan" | "-nan" | "NaN" | "inf" | "-inf")
+}
+
+/// Whether a reader would stop at this, as a number in a form that it cannot be sure of.
+pub fn is_doubtful(text: &str) -> bool {
+    Notation::default().read(text.trim(), None, b',').is_err()
+}
+
 /// A number with this decimal mark, and perhaps the other mark or spaces between its thousands.
 fn formatted(text: &str, decimal: u8) -> Option<Number> {
     let separators = [if decimal == b',' { '.' } else { ',' }, '\u{a0}', '\u{202f}', ' ', '\''];
@@ -89,8 +98,7 @@ impl Notation {
         match (plain(text), decimal) {
             (Some(number), None | Some(b'.')) if delimiter != b';' => Ok(Some(number)),
             _ if !text.bytes().any(|byte| byte.is_ascii_digit() || byte == FULL_WIDTH_LEAD) => {
-                let is_special = matches!(text, "nan" | "-nan" | "NaN" | "inf" | "-inf");
-                Ok(is_special.then(|| text.parse().ok().map(Number::Real)).flatten())
+                Ok(is_special(text).then(|| text.parse().ok().map(Number::Real)).flatten())
             }
             (None, _) if text.starts_with(char::is_alphabetic) => Ok(None),
             (None, _) if text.strip_prefix('−').is_some_and(|rest| !rest.contains('−')) => {

@@ -1,13 +1,19 @@
 //! Turns records into rows, and stops at whatever could be misread.
 
+use super::cells::{Cells, Row};
 use super::fields::{Fields, Scanner};
-use super::numbers::{self, Notation, Number};
+use super::numbers;
 use super::settings::Settings;
 use super::{MAX_COLUMNS, Problem, writer};
-use angort::{Context, HostType, List, Result, Value};
+use crate::files;
+use angort::{Context, Error, HostType, List, Result, Value};
+use angort_engine::heap::Charge;
 use std::borrow::Cow;
 use std::collections::HashSet;
 use std::rc::Rc;
+
+/// About what is kept for a column, beside its name.
+const COLUMN_BYTES: usize = 128;
 
 pub struct Reader {
     settings: Rc<Settings>,
@@ -26,7 +32,9 @@ struct FileState {
     named: usize,
     /// As `named`, or more if a later column has held something.
     used: usize,
-    notation: Notation,
+    cells: Cells,
+    /// For what is kept about each column.
+    _memory: Option<Charge>,
 }
 
 impl HostType for Reader {
@@ -34,6 +42,10 @@ impl HostType for Reader {
 
     fn type_name(&self) -> Cow<'static, str> {
         "CSVT".into()
+    }
+
+    fn extra_bytes(&self) -> usize {
+        self.settings.bytes()
     }
 }
 
@@ -52,30 +64,57 @@ impl Reader {
     }
 
     /// A whole file's rows.
-    pub fn read(&mut self, cx: &mut Context, text: &str, source: &str) -> Result<List> {
-        self.reset();
-        let (mut scanner, mut fields, rows) = (Scanner { rest: text, line: 1 }, vec![], cx.list());
+    pub fn read(&mut self, cx: &mut Context, text: String, source: &str) -> Result<List> {
+        let text = if self.settings.keeps_cr { text } else { files::with_plain_line_ends(text) };
+        let text = text.trim_start_matches('\u{feff}');
         if let Some(at) = text.find('\0') {
             let problem = Problem::new("there is a zero byte", "save the file as UTF-8 text");
             return Err(problem.at(source, text[..at].matches('\n').count() + 1));
         }
+        self.reset();
+        if self.settings.guesses_by_column {
+            self.file.cells.guesses.is_survey = true;
+            self.each_row(cx, text, source, |_| Ok(()))?;
+            let types = self.file.cells.guesses.types();
+            self.reset();
+            self.file.cells.surveyed_types = types;
+        }
+        let rows = cx.list();
+        self.each_row(cx, text, source, |row| rows.push(row))?;
+        Ok(rows)
+    }
+
+    fn each_row(
+        &mut self,
+        cx: &mut Context,
+        text: &str,
+        source: &str,
+        mut visit: impl FnMut(Value) -> Result<()>,
+    ) -> Result<()> {
+        let mut scanner = Scanner { rest: text, line: 1, ends_at_cr: self.settings.keeps_cr };
+        let mut fields = Fields::new();
         while !scanner.rest.is_empty() {
             cx.check_interrupt()?;
             let line = scanner.line;
             let row = self.step(cx, &mut scanner, &mut fields, self.settings.partial);
             if let Some(row) = row.map_err(|problem| problem.at(source, line))? {
-                rows.push(row)?;
+                visit(row)?;
             }
         }
-        Ok(rows)
+        Ok(())
     }
 
     /// The row in the next line of a file. The script sees that a short one gives none.
     pub fn line(&mut self, cx: &mut Context, text: &str) -> Result<Option<Value>> {
+        if self.settings.guesses_by_column {
+            let message = "`bycolumn needs a whole file, but csv$line sees one line at a time";
+            return Err(Error::new("ex$badparam", message).with_help("give csv$make `types"));
+        }
         self.file.lines += 1;
         let (line, partial) = (self.file.lines, self.settings.partial.or(Some(false)));
         let rest = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']);
-        let row = self.step(cx, &mut Scanner { rest, line }, &mut Vec::new(), partial);
+        let row =
+            self.step(cx, &mut Scanner { rest, line, ends_at_cr: false }, &mut Vec::new(), partial);
         row.map_err(|problem| problem.at("the CSV text", line))
     }
 
@@ -103,15 +142,12 @@ impl Reader {
         if fields.len() > MAX_COLUMNS {
             return Err(Problem::new("there are too many columns", "check the file's line ends"));
         }
-        // A lone "" is a value in a file of one column.
-        if fields.iter().all(|field| field.trim().is_empty())
-            && !(width == 1 && start.rest.as_bytes().first() == Some(&dialect.quote))
-        {
+        if is_blank(fields, width) {
             return Ok(None);
         }
         if width == 0 {
             let has_header = settings.has_header.unwrap_or(true);
-            if settings.has_header.is_none() {
+            if settings.has_header.is_none() && !self.file.cells.guesses.is_survey {
                 warn_of_numeric_header(cx, fields);
             }
             self.name_columns(
@@ -143,15 +179,16 @@ impl Reader {
         }
         match scanner.rest.trim_start_matches(' ').as_bytes() {
             [] | [b'\n', ..] => Ok(true),
+            [b'\r', ..] if scanner.ends_at_cr => Ok(true),
             // Excel's way to name the delimiter.
             [b's', b'e', b'p', b'=', delimiter, rest @ ..]
-                if self.file.names.is_empty() && matches!(rest, [] | [b'\n', ..]) =>
+                if self.file.names.is_empty() && matches!(rest, [] | [b'\n' | b'\r', ..]) =>
             {
                 self.file.delimiter = Some(*delimiter);
                 Ok(true)
             }
             [b'#', rest @ ..] if self.settings.comment.is_none() => {
-                if !matches!(rest, [] | [b' ' | b'\n', ..] | [b'#', b' ' | b'#', ..])
+                if !matches!(rest, [] | [b' ' | b'\n' | b'\r', ..] | [b'#', b' ' | b'#', ..])
                     && self.is_like_row(scanner)
                 {
                     return Err(Problem::new(
@@ -187,7 +224,10 @@ impl Reader {
         names: impl Iterator<Item = &'n str>,
     ) -> Result<(), Problem> {
         let (mut seen, mut named, mut all) = (HashSet::new(), 0, Vec::new());
+        let mut bytes = 0;
         for (index, name) in names.enumerate() {
+            bytes += COLUMN_BYTES + name.len();
+            cx.check_memory(bytes)?;
             if !name.is_empty() || self.settings.has_header == Some(false) {
                 named = index + 1;
             }
@@ -201,6 +241,8 @@ impl Reader {
             }
             all.push(name);
         }
+        self.file._memory = Some(Charge::unchecked(cx.vm().heap(), bytes));
+        self.file.cells.guesses.set_width(all.len());
         self.file.keys = all.iter().map(|name| cx.symbol(name)).collect();
         (self.file.names, self.file.named, self.file.used) = (all, named, named);
         Ok(())
@@ -238,55 +280,39 @@ impl Reader {
     }
 
     fn row(&mut self, cx: &mut Context, fields: &Fields, delimiter: u8) -> Result<Value, Problem> {
+        let FileState { names, keys, named, cells, .. } = &mut self.file;
+        let is_all_quoted = fields.iter().all(|field| field.is_quoted || field.is_empty());
+        let row = Row {
+            settings: &self.settings,
+            fields,
+            names,
+            named: *named,
+            delimiter,
+            is_all_quoted,
+        };
         if self.settings.makes_lists {
             let list = cx.list();
-            for (column, text) in fields.iter().enumerate() {
-                list.push(self.cell(cx, text, column, delimiter)?)?;
+            for column in 0..fields.len() {
+                list.push(cells.read(cx, &row, column)?)?;
             }
             return Ok(list.into());
         }
         let hash = cx.hash();
-        for (column, text) in fields.iter().enumerate() {
-            let value = self.cell(cx, text, column, delimiter)?;
-            hash.set(&self.file.keys[column], value)?;
+        for (column, key) in keys.iter().enumerate().take(fields.len()) {
+            hash.set(key, cells.read(cx, &row, column)?)?;
         }
         Ok(hash.into())
     }
+}
 
-    fn cell(
-        &mut self,
-        cx: &mut Context,
-        text: &str,
-        column: usize,
-        delimiter: u8,
-    ) -> Result<Value, Problem> {
-        let Settings { types, decimal, comment, .. } = &*self.settings;
-        let letter = column.checked_rem(types.len()).map_or(b'?', |at| types[at]);
-        if letter == b's' {
-            return Ok(cx.value(writer::unguarded(text))?);
-        }
-        let bare = text.trim_ascii();
-        if bare.is_empty() {
-            return Ok(Value::NONE);
-        }
-        let number = self.file.notation.read(bare, *decimal, delimiter)?.or_else(|| {
-            // Unless `comment is set, only a number can have one after it.
-            let commented =
-                comment.is_none() && bare.contains('#') && column + 1 == self.file.named;
-            numbers::plain(bare.split_once(" # ").filter(|_| commented)?.0.trim_end())
-        });
-        if number.is_none() && letter == b'?' {
-            return Ok(cx.value(writer::unguarded(text))?);
-        }
-        let number = number.or_else(|| bare.parse().ok().map(Number::Real));
-        number.and_then(|number| number.typed(letter)).ok_or_else(|| {
-            let (name, letter) = (&self.file.names[column], char::from(letter));
-            Problem::new(
-                format!("column \"{name}\" has type {letter}, which cannot hold \"{bare}\""),
-                "in `types, s is for text, l and d are for large numbers, and ? is for any of them",
-            )
-        })
+/// Quotes show that an empty row is meant, unless they are around every field as a habit.
+fn is_blank(fields: &Fields, width: usize) -> bool {
+    if !fields.iter().all(|field| field.trim().is_empty()) {
+        return false;
     }
+    let is_habit =
+        width > 1 && fields.iter().all(|it| it.is_quoted && it.is_empty() && !it.was_trimmed);
+    width == 0 || is_habit || !fields.iter().any(|field| field.is_quoted)
 }
 
 /// Such a row is probably data, but existing programs rely on the first row being the header.

@@ -3,7 +3,8 @@
 use super::fields::Dialect;
 use angort::{Context, Error, Hash, Result, Value};
 
-const NAMES: &str = "columns comment decimal delimiter list nohead partial quote skip trim types";
+const NAMES: &str =
+    "bycolumn columns comment decimal delimiter keepcr list nohead partial quote skip trim types";
 
 /// Where a setting is an `Option`, leaving it out has the reader stop at what is doubtful.
 #[derive(Clone, Default)]
@@ -17,7 +18,9 @@ pub struct Settings {
     pub partial: Option<bool>,
     pub quote: Option<u8>,
     pub skip: Option<usize>,
-    pub keeps_spaces: bool,
+    pub trims: Option<bool>,
+    pub keeps_cr: bool,
+    pub guesses_by_column: bool,
     pub types: Vec<u8>,
 }
 
@@ -51,8 +54,7 @@ impl Settings {
             "columns" => {
                 let list = value.as_list().filter(|list| !list.is_empty());
                 let list = list.ok_or_else(|| wanted(cx, "a list of names"))?;
-                self.columns =
-                    Some(list.iter().map(|name| cx.to_text(&name)).collect::<Result<_>>()?);
+                self.columns = Some(crate::bytes::texts(cx, list.iter())?);
             }
             "comment" => self.comment = Some(text.ok_or_else(|| wanted(cx, "a string"))?),
             "types" => {
@@ -63,7 +65,9 @@ impl Settings {
             "nohead" => self.has_header = Some(!value.is_true()),
             "partial" => self.partial = Some(value.is_true()),
             "skip" => self.skip = Some(cx.get(value)?),
-            "trim" => self.keeps_spaces = !value.is_true(),
+            "trim" => self.trims = Some(value.is_true()),
+            "keepcr" => self.keeps_cr = value.is_true(),
+            "bycolumn" => self.guesses_by_column = value.is_true(),
             _ => {
                 return Err(Error::new("ex$badparam", format!("`{name} is not a CSV setting"))
                     .with_help(format!("the settings are {NAMES}")));
@@ -72,11 +76,16 @@ impl Settings {
         Ok(())
     }
 
+    pub fn bytes(&self) -> usize {
+        let names = self.columns.iter().flatten().map(|name| size_of::<String>() + name.len());
+        names.sum::<usize>() + self.types.len() + self.comment.as_ref().map_or(0, String::len)
+    }
+
     pub fn dialect(&self, delimiter: u8) -> Dialect<'_> {
         Dialect {
             delimiter,
             quote: self.quote.unwrap_or(b'"'),
-            trims: !self.keeps_spaces,
+            trims: self.trims.unwrap_or(true),
             comment: self.comment.as_deref().unwrap_or_default(),
         }
     }

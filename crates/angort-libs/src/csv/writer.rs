@@ -1,7 +1,7 @@
 //! Writes rows as CSV.
 
 use super::numbers;
-use angort::{Context, List, Result, Value};
+use angort::{Context, Error, List, Result, Value};
 
 /// A spreadsheet runs a field that starts with one of these.
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
@@ -44,19 +44,19 @@ impl Style {
         let missing = if self.is_for_display { cx.value("??")? } else { Value::NONE };
         let mut line = String::new();
         if self.has_header && !columns.is_empty() {
-            self.record(cx, columns.iter().cloned(), &mut line)?;
+            self.record(cx, &columns, &mut line)?;
             emit(cx, &line)?;
         }
         for row in rows.iter() {
             cx.check_interrupt()?;
             match (row.as_list(), row.as_hash()) {
-                (Some(list), _) => self.record(cx, list.iter(), &mut line)?,
+                (Some(list), _) => self.record(cx, &Vec::from_iter(list.iter()), &mut line)?,
                 (_, Some(hash)) => {
                     let fields = columns.iter().zip(&symbols).map(|(key, symbol)| {
                         let found = hash.get(key).or_else(|| hash.get(symbol.as_ref()?));
                         found.unwrap_or_else(|| missing.clone())
                     });
-                    self.record(cx, fields, &mut line)?;
+                    self.record(cx, &Vec::from_iter(fields), &mut line)?;
                 }
                 _ => return Err(cx.wanted("a hash or a list for each row", &row)),
             }
@@ -66,24 +66,30 @@ impl Style {
     }
 
     /// Replaces `line` with one record and its line end.
-    pub fn record(
-        self,
-        cx: &mut Context,
-        fields: impl Iterator<Item = Value>,
-        line: &mut String,
-    ) -> Result<()> {
+    pub fn record(self, cx: &mut Context, fields: &[Value], line: &mut String) -> Result<()> {
         line.clear();
-        for (index, field) in fields.enumerate() {
+        // Text such as 1,400 needs its quotes anyway, so it takes a whole row of them to show the
+        // reader that it is no number.
+        let quotes_all = fields.iter().any(|field| match field.as_str() {
+            Some(text) => numbers::is_doubtful(text),
+            None => cx.symbol_name(field).is_some_and(|name| numbers::is_doubtful(&name)),
+        });
+        let is_blank = fields.iter().all(|field| field.is_none() || field.as_str() == Some(""));
+        if is_blank && (fields.len() < 2 || !self.is_for_display) {
+            // Without the quotes, the row would be skipped.
+            line.extend(["\"\"", &",".repeat(fields.len().saturating_sub(1)), "\n"]);
+            return Ok(());
+        }
+        for (index, field) in fields.iter().enumerate() {
             line.extend((index > 0).then_some(','));
-            self.field(cx, &field, line)?;
+            self.field(cx, field, quotes_all, line)?;
             cx.check_memory(line.len())?;
         }
-        // An empty line would be skipped.
-        line.push_str(if line.is_empty() { "\"\"\n" } else { "\n" });
+        line.push('\n');
         Ok(())
     }
 
-    fn field(self, cx: &mut Context, value: &Value, line: &mut String) -> Result<()> {
+    fn field(self, cx: &mut Context, value: &Value, quotes: bool, line: &mut String) -> Result<()> {
         let text = match value.as_str() {
             Some(text) => text.to_owned(),
             None if value.is_none() => return Ok(()),
@@ -95,15 +101,28 @@ impl Style {
                 None => cx.to_text(value)?,
             },
         };
-        let is_guarded = !self.allows_formulas && value.as_f64().is_none() && needs_guard(&text);
-        let is_quoted = text.contains([',', '"', '\n', '\r', ';', '\t', '|', '#'])
-            || text.trim().len() < text.len();
+        if text.contains('\0') {
+            return Err(Error::new("ex$badparam", "CSV cannot hold text with a zero byte"));
+        }
+        let is_text = value.as_f64().is_none();
+        let is_guarded = !self.allows_formulas && is_text && needs_guard(&text);
+        let passes_for_other = text.is_empty() || numbers::is_special(&text);
+        let is_quoted =
+            quotes || needs_quotes(&text) || (is_text && passes_for_other && !self.is_for_display);
         line.extend(is_quoted.then_some('"'));
         line.extend(is_guarded.then_some('\''));
         line.push_str(&if is_quoted { text.replace('"', "\"\"") } else { text });
         line.extend(is_quoted.then_some('"'));
         Ok(())
     }
+}
+
+/// At the start of a file, a reader gives a meaning to `sep=`, a byte-order mark and some controls.
+fn needs_quotes(text: &str) -> bool {
+    text.bytes().any(|byte| matches!(byte, b',' | b'"' | b';' | b'|' | b'#' | ..0x20))
+        || text.trim().len() < text.len()
+        || text.starts_with("sep=")
+        || text.starts_with('\u{feff}')
 }
 
 fn every_key(cx: &mut Context, rows: &List) -> Result<Vec<Value>> {

@@ -1,11 +1,36 @@
 //! The `regex` library.
 
+mod dfa;
 mod pattern;
+mod pike;
 mod posix;
+mod program;
 
 use angort::{Context, Error, Library, List, Result, Value};
 pub use pattern::Regex;
 use regex_automata::Span;
+
+const TOO_LARGE: &str = "it is too large";
+/// A template can name no later group.
+const LAST_TEMPLATE_GROUP: usize = 9;
+
+/// Why a pattern was not compiled.
+enum Refusal {
+    Because(String),
+    Stopped(angort_engine::Error),
+}
+
+impl From<&str> for Refusal {
+    fn from(cause: &str) -> Refusal {
+        Refusal::Because(cause.into())
+    }
+}
+
+impl From<angort_engine::Error> for Refusal {
+    fn from(error: angort_engine::Error) -> Refusal {
+        Refusal::Stopped(error)
+    }
+}
 
 pub fn declare(lib: &mut Library) -> Result<()> {
     lib.summary("POSIX extended regular expressions. Positions and lengths count characters.");
@@ -43,7 +68,7 @@ fn declare_searching(lib: &mut Library) {
     lib.word(
         "test",
         "(string regex -- flag) Whether it matches anywhere.",
-        |text: &str, regex: &Regex| regex.is_match(text),
+        |cx: &mut Context, text: &str, regex: &Regex| regex.is_match(cx.vm(), text),
     )
     .example("'wheel 3' '[0-9]$' regex$compile regex$test .", "1");
     lib.word(
@@ -72,14 +97,19 @@ fn declare_searching(lib: &mut Library) {
     lib.word(
         "groups",
         "(string regex -- list) The text of the first match and of each group, or none.",
-        |cx: &mut Context, text: &str, regex: &Regex| {
-            let groups = regex.find(text, 0).map(|whole| regex.groups(text, whole));
-            let texts = groups
-                .map(|groups| groups.iter().map(|span| Some(&text[span?])).collect::<Vec<_>>());
-            cx.value(texts)
-        },
+        first_groups,
     )
     .example("'x=12' '(.)=(.*)' regex$compile regex$groups show .", "[\"x=12\",\"x\",\"12\"]");
+}
+
+fn first_groups(cx: &mut Context, text: &str, regex: &Regex) -> Result<Option<List>> {
+    let Some(whole) = regex.find(cx.vm(), text, 0)? else { return Ok(None) };
+    let texts = cx.list();
+    for span in regex.groups(cx.vm(), text, whole, usize::MAX)? {
+        cx.check_interrupt()?;
+        texts.push(cx.value(span.map(|span| &text[span]))?)?;
+    }
+    Ok(Some(texts))
 }
 
 fn positions(cx: &mut Context, text: &str, regex: &Regex, groups: usize) -> Result<List> {
@@ -87,14 +117,10 @@ fn positions(cx: &mut Context, text: &str, regex: &Regex, groups: usize) -> Resu
     let count = |from: usize, to: usize| text[from..to].chars().count();
     regex.each_match(cx, text, |cx, whole| {
         (byte, character) = (whole.start, character + count(byte, whole.start));
-        let mut add = |span: Span| {
-            pairs.push(
-                cx.value(vec![character + count(byte, span.start), count(span.start, span.end)])?,
-            )
-        };
-        add(whole)?;
-        if groups > 0 {
-            regex.groups(text, whole).iter().skip(1).take(groups).flatten().try_for_each(add)?;
+        for span in regex.groups(cx.vm(), text, whole, groups)?.into_iter().flatten() {
+            cx.check_interrupt()?;
+            let pair = vec![character + count(byte, span.start), count(span.start, span.end)];
+            pairs.push(cx.value(pair)?)?;
         }
         Ok(())
     })?;
@@ -130,7 +156,7 @@ fn replace(
     cx: &mut Context,
     text: &str,
     regex: &Regex,
-    write: impl Fn(&Context, Span, &mut String) -> Result<()>,
+    write: impl Fn(&mut Context, Span, &mut String) -> Result<()>,
 ) -> Result<String> {
     let (mut out, mut done) = (String::new(), 0);
     regex.each_match(cx, text, |cx, span| {
@@ -142,24 +168,25 @@ fn replace(
 }
 
 fn expand(
-    cx: &Context,
+    cx: &mut Context,
     template: &str,
     text: &str,
     regex: &Regex,
     whole: Span,
     out: &mut String,
 ) -> Result<()> {
-    let (groups, mut rest) = (regex.groups(text, whole), template.chars().peekable());
+    let groups = regex.groups(cx.vm(), text, whole, LAST_TEMPLATE_GROUP)?;
+    let mut rest = template.chars().peekable();
     while let Some(c) = rest.next() {
         let mark = rest.next_if(|next| c == '$' && (*next == '$' || next.is_ascii_digit()));
         match mark.and_then(|mark| mark.to_digit(10)).map(|digit| digit as usize) {
             None => out.push(c),
-            Some(group) if group >= groups.group_len() => {
+            Some(group) if group >= groups.len() => {
                 return Err(Error::new("ex$badparam", format!("the pattern has no group {group}")));
             }
             Some(group) => {
                 cx.check_memory(out.len() * 2)?;
-                out.push_str(groups.get_group(group).map_or("", |span| &text[span]));
+                out.push_str(groups[group].map_or("", |span| &text[span]));
             }
         }
     }

@@ -24,13 +24,17 @@ pub fn pack(cx: &Context, value: &Value) -> Result<Snapshot> {
                 Box::new(move |cx, cells| cx.value(Array { shape: shape.clone(), cells }));
             return Some((array.cells.clone(), rebuild));
         }
+        if let Some(regex) = object.borrow::<Regex>() {
+            let pattern = regex.pattern.clone();
+            let rebuild: Rebuild = Box::new(move |cx, _| cx.value(Regex::new(pattern.clone())));
+            return Some((cx.list(), rebuild));
+        }
         let kinds = [
             cloned::<Handle>,
             cloned::<Lock>,
             cloned::<Vector>,
             cloned::<Matrix>,
             cloned::<Buffer>,
-            cloned::<Regex>,
             cloned::<Time>,
         ];
         kinds.iter().find_map(|copy| copy(object)).map(|rebuild| (cx.list(), rebuild))

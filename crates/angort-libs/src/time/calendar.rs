@@ -1,16 +1,17 @@
 //! An instant, with the zone that it is shown in.
 
+use super::codes;
 use angort::{Context, Error, Hash, HostType, Operator, Result, Value};
+use angort_frontend::zones;
 use jiff::civil::{Date, DateTime};
 use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
-use jiff::fmt::temporal::Pieces;
-use jiff::tz::{Offset, TimeZone};
+use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Span, Timestamp, Zoned};
 use std::borrow::Cow;
 use std::fmt::Display;
 
 #[derive(Clone)]
-pub struct Time(Zoned);
+pub struct Time(pub Zoned);
 
 pub fn greenwich() -> TimeZone {
     TimeZone::posix("GMT0").unwrap_or(TimeZone::UTC)
@@ -22,22 +23,16 @@ pub fn local_zone(cx: &Context) -> Result<TimeZone> {
         return Ok(greenwich());
     }
     match cx.environment_changes().find(|(name, _)| *name == "TZ").and_then(|(_, zone)| zone) {
-        None => Ok(TimeZone::system()),
+        None => Ok(zones::local()),
         Some("") => Ok(greenwich()),
-        Some(name) => {
-            TimeZone::get(name.trim_start_matches(':')).or_else(|_| TimeZone::posix(name)).map_err(
-                |_| Error::new("ex$failed", format!("TZ is \"{name}\", which is no time zone")),
-            )
-        }
+        Some(name) => zones::named(name).ok_or_else(|| {
+            Error::new("ex$failed", format!("TZ is \"{name}\", which is no time zone"))
+        }),
     }
 }
 
-fn out_of_range(_: impl Display) -> Error {
+pub fn out_of_range(_: impl Display) -> Error {
     Error::new("ex$outofrange", "a time must be within the years -9999 to 9999")
-}
-
-fn unreadable(text: &str, cause: impl Display) -> Error {
-    Error::new("ex$failed", format!("cannot read \"{text}\" as a time: {cause}"))
 }
 
 impl Time {
@@ -45,40 +40,29 @@ impl Time {
         Ok(Time(Timestamp::from_second(seconds).map_err(out_of_range)?.to_zoned(zone)))
     }
 
-    fn civil(cx: &Context, clock: DateTime, offset: Option<Offset>) -> Result<Time> {
-        let zone = offset.map_or_else(|| local_zone(cx), |offset| Ok(TimeZone::fixed(offset)))?;
-        clock.to_zoned(zone).map(Time).map_err(out_of_range)
+    /// Keeps a fraction to the microsecond, which is as much as a double has of today's times.
+    pub fn after_1970(cx: &mut Context, seconds: &Value, zone: TimeZone) -> Result<Time> {
+        let Some(real) = seconds.as_f64().filter(|real| real.fract() != 0.0) else {
+            return Time::at(cx.get(seconds)?, zone);
+        };
+        let whole = SignedDuration::try_from_secs_f64(real.trunc()).map_err(out_of_range)?;
+        let fraction = SignedDuration::from_micros((real.fract() * 1e6).round() as i64);
+        Ok(Time(Timestamp::from_duration(whole + fraction).map_err(out_of_range)?.to_zoned(zone)))
     }
 
     pub fn seconds(&self) -> i64 {
-        self.0.timestamp().as_second()
+        let instant = self.0.timestamp();
+        instant.as_second() - i64::from(instant.subsec_nanosecond() < 0)
     }
 
     pub fn format(&self, cx: &Context, format: &str) -> Result<String> {
         // One code can ask for a width of up to 255.
         cx.check_memory(format.len().saturating_mul(64))?;
+        let plain = codes::without_modifiers(format);
         let config = Config::new().custom(PosixCustom::new());
-        BrokenDownTime::from(&self.0).to_string_with_config(&config, format).map_err(|error| {
+        BrokenDownTime::from(&self.0).to_string_with_config(&config, plain).map_err(|error| {
             Error::new("ex$badparam", format!("cannot use the time format \"{format}\": {error}"))
         })
-    }
-
-    pub fn parse(cx: &mut Context, text: &str, format: &str) -> Result<Time> {
-        let parts = BrokenDownTime::parse(format, text).map_err(|error| unreadable(text, error))?;
-        if let Some(instant) = parts.timestamp() {
-            return Ok(Time(instant.to_zoned(local_zone(cx)?)));
-        }
-        Time::civil(
-            cx,
-            parts.to_datetime().map_err(|error| unreadable(text, error))?,
-            parts.offset(),
-        )
-    }
-
-    pub fn from_iso(cx: &mut Context, text: &str) -> Result<Time> {
-        let parts = Pieces::parse(text).map_err(|error| unreadable(text, error))?;
-        let clock = parts.date().to_datetime(parts.time().unwrap_or_default());
-        Time::civil(cx, clock, parts.to_numeric_offset())
     }
 
     fn is_summer_time(&self) -> bool {

@@ -1,8 +1,10 @@
 //! The `time` library.
 
 mod calendar;
+mod codes;
+mod parse;
 
-use angort::{Context, Hash, Library, Result};
+use angort::{Context, Hash, Library, Result, Value};
 pub use calendar::Time;
 use calendar::{greenwich, local_zone};
 use jiff::Timestamp;
@@ -39,20 +41,25 @@ fn declare_calendar(lib: &mut Library) {
         Time::at(Timestamp::now().as_second(), greenwich())
     })
     .example("time$gmtime '%Z' time$format .", "GMT");
-    lib.word("tolong", "(time -- seconds) The time since the start of 1970.", |time: &Time| {
-        time.seconds()
-    })
+    lib.word(
+        "tolong",
+        "(time -- seconds) The whole seconds since the start of 1970.",
+        |time: &Time| time.seconds(),
+    )
     .example("'1970-01-02T00:00Z' time$fromiso time$tolong .", "86400");
     lib.word(
         "longtotimelocal",
         "(seconds -- time) The opposite of tolong, in the local zone.",
-        |cx: &mut Context, seconds: i64| Time::at(seconds, local_zone(cx)?),
+        |cx: &mut Context, seconds: Value| {
+            let zone = local_zone(cx)?;
+            Time::after_1970(cx, &seconds, zone)
+        },
     )
     .example("500 time$longtotimelocal time$tolong .", "500");
     lib.word(
         "longtotimegmt",
         "(seconds -- time) The opposite of tolong, in GMT.",
-        |seconds: i64| Time::at(seconds, greenwich()),
+        |cx: &mut Context, seconds: Value| Time::after_1970(cx, &seconds, greenwich()),
     )
     .example("90 time$longtotimegmt .", "1970-01-01T00:01:30+00:00");
     lib.word(
@@ -63,14 +70,16 @@ fn declare_calendar(lib: &mut Library) {
     .example("0 time$longtotimegmt '%a %d %b %Y' time$format .", "Thu 01 Jan 1970");
     lib.word(
         "parse",
-        "(string format -- time) The opposite of format. Without an offset, the time is local.",
-        Time::parse,
+        "(string format -- time) The opposite of format. Without an offset or a zone, the \
+         time is local.",
+        parse::by_format,
     )
     .example("'29/02/2024' '%d/%m/%Y' time$parse '%A' time$format .", "Thursday");
     lib.word(
         "fromiso",
-        "(string -- time) Reads an ISO 8601 date, with or without a time and an offset.",
-        Time::from_iso,
+        "(string -- time) Reads an ISO 8601 date, with or without a time, an offset and a zone \
+         in brackets.",
+        parse::iso,
     )
     .example("'2024-02-29T12:30:00+01:00' time$fromiso '%H:%M %z' time$format .", "12:30 +0100");
     lib.word(
