@@ -48,6 +48,12 @@ pub fn find_plugin(vm: &mut Vm, name: &str) -> angort_engine::Result<Option<Load
     if earlier.as_ref() == Some(&whole_path) {
         return Ok(Some(loadable(space, |_| Ok(()))));
     }
+    // Scripts name the original's own libraries by where they were built.
+    if let Some(ours) = vm.runtime().libraries.iter().rfind(|library| library.name == space)
+        && examine(&whole_path).is_ok_and(|start| is_original(&start))
+    {
+        return Ok(Some(ours.clone()));
+    }
     if is_taken(vm.runtime(), space) {
         return Err(refuse(format!("there is already a library or namespace called '{space}'")));
     }
@@ -83,22 +89,28 @@ fn initialize(library: &mut Library, init: Callback, name: &str, path: &Path) ->
     result
 }
 
+/// Whether the start of a library's file shows it to be a plugin for the original.
+fn is_original(start: &[u8]) -> bool {
+    let mentions = |name: &[u8]| start.windows(name.len()).any(|bytes| bytes == name);
+    mentions(b"init\0")
+        && (mentions(b"N6angort") || mentions(b"_angortlib_"))
+        && !mentions(b"angort_plugin_entry\0")
+}
+
 fn open(path: &Path) -> Result<Callback, String> {
     let start = examine(path).map_err(|error| error.to_string())?;
-    let mentions = |name: &[u8]| start.windows(name.len()).any(|bytes| bytes == name);
-    let is_original = || mentions(b"init\0") && (mentions(b"N6angort") || mentions(b"_angortlib_"));
     // Binding now makes a missing symbol an error here, and not a crash later.
     // SAFETY: loading runs the file's code, which a script outside a sandbox is trusted to do.
     let library = match unsafe { SharedLibrary::open(Some(path), RTLD_NOW | RTLD_LOCAL) } {
         Ok(library) => ManuallyDrop::new(library),
-        Err(_) if is_original() => return Err(FOR_THE_ORIGINAL.into()),
+        Err(_) if is_original(&start) => return Err(FOR_THE_ORIGINAL.into()),
         Err(error) => return Err(system_reason(&error, path)),
     };
     // SAFETY: the symbol is taken only as an address.
     let entry = unsafe { library.get::<*const Plugin>(c"angort_plugin_entry") };
     let Some(entry) = entry.ok().map(|entry| *entry).filter(|entry| !entry.is_null()) else {
         let no_entry = "it is a library, but has no angort_plugin_entry (see ANGORT_PLUGIN)";
-        return Err(if is_original() { FOR_THE_ORIGINAL } else { no_entry }.into());
+        return Err(if is_original(&start) { FOR_THE_ORIGINAL } else { no_entry }.into());
     };
     // SAFETY: every version of the entry starts with its version.
     let version = unsafe { entry.cast::<u32>().read() };

@@ -36,19 +36,42 @@ enum Kind {
 
 impl Control {
     pub fn unclosed(&self) -> Error {
-        let closer = match self.kind {
+        self.lacks(self.closer())
+    }
+
+    fn lacks(&self, closer: &str) -> Error {
+        syntax_error(format!("this '{}' has no '{closer}'", self.span.text())).at(&self.span)
+    }
+
+    fn opener(&self) -> &'static str {
+        match self.kind {
+            Kind::If(_) => "if",
+            Kind::Cases { .. } => "cases",
+            Kind::Loop { .. } => "{",
+            Kind::Try { .. } => "try",
+        }
+    }
+
+    fn closer(&self) -> &'static str {
+        match self.kind {
             Kind::If(_) => "then",
             Kind::Cases { .. } => "otherwise",
             Kind::Loop { .. } => "}",
             Kind::Try { .. } => "endtry",
-        };
-        syntax_error(format!("this '{}' has no '{closer}'", self.span.text())).at(&self.span)
+        }
     }
 }
 
 /// The error for a word that does not fit the innermost open construct.
-fn misplaced(word: &str, opener: &str, innermost: Option<&Control>) -> Error {
-    let help = innermost.map(|control| {
+fn misplaced(word: &str, opener: &str, open: &[Control]) -> Error {
+    if let Some((innermost, outer)) = open.split_last()
+        && outer.iter().any(|control| control.opener() == opener)
+    {
+        let is_case = innermost.opener() == "if" && word == "otherwise";
+        let closer = if is_case { "case" } else { innermost.closer() };
+        return innermost.lacks(closer).with_help(format!("it is still open at the next '{word}'"));
+    }
+    let help = open.last().map(|control| {
         let place = control.span.locate();
         format!(
             "the '{}' at line {}, column {} is still open",
@@ -143,16 +166,16 @@ fn continue_choice(code: &mut Builder, controls: &mut Vec<Control>, word: &str) 
             code.emit_all([Op::Jump(*end), Op::Label(*next)]);
             controls.pop();
         }
-        ("case", open) => return Err(misplaced(word, "cases ... if", open.last())),
-        ("otherwise", open) => return Err(misplaced(word, "cases", open.last())),
-        (_, open) => return Err(misplaced(word, "if", open.last())),
+        ("case", open) => return Err(misplaced(word, "cases ... if", open)),
+        ("otherwise", open) => return Err(misplaced(word, "cases", open)),
+        (_, open) => return Err(misplaced(word, "if", open)),
     }
     Ok(())
 }
 
 fn close_loop(code: &mut Builder, controls: &mut Vec<Control>) -> Result<()> {
     let Some(Control { kind: Kind::Loop { start, end, each }, .. }) = controls.last() else {
-        return Err(misplaced("}", "{", controls.last()));
+        return Err(misplaced("}", "{", controls));
     };
     code.emit_all([Op::Repeat(*start), Op::Label(*end)]);
     if let Some(id) = each {
@@ -181,7 +204,7 @@ fn continue_try(
     caught: Vec<Option<Symbol>>,
 ) -> Result<()> {
     let Some(Control { kind: Kind::Try { end, catches, body }, .. }) = controls.last_mut() else {
-        return Err(misplaced(word, "try", controls.last()));
+        return Err(misplaced(word, "try", controls));
     };
     if word == "endtry" {
         let body = body.ok_or_else(|| syntax_error("a 'try' needs a 'catch' or 'catchall'"))?;

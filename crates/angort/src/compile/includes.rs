@@ -19,6 +19,20 @@ pub struct Load {
     span: Span,
 }
 
+/// The original's packages that work here, but are not bundled.
+const ORIGINAL_PACKAGES: [&str; 6] = ["ansiterm", "opts", "parse", "svg", "tex", "xmlgen"];
+
+fn where_to_find(file: &str, search_path: &str) -> String {
+    let name = file.strip_suffix(".ang").unwrap_or(file);
+    if !ORIGINAL_PACKAGES.contains(&name) {
+        return format!("the search path is {search_path}");
+    }
+    format!(
+        "{name}.ang comes with the original Angort: copy it from anglibs/ at \
+         https://github.com/jimfinnis/angort to the search path, which is {search_path}"
+    )
+}
+
 impl Compiler {
     pub(super) fn begin_load(&mut self, vm: &mut Vm, directive: &Token) -> Result<()> {
         let name = self.next_token(vm)?;
@@ -50,7 +64,7 @@ impl Compiler {
             Some(source) => source,
             None if directive.text() == "includeifexists" => return Ok(()),
             None => {
-                let help = format!("the search path is {}", vm.runtime().search_path);
+                let help = where_to_find(file, &vm.runtime().search_path);
                 let error =
                     Error::exception("ex$notfound", format!("cannot find the file '{file}'"));
                 return Err(error.with_help(help).at(&span));

@@ -2,6 +2,7 @@
 
 use super::exceptions::complaint;
 use super::{coerce, display};
+use angort_engine::raw_bytes;
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 use angort_frontend::float;
@@ -26,7 +27,8 @@ fn next_field(vm: &Vm, format: &mut &str, out: &mut String) -> Result<Option<Fie
         let Some(rest) = format.strip_prefix('%') else { return Ok(None) };
         *format = rest;
         let field = parse_field(format)?;
-        let size = field.width.max(field.precision.unwrap_or(0));
+        let digits = field.precision.filter(|_| !matches!(field.conversion, 's' | 'c'));
+        let size = field.width.max(digits.unwrap_or(0));
         vm.heap().check_text(out.len().saturating_add(size))?;
         if field.conversion != '%' {
             return Ok(Some(field));
@@ -78,9 +80,10 @@ pub fn format(vm: &mut Vm, mut format: &str, items: &[Value]) -> Result<String> 
             return Err(complaint("ex$outofrange", predicate));
         };
         match field.conversion {
-            's' => field.pad(&mut out, "", &display::text(vm, item)?, false),
+            's' => field.text(&mut out, &display::text(vm, item)?),
             'c' => {
-                field.pad(&mut out, "", &character(coerce::integer(vm, item)?)?.to_string(), false)
+                let text = character(coerce::integer(vm, item)?)?.to_string();
+                field.pad(&mut out, "", &raw_bytes::escape(text), false)
             }
             'd' | 'i' | 'u' | 'x' | 'X' | 'o' => {
                 field.integer(&mut out, coerce::integer(vm, item)?, item.tag() == Tag::LONG);
@@ -116,12 +119,12 @@ pub fn unsigned(n: i64, is_long: bool) -> u64 {
 }
 
 impl Field {
-    fn pad(&self, out: &mut String, prefix: &str, body: &str, is_number: bool) {
+    fn pad(&self, out: &mut String, prefix: &str, body: &str, takes_zeros: bool) {
         if self.width == 0 {
             return out.extend([prefix, body]);
         }
         let gap = self.width.saturating_sub(prefix.len() + body.chars().count());
-        let (before, between, after) = match (self.left, self.zeros && is_number) {
+        let (before, between, after) = match (self.left, self.zeros && takes_zeros) {
             (true, _) => (0, 0, gap),
             (_, true) => (0, gap, 0),
             _ => (gap, 0, 0),
@@ -133,7 +136,12 @@ impl Field {
         out.extend(std::iter::repeat_n(' ', after));
     }
 
-    /// Angort ignores a precision here.
+    /// A precision is the most characters.
+    fn text(&self, out: &mut String, text: &str) {
+        let end = self.precision.and_then(|most| text.char_indices().nth(most));
+        self.pad(out, "", &text[..end.map_or(text.len(), |(at, _)| at)], false);
+    }
+
     fn integer(&self, out: &mut String, n: i64, is_long: bool) {
         let bits = unsigned(n, is_long || self.long);
         let marked = |prefix| if self.alternate && n != 0 { prefix } else { "" };
@@ -141,13 +149,21 @@ impl Field {
             'u' => ("", bits.to_string()),
             'x' => (marked("0x"), format!("{bits:x}")),
             'X' => (marked("0X"), format!("{bits:X}")),
-            'o' => (marked("0"), format!("{bits:o}")),
+            'o' => ("", format!("{}{bits:o}", marked("0"))),
             _ => {
                 let sign = if n < 0 { "-" } else { self.plus };
-                return self.pad(out, sign, itoa::Buffer::new().format(n.unsigned_abs()), true);
+                return self.digits(out, sign, itoa::Buffer::new().format(n.unsigned_abs()));
             }
         };
-        self.pad(out, prefix, &digits, true);
+        self.digits(out, prefix, &digits);
+    }
+
+    /// A precision is the fewest digits, and overrules the flag `0`.
+    fn digits(&self, out: &mut String, prefix: &str, digits: &str) {
+        let Some(fewest) = self.precision else { return self.pad(out, prefix, digits, true) };
+        let needs_zero = self.alternate && self.conversion == 'o';
+        let digits = if digits == "0" && !needs_zero { "" } else { digits };
+        self.pad(out, prefix, &("0".repeat(fewest.saturating_sub(digits.len())) + digits), false);
     }
 
     fn real(&self, out: &mut String, x: f64) {

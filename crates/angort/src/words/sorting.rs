@@ -14,7 +14,7 @@ use angort_engine::{Result, Tag, Value, interruptible};
 use std::cmp::Ordering;
 
 pub fn declare(lib: &mut Library) {
-    let help = "(list --) Puts a list in ascending order, by cmp. Equal items keep their order.";
+    let help = "(list --) Puts a list in ascending order, by cmp. Equal items keep their order, and NaN goes last.";
     lib.word("sort", help, |cx: &mut Context, list: &List| sort(cx.vm, list, |order| order))
         .example("[3,1.5,2] dup sort show .", "[1.500000,2,3]");
     lib.word("rsort", "(list --) As sort, descending.", |cx: &mut Context, list: &List| {
@@ -26,14 +26,14 @@ pub fn declare(lib: &mut Library) {
         "['ccc','a','bb'] dup (len swap len swap -) fsort show .",
         "[\"a\",\"bb\",\"ccc\"]",
     );
-    let help = "(a b -- least) or (collection -- least) The smaller of two, or the smallest item; none if it is empty.";
+    let help = "(a b -- least) or (collection -- least) The smaller of two, or the smallest item; none if it is empty. NaN is passed over.";
     lib.inline("min", help, |code| {
-        extreme(code, Comparison::Less, |vm| extreme_of_any(vm, Ordering::Less))
+        extreme(code, Comparison::GreaterOrEqual, |vm| extreme_of_any(vm, Ordering::Less))
     })
     .example("[4,2,8] min .", "2");
     let help = "(a b -- greatest) or (collection -- greatest) As min, for the largest.";
     lib.inline("max", help, |code| {
-        extreme(code, Comparison::Greater, |vm| extreme_of_any(vm, Ordering::Greater))
+        extreme(code, Comparison::LessOrEqual, |vm| extreme_of_any(vm, Ordering::Greater))
     })
     .example("4 9 max .", "9");
     let help = "(a b function -- greatest) or (collection function -- greatest) As max, by a function as for fsort.";
@@ -46,13 +46,17 @@ fn replace_items(list: &List, items: impl IntoIterator<Item = Value>) -> Result<
     items.into_iter().try_for_each(|item| list.push(item))
 }
 
+fn is_nan(value: &Value) -> bool {
+    value.as_number().is_some_and(|number| number.to_double().is_nan())
+}
+
 fn sort(vm: &mut Vm, list: &List, direct: impl Fn(Ordering) -> Ordering + Copy) -> Result<()> {
     vm.heap().check_room(2 * list.len() * size_of::<Value>())?;
-    let items = list.to_vec();
+    let mut items = list.to_vec();
+    // NaN is in no order with anything, and would upset the order of the rest.
+    let unordered: Vec<_> = items.extract_if(.., |item| is_nan(item)).collect();
     let first = items.first().map(Value::tag);
-    let is_real = |item: &Value| {
-        Some(item.tag()) == first && item.as_number().is_some_and(|x| !x.to_double().is_nan())
-    };
+    let is_real = |item: &Value| Some(item.tag()) == first && item.as_number().is_some();
     // The library's sort needs a total order that cannot fail, which these are.
     let sorted = if items.iter().all(|item| item.tag().is_integer()) {
         interruptible::sort(
@@ -76,7 +80,7 @@ fn sort(vm: &mut Vm, list: &List, direct: impl Fn(Ordering) -> Ordering + Copy) 
             vm.check_interrupt().and_then(|()| order(vm, a, b)).map(direct)
         })
     };
-    replace_items(list, sorted?)
+    replace_items(list, sorted?.into_iter().chain(unordered))
 }
 
 fn merge_sort(
@@ -116,19 +120,25 @@ fn sort_by_function(code: &mut Builder) {
     code.clear(leftovers.into_iter().chain([list, items, spare]));
 }
 
-/// Two integers or doubles are compared inline.
-fn extreme(code: &mut Builder, wins: Comparison, general: fn(&mut Vm) -> Result<()>) {
-    let second = code.stash();
-    let first = code.temporary();
-    let (is_number, second_wins, done) = (code.label(), code.label(), code.label());
-    for tag in [Tag::INT, Tag::DOUBLE] {
-        code.emit_all([
-            Op::Get(second),
-            Op::Apply(Primitive::Is(tag)),
-            Op::Branch { when: true, to: is_number },
-        ]);
-    }
-    code.emit(Op::Get(second));
+/// An integer or double on top is compared inline. `loses` is false if the one under it is NaN.
+fn extreme(code: &mut Builder, loses: Comparison, general: fn(&mut Vm) -> Result<()>) {
+    let (second, first) = (code.stash(), code.temporary());
+    let [is_number, is_other, second_wins, done] = [(); 4].map(|()| code.label());
+    code.emit_all([
+        Op::Get(second),
+        Op::Apply(Primitive::Is(Tag::INT)),
+        Op::Branch { when: true, to: is_number },
+        Op::Get(second),
+        Op::Apply(Primitive::Is(Tag::DOUBLE)),
+        Op::Branch { when: false, to: is_other },
+        // Only NaN differs from itself.
+        Op::Get(second),
+        Op::Get(second),
+        Op::Apply(Primitive::Compare(Comparison::Equal)),
+        Op::Branch { when: true, to: is_number },
+        Op::Label(is_other),
+        Op::Get(second),
+    ]);
     code.clear([second]);
     code.emit_all([
         open_step("extreme", general),
@@ -136,9 +146,9 @@ fn extreme(code: &mut Builder, wins: Comparison, general: fn(&mut Vm) -> Result<
         Op::Label(is_number),
         Op::Set(first),
     ]);
-    code.emit_all([Op::Get(second), Op::Get(first), Op::Apply(Primitive::Compare(wins))]);
+    code.emit_all([Op::Get(second), Op::Get(first), Op::Apply(Primitive::Compare(loses))]);
     code.emit_all([
-        Op::Branch { when: true, to: second_wins },
+        Op::Branch { when: false, to: second_wins },
         Op::Get(first),
         Op::Set(second),
         Op::Label(second_wins),
@@ -157,14 +167,21 @@ fn is_collection(value: &Value) -> bool {
 fn extreme_number(list: &List, wins: Ordering) -> Option<Value> {
     let mut numbers = list.iter().map(|item| item.as_number());
     let first = numbers.next()??;
-    let better = |best, item: Option<Number>| {
-        item.map(|item| if item.compare(best) == Some(wins) { item } else { best })
+    let better = |best: Number, item: Option<Number>| {
+        item.map(|item| match item.compare(best) {
+            Some(order) if order == wins => item,
+            None if best.to_double().is_nan() => item,
+            _ => best,
+        })
     };
     numbers.try_fold(first, better).map(Value::from)
 }
 
 fn extreme_of_any(vm: &mut Vm, wins: Ordering) -> Result<()> {
     let better = |vm: &mut Vm, best: Value, item: Value| {
+        if is_nan(&item) || is_nan(&best) {
+            return Ok(if is_nan(&item) { best } else { item });
+        }
         order(vm, &item, &best).map(|order| if order == wins { item } else { best })
     };
     let top = vm.stack.pop()?;

@@ -69,7 +69,7 @@ pub fn hexadecimal(cx: &mut Context, n: &Value) -> Result<String> {
 
 fn declare_formatting(lib: &mut Library) {
     let help = "(list format -- string) Fills a C printf format from a list. It takes d u x f e g s c and %, \
-        with flags, a width and, for reals, a precision.";
+        with flags, a width and a precision.";
     lib.word("format", help, |cx: &mut Context, items: &List, format: &Value| {
         let format = format
             .as_text()

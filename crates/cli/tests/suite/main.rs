@@ -6,6 +6,7 @@ mod docs;
 mod engine_flags;
 mod examples;
 mod generated;
+mod libraries;
 mod limits;
 mod listack;
 mod oforth;
