@@ -3,7 +3,7 @@
 //! Both tiers take one unit of fuel at each call and loop repeat, and stop to poll when it runs
 //! out. Ringing the alarm drains the fuel, so no second check is needed on the hot path.
 
-use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicI64, AtomicU64, Ordering::Relaxed};
 
 /// What a ring subtracts: so far above any grant that the fuel left can still be read.
 const RING: i64 = 1 << 32;
@@ -16,6 +16,8 @@ pub struct Alarm {
     interrupted: AtomicBool,
     /// The time limit has passed. It stays set until there is a new limit.
     expired: AtomicBool,
+    /// The status with which the program must end, or 0. It stays set.
+    exit_status: AtomicI32,
     signals: AtomicU64,
 }
 
@@ -33,6 +35,17 @@ impl Alarm {
     pub fn interrupt(&self) {
         self.interrupted.store(true, Relaxed);
         self.ring();
+    }
+
+    /// Ends the program, and any that runs later, as if it had asked to end with this status,
+    /// which is not 0. Safe in a signal handler.
+    pub fn demand_exit(&self, status: i32) {
+        self.exit_status.store(status, Relaxed);
+        self.ring();
+    }
+
+    pub(crate) fn demanded_exit(&self) -> Option<i32> {
+        Some(self.exit_status.load(Relaxed)).filter(|status| *status != 0)
     }
 
     /// Raises the language's exception for a signal from 1 to 64. Safe in a signal handler.
@@ -67,7 +80,10 @@ impl Alarm {
 
     /// Whether an interrupt or a signal has yet to be taken.
     pub fn is_pending(&self) -> bool {
-        self.interrupted.load(Relaxed) || self.has_expired() || self.signals.load(Relaxed) != 0
+        self.interrupted.load(Relaxed)
+            || self.has_expired()
+            || self.demanded_exit().is_some()
+            || self.signals.load(Relaxed) != 0
     }
 
     pub(crate) fn set_expired(&self, expired: bool) {

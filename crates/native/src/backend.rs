@@ -1,8 +1,9 @@
 //! From Cranelift's IR to executable memory, which is never writable at the same time.
 #![allow(unsafe_code)]
 
+use crate::queue::{Order, Queue};
 use crate::translate::Translation;
-use angort_engine::platform::threads;
+use angort_engine::heap::Heap;
 use angort_engine::vm::abi::{self, Entry, Unit};
 use angort_engine::vm::tiering::Job;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
@@ -12,12 +13,15 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{Context, control::ControlPlane};
 use memmap2::{Mmap, MmapMut};
 use std::any::Any;
-use std::cell::OnceCell;
+use std::cell::Cell;
 use std::rc::Rc;
-use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
 use std::task::Poll;
 
-type Order = (ir::Function, Sender<Option<Mmap>>);
+/// Machine code may take this much whatever the memory limit.
+const LEAST_CODE_BYTES: usize = 8 << 20;
+/// Each unit is mapped by itself.
+const PAGE_BYTES: usize = 4096;
+const BYTES_AN_INSTRUCTION: usize = 4;
 
 pub struct Backend {
     isa: OwnedTargetIsa,
@@ -25,8 +29,9 @@ pub struct Backend {
     /// call of one costs the code around it no spills.
     pub free: Mmap,
     pub make_room: Mmap,
-    /// `None` if no thread could be started.
-    worker: OnceCell<Option<Sender<Order>>>,
+    queue: Queue,
+    /// An estimate, for the units that exist or have been ordered.
+    code_bytes: Cell<usize>,
 }
 
 impl Backend {
@@ -38,11 +43,27 @@ impl Backend {
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
         let free = preserving_wrapper(&*isa, abi::free as *const ())?;
         let make_room = preserving_wrapper(&*isa, abi::make_room as *const ())?;
-        Some(Backend { isa, free, make_room, worker: OnceCell::new() })
+        Some(Backend {
+            queue: Queue::new(isa.clone()),
+            isa,
+            free,
+            make_room,
+            code_bytes: Cell::new(0),
+        })
     }
 
     pub fn c_convention(&self) -> CallConv {
         self.isa.default_call_conv()
+    }
+
+    /// Whether all the code so far is within its share of a heap's limit. It is not counted in the
+    /// heap itself, so that a script runs out of memory at the same point on both tiers.
+    pub fn has_room(&self, heap: &Heap) -> bool {
+        self.code_bytes.get() < (heap.limit() / 4).max(LEAST_CODE_BYTES)
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.queue.is_full()
     }
 
     pub fn generate(
@@ -50,61 +71,48 @@ impl Backend {
         translation: Translation,
         in_background: bool,
     ) -> Box<dyn Job> {
-        let (reply, result) = channel();
-        match in_background.then(|| self.worker()).flatten() {
-            Some(worker) => _ = worker.send((translation.function, reply)),
-            None => _ = reply.send(generate(&*self.isa, translation.function)),
-        }
-        Box::new(Pending {
-            result,
-            resources: Some(Box::new((translation.resources, self.clone()))),
-        })
+        let Translation { function, resources, resource_bytes } = translation;
+        let bytes = resource_bytes + PAGE_BYTES + function.dfg.num_insts() * BYTES_AN_INSTRUCTION;
+        self.code_bytes.set(self.code_bytes.get() + bytes);
+        let resources = Some(Resources { _others: resources, backend: self.clone(), bytes });
+        Box::new(Pending { order: self.queue.order(function, in_background), resources })
     }
+}
 
-    /// The thread ends when the backend is dropped.
-    fn worker(&self) -> Option<&Sender<Order>> {
-        let start = || {
-            let ((sender, orders), isa) = (channel::<Order>(), self.isa.clone());
-            let work = move || {
-                threads::yield_to_other_threads();
-                // Code turns hot from the inside out, so the newest order often includes the others.
-                let mut waiting = Vec::new();
-                while let Some((function, reply)) = {
-                    waiting.extend(orders.try_iter());
-                    waiting.pop().or_else(|| orders.recv().ok())
-                } {
-                    _ = reply.send(generate(&*isa, function));
-                }
-            };
-            threads::spawn_helper("angort-compiler", work).ok()?;
-            Some(sender)
-        };
-        self.worker.get_or_init(start).as_ref()
+/// What a unit points to, and its part of the backend's account.
+struct Resources {
+    _others: Box<dyn Any>,
+    backend: Rc<Backend>,
+    bytes: usize,
+}
+
+impl Drop for Resources {
+    fn drop(&mut self) {
+        self.backend.code_bytes.set(self.backend.code_bytes.get() - self.bytes);
     }
 }
 
 struct Pending {
-    result: Receiver<Option<Mmap>>,
-    resources: Option<Box<dyn Any>>,
+    order: Order,
+    resources: Option<Resources>,
 }
 
 // SAFETY: it is made for one translation, and only that one's code is sent to it.
 unsafe impl Job for Pending {
     fn poll(&mut self) -> Poll<Option<Unit>> {
-        match self.result.try_recv().map(|memory| memory.and_then(publish)) {
-            Err(TryRecvError::Empty) => Poll::Pending,
+        self.order.poll().map(|memory| {
+            let (memory, resources) = (publish(memory?)?, self.resources.take()?);
             // SAFETY: the memory holds a translation, which has the signature of `Entry` and keeps
             // its contract, and the unit owns the memory and all that the code points to.
-            Ok(Some(memory)) => Poll::Ready(Some(unsafe {
+            Some(unsafe {
                 let entry = std::mem::transmute::<*const u8, Entry>(memory.as_ptr());
-                Unit::new(entry, Box::new((memory, self.resources.take())))
-            })),
-            _ => Poll::Ready(None),
-        }
+                Unit::new(entry, Box::new((memory, resources)))
+            })
+        })
     }
 }
 
-fn generate(isa: &dyn TargetIsa, function: ir::Function) -> Option<Mmap> {
+pub fn generate(isa: &dyn TargetIsa, function: ir::Function) -> Option<Mmap> {
     let mut context = Context::for_function(function);
     crate::branch_order::favour_loops(&mut context);
     let compiled = context.compile(isa, &mut ControlPlane::default());

@@ -7,6 +7,7 @@
 
 mod backend;
 mod branch_order;
+mod queue;
 mod translate;
 
 use angort_engine::vm::tiering::{Job, Request, Tier};
@@ -27,8 +28,15 @@ unsafe impl Tier for Cranelift {
     fn compile(&mut self, request: Request<'_>) -> Result<Box<dyn Job>, &'static str> {
         let backend = self.backend.get_or_init(|| Backend::new().map(Rc::new)).as_ref();
         let backend = backend.ok_or("this machine cannot run generated code")?;
+        if !backend.has_room(request.heap) {
+            return Err("machine code has used its share of the memory limit");
+        }
         let translation = translate::translate(backend, &request);
         let translation = translation.ok_or("it has too many instructions or variables")?;
         Ok(backend.generate(translation, request.in_background))
+    }
+
+    fn is_busy(&self) -> bool {
+        self.backend.get().and_then(Option::as_ref).is_some_and(|backend| backend.is_busy())
     }
 }

@@ -158,7 +158,9 @@ fn declare_forking(lib: &mut Library) {
         cx.require_access("start processes")?;
         // Or else both would write what is buffered.
         cx.flush()?;
-        unix::fork().map_err(|error| failure("fork", error))
+        let pid = unix::fork().map_err(|error| failure("fork", error))?;
+        cx.vm().keep_time_limit()?;
+        Ok::<_, angort::Error>(pid)
     })
     .example(example, "1");
     let help = "(arguments program --) Replaces this process with a program. \

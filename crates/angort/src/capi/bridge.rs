@@ -15,13 +15,16 @@ use angort_engine::vm::Vm;
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::c_void;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::ptr::NonNull;
 use std::rc::{Rc, Weak};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 thread_local! {
-    static BRIDGES: RefCell<BTreeMap<State, Weak<Bridge>>> = const { RefCell::new(BTreeMap::new()) };
+    /// It has no destructor, since a host's exit handlers run after those and may yet use it.
+    static BRIDGES: ManuallyDrop<RefCell<BTreeMap<State, Weak<Bridge>>>> =
+        const { ManuallyDrop::new(RefCell::new(BTreeMap::new())) };
 }
 
 /// An interpreter's dealings with native code.
@@ -91,7 +94,7 @@ pub fn misuse(message: impl std::fmt::Display) -> Error {
 }
 
 pub fn find(a: State) -> Option<Rc<Bridge>> {
-    BRIDGES.try_with(|bridges| bridges.borrow().get(&a)?.upgrade()).ok()?
+    BRIDGES.with(|bridges| bridges.borrow().get(&a)?.upgrade())
 }
 
 /// The body of a function in the table: skipped if an error is pending, and recording its own.
@@ -126,7 +129,8 @@ impl Bridge {
             let mut bridge = Bridge::default();
             bridge.state = State(NEXT.fetch_add(1, Ordering::Relaxed));
             let bridge = Rc::new(bridge);
-            BRIDGES.with_borrow_mut(|bridges| bridges.insert(bridge.state, Rc::downgrade(&bridge)));
+            BRIDGES
+                .with(|bridges| bridges.borrow_mut().insert(bridge.state, Rc::downgrade(&bridge)));
             bridge
         };
         Native::of(vm).bridge.get_or_insert_with(make).clone()
@@ -242,7 +246,13 @@ fn bad_handle(handle: Handle) -> Error {
 
 impl Drop for Bridge {
     fn drop(&mut self) {
-        _ = BRIDGES.try_with(|bridges| bridges.borrow_mut().remove(&self.state));
+        BRIDGES.with(|bridges| {
+            bridges.borrow_mut().remove(&self.state);
+            // Frees the empty map's last node.
+            if bridges.borrow().is_empty() {
+                bridges.take();
+            }
+        });
         for (close, data) in self.closers.take().into_iter().rev() {
             // SAFETY: the two were given together, to be called once.
             unsafe { close(data) };

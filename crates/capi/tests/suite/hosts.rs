@@ -38,3 +38,9 @@ fn a_c_host_can_use_each_hosting_function() {
     let outcome = run_host(&workshop, C, "crates/capi/tests/fixtures/host.c", "");
     assert_eq!(outcome, (Some(0), "done\n".into()));
 }
+
+#[test]
+fn an_interpreter_is_a_good_guest() {
+    let outcome = run_host(&Workshop::new(), C, "crates/capi/tests/fixtures/guest.c", "");
+    assert_eq!(outcome, (Some(0), "signal\nfork\nstacks\nclosed\n".into()));
+}

@@ -1,7 +1,7 @@
 //! What a front end says about a function, in stack order.
 
 use super::{Builtin, Code, Global, LoopPart, Primitive, Role, lower};
-use crate::heap::Heap;
+use crate::heap::{Charge, Heap};
 use crate::source::Span;
 use crate::symbols::Symbol;
 use crate::value::Value;
@@ -109,6 +109,8 @@ pub struct Builder {
     /// A function literal, held back in case the next word can inline it.
     pub(super) literal: Option<(Box<Builder>, Option<Span>)>,
     pub(super) scope: Rc<Scope>,
+    /// Source can leave any number of functions open, each of any length.
+    charge: Charge,
     /// The source of the operations that follow.
     pub span: Option<Span>,
     /// A call just before a return reuses the frame, which traces then lack.
@@ -126,6 +128,8 @@ impl Builder {
             ops: Vec::new(),
             literal: None,
             scope: Rc::default(),
+            // As much again for what its front end keeps, and for room in their lists.
+            charge: Charge::unchecked(heap, 2 * size_of::<Builder>()),
             span: None,
             tail_calls: false,
         }
@@ -186,7 +190,13 @@ impl Builder {
 
     pub fn emit(&mut self, op: Op) {
         self.settle_literal();
-        self.ops.push((op, self.span.clone()));
+        self.push(op, self.span.clone());
+    }
+
+    fn push(&mut self, op: Op, span: Option<Span>) {
+        let capacity = self.ops.capacity();
+        self.ops.push((op, span));
+        self.charge.add((self.ops.capacity() - capacity) * size_of::<(Op, Option<Span>)>());
     }
 
     pub fn emit_all(&mut self, ops: impl IntoIterator<Item = Op>) {
@@ -228,7 +238,7 @@ impl Builder {
 
     pub(super) fn settle_literal(&mut self) {
         if let Some((function, span)) = self.literal.take() {
-            self.ops.push((Op::Function(lower::lower(*function)), span));
+            self.push(Op::Function(lower::lower(*function)), span);
         }
     }
 

@@ -16,16 +16,20 @@ pub(super) fn lower(mut function: Builder) -> Lowered {
     let mut lowering = Lowering::default();
     lowering.prologue(&function, &ops);
     for (op, span) in ops {
-        lowering.source.0 = span;
+        lowering.source.span = span;
         lowering.op(op, &function);
     }
-    lowering.source.0 = function.span.clone();
+    lowering.source.span = function.span.clone();
     lowering.leave();
     lowering.finish(function)
 }
 
-/// An instruction's span and mark.
-type Source = (Option<Span>, Option<usize>);
+/// Where an instruction came from.
+#[derive(Clone, Default)]
+struct Source {
+    span: Option<Span>,
+    mark: Option<usize>,
+}
 
 #[derive(Default)]
 struct Lowering {
@@ -141,7 +145,7 @@ impl Lowering {
             Op::This => self.emit(Inst::This),
             Op::Call => self.with_operand(Inst::Call),
             Op::Send(selector) => self.emit(Inst::Send(selector)),
-            Op::Mark(mark) => self.source.1 = Some(mark),
+            Op::Mark(mark) => self.source.mark = Some(mark),
             Op::Return => self.leave(),
             Op::Yield => self.suspend(),
             Op::Label(label) => {
@@ -422,7 +426,8 @@ impl Lowering {
         let variables = declared.chain(self.free.iter().map(|(var, _)| var)).filter_map(|var| {
             Some(NamedVariable { name: names.get(var)?.clone(), place: self.places[var] })
         });
-        let (spans, marks): (Vec<_>, _) = self.sources.into_iter().unzip();
+        let (spans, marks): (Vec<_>, _) =
+            self.sources.into_iter().map(|it| (it.span, it.mark)).unzip();
         let bytes_each = size_of::<(Inst, Option<Span>, quick::Quick)>();
         let bytes =
             size_of::<Code>() + self.insts.len() * bytes_each + size_of_val(&*self.constants);
@@ -442,6 +447,7 @@ impl Lowering {
             loops: self.loops.into(),
             entry: Site::default(),
             loop_sites: (0..self.loop_sites).map(|_| Site::default()).collect(),
+            has_tracked_constants: false,
             quick: Box::default(),
             feedback: OnceCell::new(),
         };

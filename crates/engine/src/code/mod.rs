@@ -80,6 +80,8 @@ pub struct Code {
     pub insts: Box<[Inst]>,
     pub spans: Box<[Option<Span>]>,
     pub constants: Box<[Value]>,
+    /// A constant, here or in an inner function, could come to hold this very code.
+    pub(crate) has_tracked_constants: bool,
     /// Inner ones first.
     pub handlers: Box<[Handler]>,
     /// Inner ones first.
@@ -97,6 +99,10 @@ impl Code {
     /// Makes newly written code fit to run on a heap.
     pub(crate) fn seal(mut self, heap: &crate::heap::Heap) -> Rc<Code> {
         verify::verify(&self, heap);
+        let is_holder =
+            |inst: &Inst| matches!(inst, Inst::Closure { code, .. } if code.has_tracked_constants);
+        self.has_tracked_constants =
+            self.constants.iter().any(Value::is_tracked) || self.insts.iter().any(is_holder);
         self.quick = crate::vm::quick::encode(&self);
         Rc::new(self)
     }

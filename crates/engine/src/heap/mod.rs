@@ -122,6 +122,12 @@ impl Charge {
         self.0.charge(bytes);
         self.1 += bytes;
     }
+
+    /// As [`Charge::unchecked`], in place of the bytes so far.
+    pub fn set(&mut self, bytes: usize) {
+        self.0.refund(std::mem::take(&mut self.1));
+        self.add(bytes);
+    }
 }
 
 impl std::fmt::Debug for Charge {
@@ -145,6 +151,8 @@ pub struct Heap {
     watermark: Cell<usize>,
     collector: collector::Collector,
     spares: spares::Spares,
+    /// Those that the collector watches only for the sake of their constants.
+    plain_functions: Cell<usize>,
     staggered: Cell<u32>,
     nested_frees: Cell<u32>,
     waiting_frees: RefCell<Vec<*mut Header>>,
@@ -162,6 +170,7 @@ impl Heap {
             watermark: Cell::new(0),
             collector: Default::default(),
             spares: Default::default(),
+            plain_functions: Cell::new(0),
             staggered: Cell::new(0),
             nested_frees: Cell::new(0),
             waiting_frees: Default::default(),
@@ -176,6 +185,10 @@ impl Heap {
     /// Bytes held by objects, stacks, symbols and code.
     pub fn bytes(&self) -> usize {
         self.bytes.get()
+    }
+
+    pub fn limit(&self) -> usize {
+        self.limit.get()
     }
 
     pub fn set_limit(&self, bytes: usize) {
@@ -276,9 +289,9 @@ fn layout(size: usize) -> Layout {
     unsafe { Layout::from_size_align_unchecked(size, 8) }
 }
 
-/// Half the machine's memory: past that, the kernel may kill the host before `malloc` fails.
+/// Half of what the process may use: past that, the kernel may kill the host before `malloc` fails.
 fn default_limit() -> usize {
-    crate::platform::memory::total().map_or(usize::MAX, |bytes| bytes / 2)
+    crate::platform::memory::available().map_or(usize::MAX, |bytes| bytes / 2)
 }
 
 /// Frees an object and whatever only it refers to, in bounded Rust stack.

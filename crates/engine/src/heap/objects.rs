@@ -1,7 +1,7 @@
 //! The smaller heap objects: functions, captured variables, ranges and foreign data.
 
 use super::{Handle, Header, Heap, Items, Kind};
-use crate::code::{Code, Place, VarRef};
+use crate::code::{Code, Inst, Place, VarRef};
 use crate::error::Result;
 use crate::value::{Tag, Value};
 use crate::vm::Vm;
@@ -91,6 +91,7 @@ impl Heap {
         mut capture: impl FnMut(usize) -> Value,
     ) -> Result<Handle<Function>> {
         let (captures, slots) = (code.captures, code.captures + code.saved_locals());
+        let is_tracked_for_code = slots == 0 && code.has_tracked_constants;
         let code = Rc::into_raw(code);
         let room = slots.min(Items::MOST_INLINE);
         let function = self.allocate(room * size_of::<Value>(), |header| Function {
@@ -104,7 +105,10 @@ impl Heap {
                 .slots
                 .push(self, if index < captures { capture(index) } else { Value::NONE })?;
         }
-        Ok(if slots == 0 { function } else { self.track(function) })
+        if is_tracked_for_code {
+            self.plain_functions.set(self.plain_functions.get() + 1);
+        }
+        Ok(if slots > 0 || is_tracked_for_code { self.track(function) } else { function })
     }
 
     pub(crate) fn variable(self: &Rc<Self>) -> Value {
@@ -166,6 +170,20 @@ impl Function {
         &self.slots
     }
 
+    /// The constants that only this function holds, those of its inner functions included.
+    pub(super) fn visit_own_constants(&self, visit: &mut dyn FnMut(&Value)) {
+        let code = self.shared_code();
+        // One reference is this call's.
+        let mut pending = Vec::from_iter((Rc::strong_count(&code) == 2).then_some(&*code));
+        while let Some(code) = pending.pop() {
+            code.constants.iter().for_each(&mut *visit);
+            pending.extend(code.insts.iter().filter_map(|inst| match inst {
+                Inst::Closure { code, .. } if Rc::strong_count(code) == 1 => Some(&**code),
+                _ => None,
+            }));
+        }
+    }
+
     /// The name and present value of each captured variable.
     pub fn captured(&self) -> impl Iterator<Item = (&str, Value)> {
         self.code().variables.iter().filter_map(|variable| {
@@ -184,6 +202,10 @@ impl Function {
     pub(super) unsafe fn dispose(function: *mut Function, heap: &Heap) -> usize {
         // SAFETY: the caller is destroying the function, which owns its slots and one reference.
         unsafe {
+            let code = (*function).code();
+            if code.has_tracked_constants && code.captures + code.saved_locals() == 0 {
+                heap.plain_functions.set(heap.plain_functions.get() - 1);
+            }
             let inline = (*function).slots.dispose(heap);
             drop(Rc::from_raw((*function).code));
             size_of::<Function>() + inline

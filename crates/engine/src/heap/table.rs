@@ -375,15 +375,29 @@ impl Table {
 
     /// The first key at or after a position, with the position that follows its entry.
     #[inline]
-    pub fn key_from(&self, mut position: usize) -> Option<(Value, usize)> {
-        position += position % 2;
-        loop {
-            let key = self.entries.get(position)?;
-            position += 2;
-            if key.tag() != Tag::GAP {
-                return Some((key, position));
-            }
+    pub fn key_from(&self, position: usize) -> Option<(Value, usize)> {
+        let position = position + position % 2;
+        match self.entries.get(position)? {
+            gap if gap.tag() == Tag::GAP => self.key_after_gap(position),
+            key => Some((key, position + 2)),
         }
+    }
+
+    /// A gap's bits are a position before which all that follows it is gaps too. Without that,
+    /// emptying a table from its oldest key would pass over the same gaps each time.
+    #[inline(never)]
+    fn key_after_gap(&self, gap: usize) -> Option<(Value, usize)> {
+        let mut position = gap;
+        let key = loop {
+            match self.entries.get(position) {
+                Some(key) if key.tag() == Tag::GAP => {
+                    position = (position + 2).max(key.bits() as usize);
+                }
+                key => break key,
+            }
+        };
+        _ = self.entries.replace(gap, Value::scalar(Tag::GAP, position as u64));
+        Some((key?, position + 2))
     }
 
     /// Keys and values in order of insertion.

@@ -8,14 +8,14 @@
 use super::{Handle, Header, Heap, Kind, layout};
 use crate::error::{Error, Fault, Result};
 use crate::value::{Tag, Value};
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, RefCell};
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
 const WORD: usize = size_of::<u64>();
 /// Lengths must fit a script's integer.
 const MAX_BYTES: usize = i32::MAX as usize;
-/// A long non-ASCII string notes where every so-manyth character starts.
+/// Characters between the entries of a buffer's index.
 const INDEX_STRIDE: usize = 32;
 
 #[repr(C)]
@@ -33,13 +33,14 @@ struct LongTail {
     /// The buffer's start, first so that machine code can find it.
     start: *mut u8,
     buffer: Rc<Buffer>,
-    index: OnceCell<Box<[u32]>>,
 }
 
 struct Buffer {
     start: *mut u8,
     used: Cell<usize>,
     capacity: usize,
+    /// Where every so-manyth character starts, as far as any of its strings has been indexed.
+    index: RefCell<Vec<u32>>,
     heap: Rc<Heap>,
 }
 
@@ -57,7 +58,13 @@ impl Buffer {
             return Err(Error::fault(Fault::OutOfMemory, "out of memory"));
         }
         heap.charge(capacity);
-        Ok(Rc::new(Buffer { start, used: Cell::new(0), capacity, heap: heap.clone() }))
+        Ok(Rc::new(Buffer {
+            start,
+            used: Cell::new(0),
+            capacity,
+            index: RefCell::default(),
+            heap: heap.clone(),
+        }))
     }
 
     fn append(&self, text: &str) {
@@ -67,11 +74,25 @@ impl Buffer {
         unsafe { self.start.add(used).copy_from_nonoverlapping(text.as_ptr(), text.len()) };
         self.used.set(used + text.len());
     }
+
+    /// Where the character with that entry of the index starts. `text` is a string in this buffer
+    /// that has the character.
+    fn indexed_offset(&self, text: &str, entry: usize) -> usize {
+        let mut index = self.index.borrow_mut();
+        if entry >= index.len() {
+            let (start, capacity) = (index.pop().unwrap_or(0), index.capacity());
+            let offsets = text[start as usize..].char_indices().step_by(INDEX_STRIDE);
+            let wanted = entry + 1 - index.len();
+            index.extend(offsets.take(wanted).map(|(at, _)| start + at as u32));
+            self.heap.charge((index.capacity() - capacity) * size_of::<u32>());
+        }
+        index[entry] as usize
+    }
 }
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        self.heap.refund(self.capacity);
+        self.heap.refund(self.capacity + self.index.get_mut().capacity() * size_of::<u32>());
         // SAFETY: this is the block and layout from `new`.
         unsafe { std::alloc::dealloc(self.start, layout(self.capacity)) }
     }
@@ -154,13 +175,7 @@ impl Heap {
     fn long_text(self: &Rc<Self>, buffer: Rc<Buffer>, chars: usize) -> Value {
         let text = self.bare_text(buffer.used.get(), chars, size_of::<LongTail>());
         // SAFETY: the tail has that size, and the alignment of `Text`.
-        unsafe {
-            text.tail().cast::<LongTail>().write(LongTail {
-                start: buffer.start,
-                buffer,
-                index: OnceCell::new(),
-            })
-        };
+        unsafe { text.tail().cast::<LongTail>().write(LongTail { start: buffer.start, buffer }) };
         text.into()
     }
 
@@ -241,10 +256,7 @@ impl Text {
             return if char < self.len() { char } else { text.len() };
         }
         let (start, skip) = self.long_tail().map_or((0, char), |tail| {
-            let index = tail.index.get_or_init(|| {
-                text.char_indices().step_by(INDEX_STRIDE).map(|(at, _)| at as u32).collect()
-            });
-            (index[char / INDEX_STRIDE] as usize, char % INDEX_STRIDE)
+            (tail.buffer.indexed_offset(text, char / INDEX_STRIDE), char % INDEX_STRIDE)
         });
         text[start..].char_indices().nth(skip).map_or(text.len(), |(at, _)| start + at)
     }

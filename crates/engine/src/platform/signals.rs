@@ -40,8 +40,13 @@ impl Trap {
         Trap::install(number, alarm, on_signal)
     }
 
-    /// Has Ctrl-C interrupt the program.
+    /// Has Ctrl-C interrupt the program, unless the process ignores it, as a shell's background
+    /// job does.
     pub fn interrupting(alarm: &Arc<Alarm>) -> io::Result<Trap> {
+        if is_ignored(libc::SIGINT) {
+            // No trap has this id.
+            return Ok(Trap(0));
+        }
         Trap::install(libc::SIGINT, alarm, on_interrupt)
     }
 
@@ -99,6 +104,15 @@ extern "C" fn on_signal(number: i32) {
 extern "C" fn on_interrupt(number: i32) {
     if let Some(alarm) = target(number) {
         alarm.interrupt();
+    }
+}
+
+pub fn is_ignored(number: i32) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and this only reads the present one.
+    unsafe {
+        let mut present: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(number, std::ptr::null(), &mut present);
+        present.sa_sigaction == libc::SIG_IGN
     }
 }
 

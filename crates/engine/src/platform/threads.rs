@@ -3,8 +3,32 @@
 
 use std::io;
 use std::ops::Range;
+use std::sync::Once;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub use std::thread::sleep;
+
+/// Tells a process from the children that it forks, which have none of its threads.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Process(u64);
+
+impl Process {
+    /// Asking for the process's number would take a system call each time.
+    pub fn current() -> Process {
+        static FORKS: AtomicU64 = AtomicU64::new(0);
+        static COUNTING: Once = Once::new();
+        extern "C" fn count() {
+            FORKS.fetch_add(1, Relaxed);
+        }
+        // SAFETY: the handler touches only an atomic.
+        COUNTING.call_once(|| unsafe { _ = libc::pthread_atfork(None, None, Some(count)) });
+        Process(FORKS.load(Relaxed))
+    }
+
+    pub fn is_current(self) -> bool {
+        self == Process::current()
+    }
+}
 
 /// Starts a thread that runs no script. It blocks every signal, since those are for the host's own
 /// threads, and one that the host waits for would otherwise end the process here.
@@ -28,6 +52,24 @@ pub fn yield_to_other_threads() {
     unsafe {
         libc::sched_setscheduler(0, libc::SCHED_BATCH, &std::mem::zeroed());
     }
+}
+
+/// Whether this thread's stack is known to have that size, without [`stack_bounds`], which on a
+/// process's first thread can take longer than starting an interpreter.
+#[cfg(target_os = "linux")]
+pub(crate) fn is_first_with_stack_of(bytes: usize) -> bool {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: these only read the process's state.
+    unsafe {
+        libc::gettid() == libc::getpid()
+            && libc::getrlimit(libc::RLIMIT_STACK, &mut limit) == 0
+            && limit.rlim_cur >= bytes as libc::rlim_t
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn is_first_with_stack_of(_: usize) -> bool {
+    false
 }
 
 /// The addresses of this thread's stack.

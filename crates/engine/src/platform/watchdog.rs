@@ -1,5 +1,6 @@
 //! A time limit, kept by a thread so that it also holds inside a word that runs long.
 
+use super::threads::Process;
 use crate::alarm::Alarm;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -47,14 +48,19 @@ impl Shared {
     }
 }
 
-pub(crate) struct Watchdog(Arc<Shared>);
+pub(crate) struct Watchdog(Arc<Shared>, Process);
 
 impl Watchdog {
     pub(crate) fn new(alarm: &Arc<Alarm>) -> std::io::Result<Watchdog> {
         let (shared, alarm) = (Arc::new(Shared::default()), alarm.clone());
-        let watchdog = Watchdog(shared.clone());
+        let watchdog = Watchdog(shared.clone(), Process::current());
         super::threads::spawn_helper("watchdog", move || shared.watch(&alarm))?;
         Ok(watchdog)
+    }
+
+    /// Whether its thread was left behind by a fork, perhaps holding the lock.
+    pub(crate) fn is_lost(&self) -> bool {
+        !self.1.is_current()
     }
 
     pub(crate) fn set(&self, alarm: &Alarm, deadline: Option<Instant>) {
@@ -70,6 +76,9 @@ impl Watchdog {
 
 impl Drop for Watchdog {
     fn drop(&mut self) {
+        if self.is_lost() {
+            return;
+        }
         self.0.lock().is_dismissed = true;
         self.0.changed.notify_one();
     }

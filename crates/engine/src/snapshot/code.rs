@@ -81,6 +81,7 @@ impl Describer<'_, '_> {
                 .collect(),
             entry: Site::default(),
             loop_sites: (0..loop_sites).map(|_| Site::default()).collect(),
+            has_tracked_constants: false,
             quick: Box::default(),
             feedback: Default::default(),
             _charge: None,

@@ -210,7 +210,7 @@ impl Vm {
             return Ok(());
         }
         if self.native.frames.len() > DEEP_RECURSION {
-            self.run.rust_stack.expect_deep_recursion();
+            self.run.rust_stack.find_bounds();
         }
         self.rebuild_frames();
         self.write_jit_log();
@@ -236,7 +236,7 @@ impl Vm {
         while let Some((pc, locals)) = self.native.frames.pop() {
             let function = self.native.values.pop().and_then(|value| Handle::new(value).ok());
             let function = function.expect("each captured frame starts with its function");
-            self.frames.push(Frame { function, pc, base: self.locals.len() });
+            self.add_frame(Frame::new(function, pc, self.locals.len()));
             for _ in 0..locals {
                 self.locals.push(self.native.values.pop().unwrap_or_default());
             }
@@ -317,7 +317,7 @@ pub unsafe extern "C" fn capture(vm: &mut Vm, exit: &Exit, top: *mut Value) {
     vm.native.values[first..].reverse();
     vm.native.frames.extend(exit.frames.iter().rev());
     // In case the exit was for lack of room.
-    vm.stack.reserve(exit.headroom);
+    vm.stack.reserve_spare(exit.headroom);
 }
 
 /// Does the work of an instruction on `count` borrowed operands, or on the stack itself. The owned

@@ -1,6 +1,7 @@
 //! Programs that take turns on one machine.
 
 use super::{Frame, Stack, Vm};
+use crate::heap::Charge;
 
 /// Small, since there may be very many.
 const FIRST_CAPACITY: usize = 16;
@@ -10,12 +11,17 @@ pub struct Fiber {
     pub stack: Stack,
     locals: Stack,
     frames: Vec<Frame>,
+    frames_charge: Charge,
 }
 
 impl Fiber {
     pub fn new(vm: &Vm) -> Fiber {
-        let [stack, locals] = [(); 2].map(|()| Stack::new(&vm.heap, FIRST_CAPACITY));
-        Fiber { stack, locals, frames: Vec::new() }
+        Fiber {
+            stack: Stack::for_data(&vm.heap, FIRST_CAPACITY),
+            locals: Stack::for_locals(&vm.heap, FIRST_CAPACITY),
+            frames: Vec::new(),
+            frames_charge: Charge::unchecked(&vm.heap, 0),
+        }
     }
 
     pub fn is_running(&self) -> bool {
@@ -31,5 +37,6 @@ impl Vm {
         std::mem::swap(&mut self.stack, &mut fiber.stack);
         std::mem::swap(&mut self.locals, &mut fiber.locals);
         std::mem::swap(&mut self.frames, &mut fiber.frames);
+        std::mem::swap(&mut self.frames_charge, &mut fiber.frames_charge);
     }
 }

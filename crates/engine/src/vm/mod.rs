@@ -4,10 +4,11 @@
 //! two instructions. `step` defines every instruction; `quick` and machine code run the common
 //! cases faster and hand everything else back to it.
 //!
-//! A machine holds only its own heap's objects, since machine code knows that heap's shapes by
-//! number. A language must refuse any other, with [`Heap::owns`], wherever a host hands it a value.
+//! A machine should hold only its own heap's objects, since symbols, fuel and limits are each one
+//! machine's. A language must refuse any other, with [`Heap::owns`], wherever a host hands it a value.
 
 pub mod abi;
+mod callers_loops;
 mod characters;
 pub mod feedback;
 mod fiber;
@@ -35,7 +36,7 @@ use crate::alarm::Alarm;
 use crate::code::{Global, Method, Primitive, Selector};
 use crate::console::Console;
 use crate::error::{Error, Fault, Result};
-use crate::heap::{Function, Handle, Heap};
+use crate::heap::{Charge, Function, Handle, Heap};
 use crate::symbols::{Symbol, Symbols};
 use crate::value::{Tag, Value};
 use std::any::Any;
@@ -96,14 +97,24 @@ pub(crate) struct Frame {
     function: Handle<Function>,
     /// The next instruction to run.
     pc: u32,
+    /// So many of the frames just under it are known to be in no visible loop.
+    loopless_callers: u32,
     /// Where its locals start.
     base: usize,
+}
+
+impl Frame {
+    #[inline(always)]
+    fn new(function: Handle<Function>, pc: u32, base: usize) -> Frame {
+        Frame { function, pc, loopless_callers: 0, base }
+    }
 }
 
 pub struct Vm {
     pub stack: Stack,
     locals: Stack,
     frames: Vec<Frame>,
+    frames_charge: Charge,
     /// Frames below this belong to a run that is waiting for the current one.
     run_base: usize,
     /// The fast interpreter returns only when there are more frames than this.
@@ -138,9 +149,10 @@ impl Vm {
         let alarm = Arc::new(Alarm::default());
         let heap = Heap::new(alarm.clone());
         Box::new(Vm {
-            stack: Stack::new(&heap, FIRST_STACK_CAPACITY),
-            locals: Stack::new(&heap, FIRST_STACK_CAPACITY),
+            stack: Stack::for_data(&heap, FIRST_STACK_CAPACITY),
+            locals: Stack::for_locals(&heap, FIRST_STACK_CAPACITY),
             frames: Vec::new(),
+            frames_charge: Charge::unchecked(&heap, 0),
             run_base: 0,
             quick_return_depth: 1,
             run: Default::default(),

@@ -22,8 +22,16 @@ struct Times {
     with_callees: Duration,
 }
 
+/// A row of the report. Words of one name, in several packages or classes, differ in their place.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Subject {
+    name: Rc<str>,
+    /// The file, the line and the byte at which its code starts.
+    place: Option<(Rc<str>, u32, usize)>,
+}
+
 pub(super) struct Profiler {
-    words: HashMap<Rc<str>, Times>,
+    words: HashMap<Subject, Times>,
     last_sample: Instant,
     /// The thread ends once this is dropped.
     _running: Arc<()>,
@@ -31,15 +39,17 @@ pub(super) struct Profiler {
 
 impl Frame {
     /// A built-in word's time goes to its caller.
-    fn profile_name(&self) -> Option<Rc<str>> {
+    fn subject(&self) -> Option<Subject> {
         let code = self.function.code();
+        let start = code.spans.iter().flatten().next();
+        let place = start.map(|span| (span.line.file.clone(), span.line.number, span.bytes.start));
         match &code.role {
             Role::Builtin(_) => None,
-            Role::Word(name) => Some(name.clone()),
-            Role::TopLevel => Some("(top level)".into()),
+            Role::Word(name) => Some(Subject { name: name.clone(), place }),
+            Role::TopLevel => Some(Subject { name: "(top level)".into(), place: None }),
             Role::Anonymous => {
-                let line = &code.spans.iter().flatten().next()?.line;
-                Some(format!("(function at {}:{})", line.file, line.number).into())
+                let (file, line, _) = place?;
+                Some(Subject { name: format!("(function at {file}:{line})").into(), place: None })
             }
         }
     }
@@ -78,10 +88,10 @@ impl Vm {
         let is_new = self.frames.len() > 1 && self.frames.last().is_some_and(|frame| frame.pc <= 1);
         let frames = self.frames.iter().rev().skip(is_new.into()).take(DEEPEST_SAMPLE);
         let mut counted = HashSet::default();
-        for (depth, name) in frames.filter_map(Frame::profile_name).enumerate() {
-            let times = profiler.words.entry(name.clone()).or_default();
+        for (depth, subject) in frames.filter_map(Frame::subject).enumerate() {
+            let times = profiler.words.entry(subject.clone()).or_default();
             times.own += if depth == 0 { elapsed } else { Duration::ZERO };
-            times.with_callees += if counted.insert(name) { elapsed } else { Duration::ZERO };
+            times.with_callees += if counted.insert(subject) { elapsed } else { Duration::ZERO };
         }
     }
 
@@ -94,7 +104,17 @@ impl Vm {
         let total =
             words.iter().map(|(_, times)| times.own).sum::<Duration>().max(Duration::from_nanos(1));
         let mut report = String::from("  own ms   own %  with calls ms  word\n");
-        for (name, Times { own, with_callees }) in words {
+        let mut rows_by_name = HashMap::<&str, usize>::default();
+        for (subject, _) in &words {
+            *rows_by_name.entry(&subject.name).or_default() += 1;
+        }
+        for (Subject { name, place }, Times { own, with_callees }) in words {
+            let name = match place {
+                Some((file, line, _)) if rows_by_name[&**name] > 1 => {
+                    format!("{name} at {file}:{line}")
+                }
+                _ => name.to_string(),
+            };
             let [own_ms, all_ms] = [own, with_callees].map(|time| time.as_secs_f64() * 1e3);
             _ = writeln!(
                 report,

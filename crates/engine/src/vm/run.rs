@@ -14,6 +14,9 @@ const QUANTUM: u64 = 2_000_000;
 /// Between looks at the clock: a few microseconds.
 const TIMED_QUANTUM: u64 = 500;
 
+/// Kept of the room that a runaway recursion took.
+const SPARE_FRAMES: usize = 256;
+
 /// How long to run before suspending. The default is to the end.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Budget {
@@ -47,6 +50,7 @@ pub(super) struct RunState {
     pauses_on_interrupt: bool,
     may_suspend: bool,
     time_limit: Duration,
+    deadline: Option<Instant>,
     watchdog: Option<Watchdog>,
     tracing: bool,
     /// Every instruction must go through `step`.
@@ -143,16 +147,25 @@ impl Vm {
 
     /// From now on, whatever runs has this long in all; `None` lifts the limit.
     pub fn set_time_limit(&mut self, limit: Option<Duration>) -> Result<()> {
-        if limit.is_some() && self.run.watchdog.is_none() {
+        self.run.time_limit = limit.unwrap_or_default();
+        self.run.deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+        self.keep_time_limit()
+    }
+
+    /// Makes sure that a thread is keeping the time limit. A word that forks calls this in the
+    /// child, which has none of its parent's threads.
+    pub fn keep_time_limit(&mut self) -> Result<()> {
+        let deadline = self.run.deadline;
+        self.run.watchdog.take_if(|watchdog| watchdog.is_lost());
+        if deadline.is_some() && self.run.watchdog.is_none() {
             let failure = |error| {
                 Error::fault(Fault::OutOfTime, format!("cannot keep a time limit: {error}"))
             };
             self.run.watchdog = Some(Watchdog::new(&self.alarm).map_err(failure)?);
         }
-        self.run.time_limit = limit.unwrap_or_default();
-        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
-        if let Some(watchdog) = &self.run.watchdog {
-            watchdog.set(&self.alarm, deadline);
+        match &self.run.watchdog {
+            Some(watchdog) => watchdog.set(&self.alarm, deadline),
+            None => self.alarm.set_expired(false),
         }
         Ok(())
     }
@@ -169,6 +182,10 @@ impl Vm {
         if self.alarm.has_expired() {
             self.alarm.ring();
             return Err(Error::out_of_time(self.run.time_limit));
+        }
+        if let Some(status) = self.alarm.demanded_exit() {
+            self.alarm.ring();
+            return Err(Error::exit(status));
         }
         if self.alarm.take_interrupt() {
             return Err(Error::new(Cause::Interrupted, "interrupted"));
@@ -190,8 +207,22 @@ impl Vm {
         for _ in 0..function.code().locals {
             self.locals.push(Value::NONE);
         }
-        self.frames.push(Frame { function, pc: 0, base });
+        self.add_frame(Frame::new(function, 0, base));
         Ok(())
+    }
+
+    #[inline]
+    pub(super) fn add_frame(&mut self, frame: Frame) {
+        let grows = self.frames.len() == self.frames.capacity();
+        self.frames.push(frame);
+        if grows {
+            self.charge_for_frames();
+        }
+    }
+
+    #[cold]
+    fn charge_for_frames(&mut self) {
+        self.frames_charge.set(self.frames.capacity() * size_of::<Frame>());
     }
 
     #[inline]
@@ -234,6 +265,8 @@ impl Vm {
         }
         self.stack.shrink();
         self.locals.shrink();
+        self.frames.shrink_to(self.frames.len() * 2 + SPARE_FRAMES);
+        self.charge_for_frames();
     }
 
     #[inline]
@@ -316,21 +349,25 @@ impl Vm {
             self.run.pause_requested = true;
         }
         self.check_interrupt()?;
-        if self.stack.height() > MAX_STACK_DEPTH {
-            self.stack.truncate(0);
-            return Err(stack_overflow());
-        }
+        self.check_stack_depth()?;
         self.heap.maintain()?;
         Ok(self.run.pause_requested || self.run.budget.is_spent())
     }
 
     /// Pushes one of very many values.
     pub fn push_checked(&mut self, value: Value) -> Result<()> {
-        if self.stack.height() > MAX_STACK_DEPTH {
+        if let bytes @ 1.. = self.stack.bytes_to_grow() {
+            self.heap.check_room(bytes)?;
+        }
+        self.stack.push(value);
+        self.check_stack_depth()
+    }
+
+    fn check_stack_depth(&mut self) -> Result<()> {
+        if self.stack.is_too_deep() {
             self.stack.truncate(0);
             return Err(stack_overflow());
         }
-        self.stack.push(value);
         Ok(())
     }
 }

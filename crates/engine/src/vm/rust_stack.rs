@@ -3,20 +3,33 @@
 use crate::platform::threads;
 use std::ops::Range;
 
-/// What any thread is assumed to have for machine frames.
-const LEAST_BYTES: usize = 256 << 10;
+/// What machine frames get of a stack whose size is not known.
+const USUAL_BYTES: usize = 256 << 10;
 pub(super) const MOST_BYTES: usize = 2 << 20;
 /// For runs nested in built-in words, beyond the machine frames.
 const NESTING_BYTES: usize = 256 << 10;
-/// Left at the end of a stack whose size is known, for the words themselves and for compiling.
+/// Machine frames get more than the usual only if this much is left.
 const RESERVE_BYTES: usize = 1 << 20;
+/// Left for the words themselves at the end of even the smallest stack.
+const WORD_BYTES: usize = 96 << 10;
+/// Translating and generating machine code recurse.
+const COMPILER_BYTES: usize = 384 << 10;
 
-#[derive(Default)]
 pub(super) struct RustStack {
     /// Where the outermost run has its frame.
     anchor: usize,
-    /// Found only once a recursion is deep, since asking can take longer than starting up.
+    /// For a large stack, found only once a recursion is deep.
     bounds: Option<Range<usize>>,
+}
+
+impl Default for RustStack {
+    fn default() -> RustStack {
+        let mut stack = RustStack { anchor: 0, bounds: None };
+        if !threads::is_first_with_stack_of(MOST_BYTES) {
+            stack.find_bounds();
+        }
+        stack
+    }
 }
 
 impl RustStack {
@@ -25,22 +38,32 @@ impl RustStack {
         self.anchor = position();
     }
 
+    /// The lowest address of the stack, if that is known. A host may run on one of its own making.
+    #[inline(always)]
+    fn end(&self) -> Option<usize> {
+        self.bounds.as_ref().filter(|bounds| bounds.contains(&self.anchor)).map(|it| it.start)
+    }
+
     /// The lowest address for machine frames.
     #[inline(always)]
     pub(super) fn machine_limit(&self) -> usize {
-        // A host may run on a stack of its own making, outside the thread's.
-        let bounds = self.bounds.as_ref().filter(|bounds| bounds.contains(&self.anchor));
-        let spare =
-            bounds.map_or(0, |bounds| (self.anchor - bounds.start).saturating_sub(RESERVE_BYTES));
-        self.anchor.saturating_sub(spare.clamp(LEAST_BYTES, MOST_BYTES))
+        let Some(end) = self.end() else { return self.anchor.saturating_sub(USUAL_BYTES) };
+        let room = self.anchor - end;
+        let least = USUAL_BYTES.min(room.saturating_sub(WORD_BYTES) / 2);
+        self.anchor - room.saturating_sub(RESERVE_BYTES).clamp(least, MOST_BYTES)
     }
 
     #[inline(always)]
     pub(super) fn can_nest(&self) -> bool {
-        position() > self.machine_limit().saturating_sub(NESTING_BYTES)
+        let limit = self.machine_limit().saturating_sub(NESTING_BYTES);
+        position() > self.end().map_or(limit, |end| limit.max(end + WORD_BYTES))
     }
 
-    pub(super) fn expect_deep_recursion(&mut self) {
+    pub(super) fn can_compile(&self) -> bool {
+        self.end().is_none_or(|end| position() > end + COMPILER_BYTES)
+    }
+
+    pub(super) fn find_bounds(&mut self) {
         self.bounds.get_or_insert_with(|| threads::stack_bounds().unwrap_or_default());
     }
 }

@@ -5,6 +5,7 @@
 //! underflow as a wrong tag.
 #![allow(unsafe_code)]
 
+use super::MAX_STACK_DEPTH;
 use crate::error::{Error, Result};
 use crate::heap::Heap;
 use crate::value::{Tag, Value};
@@ -21,16 +22,36 @@ pub struct Stack {
     pub(super) limit: *mut Value,
     pub(super) floor: *mut Value,
     pub(super) start: *mut Value,
+    /// Of the allocation, which may go on past `limit`.
+    capacity: usize,
+    /// Each push past this height takes the slow path, and so asks for a poll.
+    watched_height: usize,
     heap: Rc<Heap>,
 }
 
 impl Stack {
-    pub(super) fn new(heap: &Rc<Heap>, capacity: usize) -> Stack {
+    /// For values that a script controls, of which a poll allows [`MAX_STACK_DEPTH`].
+    pub(super) fn for_data(heap: &Rc<Heap>, capacity: usize) -> Stack {
+        Stack::new(heap, capacity, PADDING + MAX_STACK_DEPTH)
+    }
+
+    pub(super) fn for_locals(heap: &Rc<Heap>, capacity: usize) -> Stack {
+        Stack::new(heap, capacity, usize::MAX)
+    }
+
+    fn new(heap: &Rc<Heap>, capacity: usize, watched_height: usize) -> Stack {
         let mut values = Vec::with_capacity(capacity);
         values.resize(PADDING, Value::GAP);
         let null = std::ptr::null_mut();
-        let mut stack =
-            Stack { top: null, limit: null, floor: null, start: null, heap: heap.clone() };
+        let mut stack = Stack {
+            top: null,
+            limit: null,
+            floor: null,
+            start: null,
+            capacity: 0,
+            watched_height,
+            heap: heap.clone(),
+        };
         stack.adopt(values, PADDING);
         stack
     }
@@ -40,17 +61,18 @@ impl Stack {
         self.heap.charge(values.capacity() * size_of::<Value>());
         self.start = values.as_mut_ptr();
         self.top = self.start.wrapping_add(values.len());
-        self.limit = self.start.wrapping_add(values.capacity());
+        self.capacity = values.capacity();
+        self.limit =
+            self.start.wrapping_add(self.capacity.min(self.watched_height.max(values.len())));
         self.floor = self.start.wrapping_add(floor);
     }
 
     /// # Safety
     /// The stack is not used again until it has adopted a vector.
     unsafe fn surrender(&mut self) -> Vec<Value> {
-        let capacity = self.offset(self.limit);
-        self.heap.refund(capacity * size_of::<Value>());
+        self.heap.refund(self.capacity * size_of::<Value>());
         // SAFETY: these are the parts of the adopted vector.
-        unsafe { Vec::from_raw_parts(self.start, self.height(), capacity) }
+        unsafe { Vec::from_raw_parts(self.start, self.height(), self.capacity) }
     }
 
     #[inline(always)]
@@ -64,7 +86,7 @@ impl Stack {
 
     /// Slots in use, floors and padding included.
     #[inline(always)]
-    pub(super) fn height(&self) -> usize {
+    fn height(&self) -> usize {
         self.offset(self.top)
     }
 
@@ -85,6 +107,24 @@ impl Stack {
         }
     }
 
+    /// As `reserve`, for values that may never come. The last of the room is not given so, or
+    /// machine code could pass the limit unseen.
+    pub(super) fn reserve_spare(&mut self, more: usize) {
+        if self.height() + more <= self.watched_height {
+            self.reserve(more);
+        }
+    }
+
+    pub(super) fn is_too_deep(&self) -> bool {
+        self.height() > self.watched_height
+    }
+
+    /// The bytes that one more value would add to the stack's memory.
+    #[inline]
+    pub(super) fn bytes_to_grow(&self) -> usize {
+        if self.height() < self.capacity { 0 } else { self.capacity * size_of::<Value>() }
+    }
+
     /// Gives back the room that a runaway program took. No run may be in progress.
     pub(super) fn shrink(&mut self) {
         let floor = self.offset(self.floor);
@@ -102,6 +142,7 @@ impl Stack {
         let mut values = ManuallyDrop::new(unsafe { self.surrender() });
         values.reserve(more);
         self.adopt(ManuallyDrop::into_inner(values), floor);
+        self.limit = self.limit.max(self.top.wrapping_add(more));
         self.heap.ring();
     }
 

@@ -4,9 +4,9 @@
 //! consumed its operands. Machine code must agree, since a handler can see the difference.
 
 use super::{Vm, iterate, primitive};
-use crate::code::{Body, Builtin, Code, Dest, Inst, LoopPart, MAX_INPUTS, Operand, Primitive};
+use crate::code::{Body, Builtin, Code, Dest, Inst, MAX_INPUTS, Operand, Primitive};
 use crate::code::{FixedFn, LOOP_SLOTS, Selector, Target, VarRef};
-use crate::error::{Error, Fault, Result};
+use crate::error::{Error, Result};
 use crate::heap::{Function, Handle};
 use crate::value::Value;
 use std::rc::Rc;
@@ -298,18 +298,6 @@ impl Vm {
             *arg = self.stack.pop()?;
         }
         run(self, &args[..count])
-    }
-
-    fn callers_loop(&self, depth: u32, part: LoopPart) -> Result<Value> {
-        let callers = self.frames[self.run_base..].iter().rev().skip(1);
-        let mut slots = callers.flat_map(|frame| {
-            let loops = frame.function.code().visible_loops(frame.pc - 1);
-            loops.map(|extent| frame.base + extent.slot as usize)
-        });
-        match slots.nth(depth as usize) {
-            Some(slot) => Ok(self.locals.values()[slot + part as usize].clone()),
-            None => Err(Error::fault(Fault::NotInLoop, "is not inside enough loops").about_word()),
-        }
     }
 }
 

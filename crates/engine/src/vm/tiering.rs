@@ -22,6 +22,8 @@ const UNCOUNTED_FRAMES: usize = rust_stack::MOST_BYTES / 32 * 8;
 /// After this many attempts a site stops betting that unseen code will not run.
 const OPTIMISTIC_ATTEMPTS: u32 = 6;
 const MOST_ATTEMPTS: u32 = 24;
+/// While a site waits for the compiler.
+const RUNS_BETWEEN_LOOKS: i32 = 50;
 const OBSERVED_INSTRUCTIONS: u32 = 5_000;
 
 /// A compiler to machine code.
@@ -33,6 +35,9 @@ const OBSERVED_INSTRUCTIONS: u32 = 5_000;
 pub unsafe trait Tier {
     /// The error says why it declines.
     fn compile(&mut self, request: Request<'_>) -> Result<Box<dyn Job>, &'static str>;
+
+    /// Whether it has so much to do that requests should wait.
+    fn is_busy(&self) -> bool;
 }
 
 pub struct Request<'a> {
@@ -178,6 +183,9 @@ impl Vm {
                     }
                     (Stage::Observed, policy.observed_runs)
                 }
+                Stage::Observed if self.must_wait_to_compile() => {
+                    (Stage::Observed, RUNS_BETWEEN_LOOKS)
+                }
                 Stage::Observed => match self.request_code(function, site, repeat, policy) {
                     Ok(job) => {
                         self.tiers.note(|| format!("compiling {}", subject()));
@@ -189,7 +197,7 @@ impl Vm {
                     }
                 },
                 Stage::Compiling(mut job) => match job.poll() {
-                    Poll::Pending => (Stage::Compiling(job), 50),
+                    Poll::Pending => (Stage::Compiling(job), RUNS_BETWEEN_LOOKS),
                     Poll::Ready(None) => {
                         self.tiers.note(|| {
                             format!("giving up on {}: no code could be generated", subject())
@@ -211,6 +219,11 @@ impl Vm {
         site.countdown.set((countdown - 1).max(0));
         site.stage.replace(stage);
         self.write_jit_log();
+    }
+
+    fn must_wait_to_compile(&self) -> bool {
+        let is_busy = self.tiers.native.as_ref().is_some_and(|(tier, _)| tier.is_busy());
+        is_busy || !self.run.rust_stack.can_compile()
     }
 
     fn request_code(

@@ -20,7 +20,7 @@ pub(super) fn first_ticket() -> u64 {
 
 impl Frame {
     /// The instruction that it is in the middle of.
-    fn current(&self) -> u32 {
+    pub(super) fn current(&self) -> u32 {
         self.pc.saturating_sub(1)
     }
 

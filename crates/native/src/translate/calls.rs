@@ -144,6 +144,7 @@ impl Translator<'_> {
             _ => 0,
         };
         code.insts.len() <= largest
+            && self.state.slots.len() + code.locals < abi::SPILL_SLOTS / 2
             && self.frames.len() <= DEEPEST_INLINING
             && self.size < INLINING_BUDGET
     }

@@ -41,8 +41,9 @@ impl Translator<'_> {
         let owned = extra.iter().filter(|val| val.hold == Hold::Owned);
         let surplus = owned.clone().count();
         let parts = self.state.unbuilt.iter().flatten().flat_map(|object| &object.parts);
-        let values =
+        let values: Vec<_> =
             self.state.slots.iter().chain(kept).chain(owned).chain(parts).copied().collect();
+        self.copied_values += values.len();
         self.exits.push(PendingExit {
             block,
             reason,

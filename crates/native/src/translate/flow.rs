@@ -5,7 +5,7 @@
 
 use super::shape::Shape;
 use super::state::State;
-use super::{Flow, MOST_WORK, Translator};
+use super::{Flow, Translator};
 use angort_engine::code::{Code, Inst};
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::{self, InstBuilder};
@@ -81,6 +81,7 @@ impl Translator<'_> {
     /// Sets the current block aside.
     pub fn edge(&mut self) -> Edge {
         let block = self.cursor.current_block().expect("a block is being filled");
+        self.copied_values += self.state.slots.len() + self.state.stack.len();
         Edge { block, state: self.state.clone() }
     }
 
@@ -151,7 +152,7 @@ impl Translator<'_> {
         loop {
             self.size += 1;
             self.work += 1;
-            self.gave_up |= self.work > MOST_WORK;
+            self.gave_up |= self.is_too_large();
             self.frame_mut().pc = pc;
             self.guard_exit = None;
             self.surplus = 0;

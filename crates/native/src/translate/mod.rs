@@ -35,11 +35,20 @@ use std::rc::Rc;
 const VALUE_BYTES: i32 = size_of::<Value>() as i32;
 /// Instructions translated, counting every attempt at a loop, before giving up.
 const MOST_WORK: usize = 30_000;
+/// Values in the IR. The largest unit in the benchmark has about 27,000.
+const MOST_VALUES: usize = 100_000;
+/// What Cranelift needs for each, in a long function with many exits.
+const BYTES_A_VALUE: usize = 1400;
+/// Compiling one unit may take this much beyond the memory limit.
+const SPARE_BYTES: usize = 16 << 20;
+/// Script values in the states that are copied for edges and exits, for each value in the IR.
+const COPIES_A_VALUE: usize = 8;
 
 pub struct Translation {
     pub function: ir::Function,
     /// What the code points to.
     pub resources: Box<dyn Any>,
+    pub resource_bytes: usize,
 }
 
 /// Whether control reaches the end of an instruction in the current block.
@@ -74,12 +83,17 @@ struct Translator<'a> {
     /// Instructions in the code so far, and translated so far.
     size: usize,
     work: usize,
+    copied_values: usize,
     loops_begun: usize,
     gave_up: bool,
 }
 
 /// `None` if the code is too large.
 pub fn translate(backend: &Backend, request: &Request<'_>) -> Option<Translation> {
+    // No exit could hand over its frame.
+    if request.code.locals >= abi::SPILL_SLOTS {
+        return None;
+    }
     let entry_signature = signature(backend.c_convention(), &[I64; 3], Some(I64));
     let mut function = ir::Function::with_name_signature(Default::default(), entry_signature);
     let entry = function.dfg.make_block();
@@ -106,6 +120,7 @@ pub fn translate(backend: &Backend, request: &Request<'_>) -> Option<Translation
         guard_exit: None,
         size: 0,
         work: 0,
+        copied_values: 0,
         loops_begun: 0,
         gave_up: false,
     };
@@ -119,16 +134,29 @@ pub fn translate(backend: &Backend, request: &Request<'_>) -> Option<Translation
         return None;
     }
     let exits = translator.finish_exits()?;
+    if translator.is_too_large() {
+        return None;
+    }
+    let resource_bytes =
+        exits.iter().map(|exit| size_of_val(exit) + size_of_val(&*exit.values)).sum();
     translator.close_dead_blocks();
     // Weak references keep the addresses from being reused, which is all that guards need.
     let known_code: Vec<_> = translator.known_code.iter().map(Rc::downgrade).collect();
     let targets = std::mem::take(&mut translator.targets);
     let resources =
         Box::new((exits, known_code, targets, request.alarm.clone(), request.characters.clone()));
-    Some(Translation { function, resources })
+    Some(Translation { function, resources, resource_bytes })
 }
 
 impl Translator<'_> {
+    fn is_too_large(&self) -> bool {
+        let bytes = self.request.heap.limit().saturating_add(SPARE_BYTES);
+        let most_values = MOST_VALUES.min(bytes / BYTES_A_VALUE);
+        self.work > MOST_WORK
+            || self.cursor.func.dfg.num_values() > most_values
+            || self.copied_values > most_values * COPIES_A_VALUE
+    }
+
     fn whole_function(&mut self) {
         let none = self.none();
         self.state.slots.resize(1 + self.request.code.locals, none);

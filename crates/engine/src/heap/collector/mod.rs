@@ -6,7 +6,7 @@
 //!
 //! It works only at a poll or on request, and in short slices that follow allocation. New objects
 //! are examined in small batches, and then are old. Each time the heap doubles, a [`Round`] goes
-//! through the old ones. Everything is examined at once only if a few huge allocations outrun the
+//! through the old ones, and hurries if old garbage is piling up. Everything is examined at once only if a few huge allocations outrun the
 //! round, or the heap nears its limit.
 
 mod register;
@@ -18,6 +18,7 @@ mod young;
 
 use super::{Handle, Header, Heap, Kind};
 use crate::error::Result;
+use crate::value::Value;
 use register::Register;
 use round::Round;
 use std::cell::Cell;
@@ -50,6 +51,8 @@ pub(super) struct Collector {
     interval: Cell<Option<usize>>,
     slice_at_bytes: Cell<usize>,
     full_at_bytes: Cell<usize>,
+    /// The size at which the round was due, if the one before it found garbage.
+    hurry_at_bytes: Cell<Option<usize>>,
 }
 
 impl Default for Collector {
@@ -62,7 +65,15 @@ impl Default for Collector {
             interval: Cell::new(Some(LONGEST_INTERVAL)),
             slice_at_bytes: Cell::new(SMALLEST_ROUND_BYTES),
             full_at_bytes: Cell::new(usize::MAX),
+            hurry_at_bytes: Cell::new(None),
         }
+    }
+}
+
+impl Value {
+    /// Whether it could be part of a cycle.
+    pub(crate) fn is_tracked(&self) -> bool {
+        self.header().is_some_and(|header| header.generation.get() != Generation::Untracked)
     }
 }
 
@@ -101,9 +112,11 @@ impl Heap {
         }
     }
 
-    /// How many objects the collector watches: all but strings and plain functions.
+    /// How many objects there are, other than strings and plain functions.
     pub fn tracked_objects(&self) -> usize {
-        self.collector.young.len() + self.collector.old.len()
+        let watched = self.collector.young.len() + self.collector.old.len();
+        // One that waits to be freed is no longer watched.
+        watched.saturating_sub(self.plain_functions.get())
     }
 
     /// Sets the most new objects allowed between two collections; `None` stops automatic ones.
@@ -180,11 +193,21 @@ impl Heap {
             Box::new(Round::new(self))
         });
         if let Some(surviving_bytes) = round.advance(self, work) {
-            return self.schedule_round(surviving_bytes);
+            self.schedule_round(surviving_bytes);
+            let due = collector.slice_at_bytes.get();
+            return collector.hurry_at_bytes.set(round.has_freed().then_some(due));
         }
         collector.round.set(Some(round));
-        collector.slice_at_bytes.set(self.bytes() + BYTES_BETWEEN_SLICES);
+        collector.slice_at_bytes.set(self.bytes() + self.bytes_between_slices());
         self.place_watermark();
+    }
+
+    /// What dies during a round is left for the next. At a steady pace each round could leave more
+    /// than the last, so the pace rises steeply with the heap's size.
+    fn bytes_between_slices(&self) -> usize {
+        let Some(due) = self.collector.hurry_at_bytes.get() else { return BYTES_BETWEEN_SLICES };
+        let share = (due as f64 / self.bytes() as f64).clamp(0.5, 1.0);
+        (BYTES_BETWEEN_SLICES as f64 * share.powi(3)) as usize
     }
 
     /// For when that many bytes have doubled. A word that finds no room cannot stop to collect, so

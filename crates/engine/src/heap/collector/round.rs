@@ -103,6 +103,10 @@ impl Round {
         self.balances.get(object.slot.get() as usize) == Some(&balance)
     }
 
+    pub(super) fn has_freed(&self) -> bool {
+        self.bytes_freed > 0
+    }
+
     /// Does about that much work. At the end, gives the bytes that were live at the start.
     pub(super) fn advance(&mut self, heap: &Heap, most: usize) -> Option<usize> {
         let (before, mut work) = (heap.bytes(), 0);

@@ -42,6 +42,12 @@ pub(super) fn children(
             visit(header);
         }
     };
+    if let Some(function) = object.as_function()
+        && function.code().has_tracked_constants
+        && slots.start == 0
+    {
+        function.visit_own_constants(&mut consider);
+    }
     if let Some(items) = items(object) {
         items.trace(slots, consider);
         return items.len();

@@ -78,7 +78,7 @@ impl Machine<'_> {
         }
         let frames = vm.frames.as_mut_ptr();
         let base = locals.offset_from_unsigned(vm.locals.floor);
-        frames.add(depth).write(Frame { function, pc: 0, base });
+        frames.add(depth).write(Frame::new(function, 0, base));
         vm.frames.set_len(depth + 1);
         vm.locals.top = locals.add(code.locals);
         self.top = params;
