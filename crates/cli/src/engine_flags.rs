@@ -12,7 +12,7 @@ pub const ENGINE_USAGE: &str = "\
 Engine options:
   --sandbox          deny the program files, processes, the network and the environment
   --timeout SECONDS  stop the program after this long
-  --max-memory MB    stop it if its data outgrows this (default: half the machine's memory)
+  --max-memory MB    stop it if its data outgrows this (default: half of what the process may use)
   --profile          print the time spent by word
   --jit-log          say what is compiled to machine code, what is not, and why
   --no-jit           never compile to machine code
@@ -69,10 +69,11 @@ impl EngineFlags {
         Config { jit, is_sandboxed, max_memory, arguments, keeps_input: true, ..Config::default() }
     }
 
-    /// Starts the clock, the log and the profiler.
+    /// Starts the clock, the log and the profiler, and arranges for SIGTERM and SIGHUP.
     pub fn start(&self, vm: &mut Vm) -> angort_engine::Result<()> {
         let no_thread =
             |error| Error::fault(Fault::Console, format!("cannot start a thread: {error}"));
+        crate::termination::arrange(vm.alarm());
         if self.logs_jit {
             vm.start_jit_log();
         }

@@ -4,6 +4,7 @@
 mod allocator;
 mod command_line;
 mod engine_flags;
+mod termination;
 
 pub use command_line::{Command, main};
 pub use engine_flags::EngineFlags;

@@ -137,7 +137,7 @@ impl Repl<'_> {
     fn prompt(&mut self) -> Result<String> {
         match self.language.prompt() {
             Ok(prompt) => Ok(prompt),
-            Err(error) => self.report(error).and_then(|()| self.language.prompt()),
+            Err(error) => self.survive(Err(error)).and_then(|()| self.language.prompt()),
         }
     }
 
@@ -167,7 +167,9 @@ impl Repl<'_> {
             self.say(&heading)?;
             let looked = self.debugger.inspect(self.language, &mut self.terminal, failed_calls);
             // However the user leaves, the program has still failed.
-            return result.and(looked);
+            if looked.as_ref().is_err_and(|error| !matches!(error.cause, Cause::Exit(_))) {
+                return result.and(looked);
+            }
         }
         result
     }

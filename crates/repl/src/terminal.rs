@@ -1,6 +1,7 @@
 //! Reading lines: with editing, history and completion at a terminal, and plainly otherwise.
 
 use crate::completion::Completions;
+use angort_engine::error::Cause;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Fault, Result};
 use angort_frontend::Frontend;
@@ -13,6 +14,9 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 const HISTORY_LINES: usize = 2_000;
+const DEBUG_PROMPT: &str = "debug> ";
+/// For these the editor would only write its prompt, and to standard output.
+const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
 
 pub enum Input {
     Line(String),
@@ -25,6 +29,7 @@ type LineEditor = Editor<Completions, FileHistory>;
 
 pub struct Terminal {
     is_present: bool,
+    can_edit: bool,
     history: Option<PathBuf>,
     /// Each is made when first needed, and has its own history.
     code: Option<LineEditor>,
@@ -39,12 +44,14 @@ pub fn say(vm: &mut Vm, text: &str) -> Result<()> {
 
 impl Terminal {
     pub fn new(is_present: bool, history: Option<PathBuf>) -> Terminal {
-        Terminal { is_present, history, code: None, commands: None }
+        let kind = std::env::var("TERM").unwrap_or_default().to_lowercase();
+        let can_edit = is_present && !PLAIN_TERMINALS.contains(&kind.as_str());
+        Terminal { is_present, can_edit, history, code: None, commands: None }
     }
 
     pub fn read_code(&mut self, language: &mut dyn Frontend, prompt: &str) -> Result<Input> {
-        if !self.is_present {
-            return read_plainly(language.vm());
+        if !self.can_edit {
+            return self.read_plainly(language.vm(), prompt);
         }
         let is_first = self.code.is_none();
         let editor = editor_in(&mut self.code)?;
@@ -65,16 +72,24 @@ impl Terminal {
         language: &mut dyn Frontend,
         commands: &[&str],
     ) -> Result<Input> {
-        if !self.is_present {
-            return read_plainly(language.vm());
+        if !self.can_edit {
+            return self.read_plainly(language.vm(), DEBUG_PROMPT);
         }
         let completions = Completions::new(language, commands);
-        edit(editor_in(&mut self.commands)?, language.vm(), "debug> ", completions)
+        edit(editor_in(&mut self.commands)?, language.vm(), DEBUG_PROMPT, completions)
     }
-}
 
-fn read_plainly(vm: &mut Vm) -> Result<Input> {
-    Ok(vm.read_line()?.map_or(Input::End, Input::Line))
+    fn read_plainly(&self, vm: &mut Vm, prompt: &str) -> Result<Input> {
+        if self.is_present {
+            say(vm, prompt)?;
+        }
+        match vm.read_line() {
+            Err(error) if self.is_present && error.cause == Cause::Interrupted => {
+                Ok(Input::Cancelled)
+            }
+            line => Ok(line?.map_or(Input::End, Input::Line)),
+        }
+    }
 }
 
 fn editor_in(slot: &mut Option<LineEditor>) -> Result<&mut LineEditor> {

@@ -97,3 +97,12 @@ fn the_log_says_what_is_compiled_and_why_it_falls_back() {
     let reflective = ":f brk; 60000 each {f}";
     LANGUAGES[0].run(&["--jit-log", "--jit-always"], reflective).fails(0, "needs the interpreter");
 }
+
+#[test]
+fn the_profile_tells_words_of_one_name_apart() {
+    let package = |name| format!("package {name}\n:run 0 2000000 each {{i +}} drop ;");
+    let place = Workplace::new(&[("a.ang", &package("a")), ("b.ang", &package("b"))]);
+    let code = "require 'a.ang' drop\nrequire 'b.ang' drop\na$run b$run";
+    let report = place.run(&["--profile", "--no-jit", "-e", code]).errors;
+    assert_mentions(&report, &["run at ", "a.ang:2\n", "b.ang:2\n"]);
+}

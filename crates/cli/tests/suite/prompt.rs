@@ -1,7 +1,7 @@
 //! The prompt, at a terminal.
 
 use crate::pty::{BACKSPACE, CTRL_A, CTRL_C, CTRL_D, LEFT, Terminal, UP};
-use crate::workplace::{Workplace, assert_mentions};
+use crate::workplace::{ANGORT, Workplace, assert_mentions};
 
 const READY: &str = "1|0 > ";
 
@@ -149,6 +149,17 @@ fn it_stays_out_of_redirected_output() {
     let mut terminal = Terminal::start_redirected(place.angort(&[]), Some(log));
     terminal.expect(READY);
     assert_eq!(terminal.ask("6 7 * .", READY), "");
+    assert_eq!(terminal.press(CTRL_D).status(), Some(0));
+    assert_eq!(std::fs::read_to_string(place.path("log")).unwrap(), "42\n");
+}
+
+#[test]
+fn on_a_dumb_terminal_it_stays_out_of_redirected_output_too() {
+    let place = Workplace::new(&[]);
+    let script = "TERM=dumb exec \"$0\" >log";
+    let mut terminal = Terminal::start(place.command("sh", &["-c", script, ANGORT]));
+    terminal.expect(READY);
+    terminal.ask("6 7 * .", READY);
     assert_eq!(terminal.press(CTRL_D).status(), Some(0));
     assert_eq!(std::fs::read_to_string(place.path("log")).unwrap(), "42\n");
 }

@@ -60,6 +60,10 @@ impl Terminal {
         Terminal { child, keyboard, screen, shown: Vec::new(), matched: 0 }
     }
 
+    pub fn pid(&self) -> u32 {
+        self.child.id()
+    }
+
     pub fn press(&mut self, keys: &str) -> &mut Terminal {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
         self
