@@ -11,6 +11,7 @@ mod pauses;
 mod process;
 mod report;
 mod scaling;
+mod soak;
 mod stats;
 mod suite;
 mod tasks;
@@ -53,7 +54,8 @@ fn run() -> Result<()> {
         let binary = |name| executable(language::named(name), &options);
         let report = match study {
             Study::Pauses => pauses::table(&binary("angort")?),
-            Study::Scaling => scaling::table(&binary("angort")?, options.runs),
+            Study::Scaling => scaling::table(|it| executable(it, &options), options.runs),
+            Study::Soak => soak::table(|it| executable(it, &options)),
             Study::Tasks => tasks::summary(&binary("oforth")?, options.runs),
         };
         println!("{}", report?);
@@ -74,7 +76,7 @@ fn check(programs: &[Program], options: &Options) -> Result<()> {
     if options.names.is_empty() {
         let angort = executable(language::named("angort"), options)?;
         pauses::check(&angort)?;
-        scaling::check(&angort)?;
+        scaling::check(|language| executable(language, options))?;
         // It checks each output on the way.
         tasks::summary(&executable(language::named("oforth"), options)?, NonZeroUsize::MIN)?;
         println!("So do the programs of --pauses, --scaling and --tasks.");

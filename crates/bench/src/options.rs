@@ -14,6 +14,7 @@ const DEFAULT_RUNS: NonZeroUsize = NonZeroUsize::new(5).unwrap();
 pub enum Study {
     Pauses,
     Scaling,
+    Soak,
     Tasks,
 }
 
@@ -41,6 +42,7 @@ impl Options {
                 "--check" => options.only_checks = true,
                 "--pauses" => options.studies.push(Study::Pauses),
                 "--scaling" => options.studies.push(Study::Scaling),
+                "--soak" => options.studies.push(Study::Soak),
                 "--tasks" => options.studies.push(Study::Tasks),
                 "--runs" => {
                     let text = value()?;
@@ -69,6 +71,7 @@ pub fn usage() -> String {
          --check          instead, run each once and only check its output\n  \
          --pauses         instead, time each tick of a control loop\n  \
          --scaling        instead, time linear jobs at two sizes\n  \
+         --soak           instead, watch the memory of programs that never end\n  \
          --tasks          instead, measure Oforth's tasks\n  \
          --runs N         keep the best of N runs (default {DEFAULT_RUNS})"
     );
