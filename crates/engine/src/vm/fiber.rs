@@ -27,6 +27,11 @@ impl Fiber {
     pub fn is_running(&self) -> bool {
         !self.frames.is_empty()
     }
+
+    /// What its stack and its locals hold.
+    pub fn values(&self) -> impl Iterator<Item = &crate::Value> {
+        self.stack.values().iter().chain(self.locals.values())
+    }
 }
 
 impl Vm {

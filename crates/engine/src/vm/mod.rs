@@ -130,6 +130,8 @@ pub struct Vm {
     method_cells: Vec<std::rc::Weak<Global>>,
     /// The frames of the last uncaught error, if set to `Some` beforehand.
     pub frames_at_error: Option<Vec<FrameView>>,
+    /// If set, it gets the innermost few calls of each error that a script catches.
+    pub calls_at_catch: Option<Vec<(crate::code::Role, crate::source::Span)>>,
     /// Views of the frames, those at an error too, have them all and not only the innermost.
     pub views_every_frame: bool,
     /// A debugger is attached, so the language's breakpoint word should pause.
@@ -163,6 +165,7 @@ impl Vm {
             profiler: None,
             method_cells: Vec::new(),
             frames_at_error: None,
+            calls_at_catch: None,
             views_every_frame: false,
             has_debugger: false,
             is_sandboxed: false,

@@ -80,6 +80,14 @@ impl Vm {
             self.discard_frames(self.run_base);
             return Err(error);
         };
+        if let Some(calls) = &mut self.calls_at_catch {
+            let frames = self.frames[depth..].iter().rev();
+            let located = frames.filter_map(|frame| Some((frame, frame.span()?)));
+            calls.clear();
+            for (frame, span) in located.take(TRACE_END) {
+                calls.push((frame.function.code().role.clone(), span.clone()));
+            }
+        }
         // A nested run may have failed with this error.
         self.take_frames_at_error();
         self.discard_frames(depth + 1);
