@@ -21,17 +21,20 @@ mod tracker;
 mod translate;
 mod variables;
 
-pub use methods::resolve;
-
 use crate::data::Datum;
-use crate::runtime::HasRuntime;
 use crate::runtime::cache::{Key, Shape, action_key, key};
 use crate::runtime::queue::step::{Each, Phase, Step, Times};
 use crate::runtime::unit::{Ending, Operand};
-use angort_engine::code::Role;
+use crate::runtime::{HasRuntime, dictionary};
+use angort_engine::code::{Method, Role, Selector};
 use angort_engine::vm::Vm;
 use angort_engine::{Result, Tag, Value};
 use translate::Translator;
+
+/// What a send in compiled code runs for these tags.
+pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method> {
+    dictionary::compiling(vm, |vm| methods::resolve(vm, selector, tags))
+}
 
 fn cached(vm: &mut Vm, key: Key, ending: Ending, write: impl Fn(&mut Translator)) -> Result<Value> {
     if let Some(function) = vm.runtime().cache.functions.get(&key) {
@@ -41,7 +44,7 @@ fn cached(vm: &mut Vm, key: Key, ending: Ending, write: impl Fn(&mut Translator)
         Ending::Definition(name) => Role::Word(vm.symbol_name(name)),
         _ => Role::Anonymous,
     };
-    let function = function::make(vm, &role, ending, write)?;
+    let function = dictionary::compiling(vm, |vm| function::make(vm, &role, ending, write))?;
     vm.runtime_mut().cache.functions.insert(key, function.clone());
     Ok(function)
 }

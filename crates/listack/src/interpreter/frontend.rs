@@ -7,7 +7,7 @@ use crate::evaluate;
 use crate::runtime::dictionary::{self, Meaning};
 use crate::runtime::display::{self, Style};
 use crate::runtime::source::parse;
-use crate::runtime::{HasRuntime, inspect};
+use crate::runtime::{HasRuntime, inspect, log};
 use crate::syntax::{lexer, tokens};
 use crate::words::{import, notation, reference};
 use angort_engine::vm::{Budget, Progress, Vm};
@@ -95,7 +95,7 @@ impl Frontend for Listack {
     }
 
     fn finish(&mut self) -> Result<()> {
-        match self.vm.runtime().exit_status() {
+        match log::conclude(&mut self.vm)? {
             0 => Ok(()),
             status => Err(Error::exit(status)),
         }

@@ -67,6 +67,12 @@ impl Listack {
         self.vm.runtime().cache.fallbacks
     }
 
+    /// How many functions have been compiled.
+    #[doc(hidden)]
+    pub fn compilations(&self) -> usize {
+        self.vm.runtime().cache.compiled
+    }
+
     /// An error discards the rest of the queue.
     fn run_queue(&mut self, budget: &mut Budget) -> Result<Progress> {
         let progress = self.evaluator.resume(&mut self.vm, budget);

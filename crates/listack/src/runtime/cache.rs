@@ -1,4 +1,4 @@
-//! The compiled code, which is all discarded when the dictionary changes.
+//! The compiled code, which is all discarded when a name that it depends on changes.
 
 use super::builtin::Variant;
 use super::effect::Effects;

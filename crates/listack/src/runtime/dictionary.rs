@@ -1,6 +1,7 @@
 //! What each name means.
 //!
-//! Compiled code depends on all of this, so a word that changes it ends with `errors::changed`.
+//! Compiled code depends on all of this, so a word that changes it ends with `errors::changed`,
+//! unless the compiler has never looked up the name.
 
 use super::HasRuntime;
 use super::builtin::Builtin;
@@ -14,6 +15,8 @@ use angort_engine::symbols::Symbol;
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Fault, Result, Value};
 use angort_frontend::embed::HostWord;
+use foldhash::HashSet;
+use std::cell::RefCell;
 use std::rc::Rc;
 
 /// Memory is counted this much at a time.
@@ -81,13 +84,29 @@ pub struct Dictionary {
     built_in_namespaces: Vec<Symbol>,
     /// Where definitions go, unless that is `default`.
     pub namespace: Option<Symbol>,
+    /// The compiler is at work, so the names that are looked up are noted.
+    is_compiling: bool,
+    compiled_names: RefCell<HashSet<Symbol>>,
     charges: Vec<Charge>,
     unspent_charge: usize,
 }
 
 impl Dictionary {
     pub fn entry(&self, name: Symbol) -> Option<&Entry> {
+        if self.is_compiling {
+            self.note_compiled(name);
+        }
         self.entries.get(name.0 as usize)
+    }
+
+    #[cold]
+    fn note_compiled(&self, name: Symbol) {
+        self.compiled_names.borrow_mut().insert(name);
+    }
+
+    /// Whether any compiled code may depend on what the name has meant.
+    pub fn is_compiled_in(&self, name: Symbol) -> bool {
+        self.compiled_names.borrow().contains(&name)
     }
 
     pub fn entry_mut(&mut self, name: Symbol) -> &mut Entry {
@@ -159,6 +178,14 @@ impl Dictionary {
             _ => Meaning::Unknown,
         }
     }
+}
+
+/// Does some of the compiler's work, noting the names that it depends on.
+pub fn compiling<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
+    let was_compiling = std::mem::replace(&mut vm.runtime_mut().dictionary.is_compiling, true);
+    let result = work(vm);
+    vm.runtime_mut().dictionary.is_compiling = was_compiling;
+    result
 }
 
 /// Counts memory that the interpreter keeps for good.

@@ -12,6 +12,7 @@ pub const REDO: &str = "redo";
 pub const TROUBLE: &str = "trouble";
 pub const REPORTED: &str = "reported";
 pub const CHANGED: &str = "changed";
+pub const WARNING: &str = "warning";
 
 /// Compiled code has done nothing about the current word, and leaves it to the queue.
 pub fn redo() -> Error {
@@ -21,6 +22,11 @@ pub fn redo() -> Error {
 /// The word is done, and compiled code is out of date.
 pub fn changed() -> Error {
     Error::exception(CHANGED, "")
+}
+
+/// As [`changed`], with something to tell the user that does not go in the log.
+pub fn warning(message: String) -> Error {
+    Error::exception(WARNING, message)
 }
 
 /// The word is done, and this goes in the log after its name.
@@ -45,7 +51,7 @@ pub fn is(error: &Error, name: &str) -> bool {
 
 /// Whether the word is done and the program can go on.
 pub fn is_mild(error: &Error) -> bool {
-    [TROUBLE, REPORTED, CHANGED].iter().any(|name| is(error, name))
+    [TROUBLE, REPORTED, CHANGED, WARNING].iter().any(|name| is(error, name))
 }
 
 /// A Float result, which is trouble unless it is finite.

@@ -3,7 +3,7 @@
 use super::{Section, Steps, terminal, text};
 use crate::data::types::INT;
 use crate::data::word::Word;
-use crate::data::{Datum, NONE, character, count};
+use crate::data::{Datum, NONE, character, compare, count};
 use crate::runtime::display::{self, Style};
 use crate::runtime::log::Logged;
 use crate::runtime::queue::step::Step;
@@ -57,6 +57,10 @@ pub static ERRORS: Section = words! { "Errors and debugging";
         [] Open(|vm, _| { vm.runtime_mut().log.entries.clear(); Ok(()) });
     "count_errors": "-- n", "Counts the errors in the log.", "drop drop count_errors" => "2",
         [] Exact(|vm, _| Ok(count(vm.runtime().log.entries.len())));
+    "show_errors" optional: "Bool --",
+        "With false, errors are logged but not shown, except those still in the log when the program ends.",
+        "show_errors: false 1 / 0 drop_err count_errors" => "none 0",
+        [BOOL] Open(|vm, args| { vm.runtime_mut().log.is_silenced = !compare::truth(&args[0]); Ok(()) });
     "brk" optional: "--",
         "Stops in the debugger, at a terminal or with the flag `-b`. Otherwise it does nothing.",
         "1 brk 2" => "1 2", [] Rewrite(pause);

@@ -6,7 +6,7 @@ use crate::data::word::{Form, Word};
 use crate::data::{BLOCK_TAG, Datum, collect, with_text};
 use crate::runtime::dictionary::{self, Definition};
 use crate::runtime::queue::sugar;
-use crate::runtime::{HasRuntime, errors};
+use crate::runtime::{HasRuntime, errors, variables};
 use crate::syntax::lexer;
 use angort_engine::symbols::Symbol;
 use angort_engine::vm::Vm;
@@ -84,6 +84,9 @@ fn define(vm: &mut Vm, args: &[Value], is_immediate: bool) -> Result<()> {
     } else if is_otherwise && entry.builtin.is_some_and(|builtin| !builtin.is_system) {
         return Err(errors::trouble("cannot give a core word an Otherwise variant"));
     }
+    let is_variable =
+        entry.global.is_some() || entry.local.as_deref().is_some_and(variables::is_bound);
+    let is_newly_hidden = is_variable && entry.definitions.is_empty();
     let index = entry.definitions.iter().position(|it| it.namespace == namespace);
     let index = index.unwrap_or_else(|| {
         entry.definitions.push(Definition {
@@ -110,7 +113,13 @@ fn define(vm: &mut Vm, args: &[Value], is_immediate: bool) -> Result<()> {
         return Err(errors::trouble(problem));
     }
     definition.is_immediate |= is_immediate;
-    Err(errors::changed())
+    if is_newly_hidden {
+        let (name, namespace) = (vm.symbol_name(name), vm.symbol_name(namespace));
+        return Err(errors::warning(format!(
+            "the variable '{name}' hides this word: choose another name, or call it as {name};{namespace}"
+        )));
+    }
+    if vm.runtime().dictionary.is_compiled_in(name) { Err(errors::changed()) } else { Ok(()) }
 }
 
 fn define_sugar(vm: &mut Vm, _: Word, args: &[Value]) -> Result<Steps> {

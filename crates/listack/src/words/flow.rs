@@ -85,7 +85,7 @@ pub static WORDS: Section = words! { "Control flow";
     "fail" immediate: "--", "Logs an error and ends the program. The prompt goes on.",
         "1 fail 2" => "1", [] Rewrite(fail);
     "quit" immediate: "--", "Ends the program and the prompt.",
-        "1 quit 2" => "1", [] Open(|vm, _| Err(Error::exit(vm.runtime().exit_status())));
+        "1 quit 2" => "1", [] Open(|vm, _| Err(Error::exit(log::conclude(vm)?)));
 };
 
 fn halt(vm: &mut Vm, _: Word, _: &[Value]) -> Result<Steps> {

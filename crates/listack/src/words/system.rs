@@ -79,7 +79,8 @@ fn exit(vm: &mut Vm, word: Word, args: &[Value]) -> Result<Steps> {
         // A program that means to stop must not run on.
         return Err(Error::exit(1));
     };
-    // Each was shown when it happened, and would turn a status of 0 into 1.
+    log::conclude(vm)?;
+    // Each has been shown, and would turn a status of 0 into 1.
     vm.runtime_mut().log.entries.clear();
     Err(Error::exit(status.into()))
 }

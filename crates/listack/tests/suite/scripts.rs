@@ -74,3 +74,47 @@ fn a_line_that_cannot_be_read_runs_no_part_of_itself() {
     assert!(subject.listack.resume(&mut Default::default()).unwrap_err().is_compile_error);
     assert_eq!(subject.stack(), ["1", "2"]);
 }
+
+#[test]
+fn a_word_that_a_variable_hides_gets_a_warning_and_no_error() {
+    let mut subject = Subject::new(Mode::INTERPRETER);
+    subject.run("def: 'f' [Int] {+ 1} def: 'f' [Float] {} def: 'fine' [] {} 5 f;default").unwrap();
+    subject.listack.finish().unwrap();
+    let errors = subject.errors.text();
+    assert!(errors.starts_with("warning: test:1:1: the variable 'f' hides this word"), "{errors}");
+    assert_eq!((errors.lines().count(), subject.stack()), (1, vec!["6".into()]));
+}
+
+#[test]
+fn repeats_of_an_error_are_abridged() {
+    let mut subject = Subject::new(Mode::INTERPRETER);
+    subject.run("1000 times {1 / 0 drop} count_errors").unwrap();
+    let errors = subject.errors.text();
+    assert_eq!((errors.matches("error: ").count(), errors.matches("note: ").count()), (5, 4));
+    assert!(errors.contains("has now happened 1000 times"), "{errors}");
+    assert_eq!(subject.stack(), ["1000"]);
+}
+
+#[test]
+fn a_silenced_error_is_shown_only_if_it_is_left_in_the_log() {
+    let mut subject = Subject::new(Mode::INTERPRETER);
+    subject.run("show_errors: false set_err: 'left' set_err: 'handled' drop_err").unwrap();
+    assert_eq!(subject.errors.text(), "");
+    assert!(subject.listack.finish().is_err());
+    let errors = subject.errors.text();
+    assert!(errors.starts_with("error: left") && !errors.contains("error: handled"), "{errors}");
+}
+
+#[test]
+fn only_a_name_that_compiled_code_uses_discards_it() {
+    let mut subject = Subject::new(Mode::INTERPRETER);
+    subject.run("def: 'early' [] {1 late} early clear_errors drop").unwrap();
+    subject.run("def: 'late' [] {inc} early def: 'late' [] {inc inc} early").unwrap();
+    assert_eq!(subject.stack(), ["2", "3"]);
+
+    let mut compiled = |source| {
+        subject.run(source).unwrap();
+        subject.listack.compilations()
+    };
+    assert_eq!(compiled("early"), compiled("def: 'other' [] {} early"));
+}

@@ -22,8 +22,8 @@ pub fn suite(modes: &[Mode]) -> Suite {
     Suite {
         modes: [&[QUEUE], modes].concat(),
         process_words: &["write_file", "append_file", "make_folder"],
-        // Compiled code holds its literals, and a definition discards it.
-        cleanup: "debug_off 'last_word' [] {} .def",
+        // Compiled code holds its literals, and this word discards it.
+        cleanup: "debug_off",
         ..Suite::new(&LANGUAGE)
     }
 }
