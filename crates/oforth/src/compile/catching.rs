@@ -1,9 +1,9 @@
 //! What `try:` does as it is entered and as it catches, which includes giving up what was being read.
 
 use super::reader;
-use crate::runtime::HasWorker;
 use crate::runtime::dictionary::known;
 use crate::runtime::values::{self, NULL};
+use crate::runtime::{HasWorker, exceptions};
 use angort_engine::Result;
 use angort_engine::vm::Vm;
 
@@ -26,6 +26,7 @@ pub fn caught(vm: &mut Vm) -> Result<()> {
         _ if message.is_none() => values::instance(vm, known::EXCEPTION, [NULL, NULL])?,
         _ => values::instance(vm, known::EXCEPTION, [message, NULL])?,
     };
+    exceptions::note_first_throw(vm, &exception)?;
     vm.stack.push(exception);
     Ok(())
 }

@@ -149,7 +149,9 @@ impl Compiler<'_> {
     }
 
     fn has_meaning(&mut self, name: &str) -> bool {
-        self.reader.drafts.iter().any(|draft| draft.has_local(name))
+        let drafts = &self.reader.drafts;
+        let may_be_local = drafts.last().is_some_and(|draft| draft.may_see_local(name));
+        (may_be_local && drafts.iter().rev().any(|draft| draft.has_local(name)))
             || self.reader.variables.iter().any(|(it, _)| **it == *name)
             || self.find(name).is_some()
             || numbers::parse(self.vm, name).is_ok_and(|number| number.is_some())

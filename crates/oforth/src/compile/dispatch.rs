@@ -15,10 +15,39 @@ use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Tag, Value};
 use std::rc::Rc;
 
-pub fn send(vm: &mut Vm, method: Id, above: Option<Id>) -> Op {
+/// How a send looks for its implementation.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Search {
+    Plain,
+    /// See [`Dictionary::implementation_for_built_in`].
+    ForBuiltIn,
+    /// From the parent of this class, for `super`.
+    Above(Id),
+}
+
+impl Search {
+    /// Its part of a selector's number, above the method's.
+    fn pack(self) -> usize {
+        match self {
+            Search::Plain => 0,
+            Search::ForBuiltIn => 1 << 32,
+            Search::Above(class) => (class as usize + 2) << 32,
+        }
+    }
+
+    fn unpack(id: usize) -> Search {
+        match (id >> 32) as Id {
+            0 => Search::Plain,
+            1 => Search::ForBuiltIn,
+            class => Search::Above(class - 2),
+        }
+    }
+}
+
+pub fn send(vm: &mut Vm, method: Id, search: Search) -> Op {
     let dictionary = vm.dictionary();
     let arity = if let Kind::Method { arity, .. } = dictionary[method].kind { arity } else { 1 };
-    let id = method as usize | above.map_or(0, |class| (class as usize + 1) << 32);
+    let id = method as usize | search.pack();
     let selector = Selector::new(&*dictionary[method].name, id, arity);
     drop(dictionary);
     let selectors = &mut vm.worker_mut().selectors;
@@ -32,7 +61,7 @@ pub fn send(vm: &mut Vm, method: Id, above: Option<Id>) -> Op {
 
 pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method> {
     let method = selector.id as Id;
-    let above = ((selector.id >> 32) as Id).checked_sub(1);
+    let search = Search::unpack(selector.id);
     let receiver = tags[tags.len() - 1];
     let both = [tags[0], tags[tags.len() - 1]];
     if receiver == Tag::GAP {
@@ -42,7 +71,7 @@ pub fn resolve(vm: &mut Vm, selector: &Selector, tags: &[Tag]) -> Result<Method>
     let dictionary = vm.dictionary();
     let found = match values::runnable_with_tag(receiver).map(|word| &dictionary[word].kind) {
         Some(Kind::Block(routine)) if method == known::PERFORM => Ok(*routine),
-        _ => choose(&dictionary, method, above, both),
+        _ => choose(&dictionary, method, search, both),
     };
     let is_specialised =
         |routine: RoutineId| matches!(dictionary.routines[routine].body, Body::Specialised(..));
@@ -90,24 +119,36 @@ fn cached(
 fn choose(
     dictionary: &Dictionary,
     method: Id,
-    above: Option<Id>,
+    search: Search,
     [under, receiver]: [Tag; 2],
-) -> Result<RoutineId, Definition> {
-    let found = match above {
-        Some(class) => implementation_above(dictionary, class, receiver, method),
-        None if method == known::NEXT && takes_steps(dictionary, receiver) => {
+) -> Result<RoutineId, Box<Definition>> {
+    let found = match search {
+        Search::Above(class) => implementation_above(dictionary, class, receiver, method),
+        _ if method == known::NEXT && takes_steps(dictionary, receiver) => {
             dictionary.implementation(receiver, known::STEP)
         }
-        None => dictionary.implementation(receiver, method),
+        Search::ForBuiltIn => dictionary.implementation_for_built_in(receiver, method),
+        Search::Plain => dictionary.implementation(receiver, method),
     };
-    if above.is_none()
+    if !matches!(search, Search::Above(_))
         && let Some(conversion) = conversion(dictionary, method, found, [under, receiver])
     {
-        return Err(conversion);
+        return Err(Box::new(conversion));
     }
-    found.ok_or_else(|| match dictionary[method].kind {
-        Kind::Method { fallback: Some(other), .. } => Definition::of([Instr::Call(other)]),
-        _ => Definition::of([Instr::word(method), Instr::Swap, Instr::Call(known::NOT_UNDERSTOOD)]),
+    if found.is_some_and(|routine| dictionary.is_for_inner_array(receiver, routine)) {
+        let get = Instr::Apply(Primitive::Get);
+        let inner = [Instr::integer(0), Instr::Swap, Instr::AS_LIST, get];
+        return Err(Box::new(Definition::of(inner.into_iter().chain([Instr::Call(method)]))));
+    }
+    found.ok_or_else(|| {
+        Box::new(match dictionary[method].kind {
+            Kind::Method { fallback: Some(other), .. } => Definition::of([Instr::Call(other)]),
+            _ => Definition::of([
+                Instr::word(method),
+                Instr::Swap,
+                Instr::Call(known::NOT_UNDERSTOOD),
+            ]),
+        })
     })
 }
 

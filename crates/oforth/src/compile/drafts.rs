@@ -29,6 +29,12 @@ impl Compiler<'_> {
             controls: self.reader.controls.len(),
             was_compiling: std::mem::replace(&mut self.reader.is_compiling, true),
             slots: HashMap::default(),
+            declared: self
+                .reader
+                .drafts
+                .last()
+                .map(|outer| outer.declared.clone())
+                .unwrap_or_default(),
         };
         match draft.purpose {
             Purpose::Block => draft.definition.locals.push(None),
@@ -61,6 +67,7 @@ impl Compiler<'_> {
         }
         let mut draft = self.reader.drafts.pop().expect("it has just been checked");
         self.reader.is_compiling = draft.was_compiling;
+        draft.definition.is_built_in = self.reader.is_built_in;
         if let (Purpose::Function(..) | Purpose::Method(_), Some(opener)) =
             (&draft.purpose, &draft.opener)
         {
@@ -98,7 +105,8 @@ impl Compiler<'_> {
     /// block `overwrites` before any use is the block's own.
     pub fn slot(&mut self, name: &str, overwrites: bool) -> Option<Slot> {
         let drafts = &mut self.reader.drafts;
-        let mut home = drafts.len().checked_sub(1)?;
+        let mut home =
+            drafts.len().checked_sub(1).filter(|last| drafts[*last].may_see_local(name))?;
         while !drafts[home].slots.contains_key(name) {
             home = home.checked_sub(1).filter(|_| drafts[home].sees_outer_locals())?;
         }

@@ -1,6 +1,7 @@
 //! From a shared [`Definition`] to one worker's engine code.
 
-use super::{dispatch, reader};
+use super::dispatch::{self, Search};
+use super::reader;
 use crate::runtime::code::{Body, Definition, Instr, Label, Native};
 use crate::runtime::dictionary::{Id, Kind, Origin, RoutineId};
 use crate::runtime::tasks;
@@ -66,7 +67,13 @@ pub fn definition_of(vm: &mut Vm, routine: RoutineId, tags: &[Tag]) -> Result<Ar
 
 fn build(vm: &mut Vm, definition: &Definition, role: Role) -> Result<Value> {
     let builder = Builder::new(vm.heap(), role);
-    let mut lowering = Lowering { vm, builder, labels: HashMap::default(), last_place: None };
+    let mut lowering = Lowering {
+        vm,
+        builder,
+        labels: HashMap::default(),
+        last_place: None,
+        is_built_in: definition.is_built_in,
+    };
     let builder = &mut lowering.builder;
     let name = |local: usize| definition.locals[local].as_deref();
     let mut vars = vec![None; definition.locals.len()];
@@ -120,6 +127,7 @@ fn call_host(vm: &mut Vm, routine: RoutineId) -> Result<()> {
 struct Lowering<'a> {
     vm: &'a mut Vm,
     builder: Builder,
+    is_built_in: bool,
     labels: HashMap<Label, code::Label>,
     last_place: Option<(Place, Span)>,
 }
@@ -171,7 +179,7 @@ impl Lowering<'_> {
                 return Ok(());
             }
             Instr::Call(word) => return self.call(word),
-            Instr::Super { method, above } => dispatch::send(self.vm, method, Some(above)),
+            Instr::Super { method, above } => dispatch::send(self.vm, method, Search::Above(above)),
             Instr::Host(routine) => Op::Builtin(host_builtin(routine)),
             Instr::SetVariable(word) => Op::SetGlobal(tasks::variable(self.vm, word)),
             Instr::Gather(count, tag) => self.gather(count, tag),
@@ -210,7 +218,8 @@ impl Lowering<'_> {
             }
             Kind::Method { .. } => {
                 drop(dictionary);
-                dispatch::send(self.vm, word, None)
+                let search = if self.is_built_in { Search::ForBuiltIn } else { Search::Plain };
+                dispatch::send(self.vm, word, search)
             }
             Kind::Constant(_) => {
                 drop(dictionary);

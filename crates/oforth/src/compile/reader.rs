@@ -163,7 +163,11 @@ impl Compiler<'_> {
             let name = nested.source.name(true);
             self.reader.last_name = Some(name.clone());
             let literals = self.reader.literals_in_a_row;
-            let outcome = self.interpret(name.text()).and_then(|()| self.end_top_level_structure());
+            // Nothing runs while a definition is read, so nothing else would see the time limit.
+            let is_defining = self.reader.is_compiling && !self.reader.is_built_in;
+            let outcome = if is_defining { self.vm.check_interrupt() } else { Ok(()) }
+                .and_then(|()| self.interpret(name.text()))
+                .and_then(|()| self.end_top_level_structure());
             if self.reader.literals_in_a_row == literals {
                 self.reader.literals_in_a_row = 0;
             }

@@ -10,6 +10,9 @@ use angort_engine::{Result, Tag, Value};
 use std::cell::{Cell, Ref, RefCell};
 use std::ops::{Deref, Range};
 
+/// How many characters lie between two of a string's marks.
+const MARK_STRIDE: usize = 64;
+
 /// The capacity that has been counted against the memory limit.
 #[derive(Default)]
 struct Room(Cell<usize>, Cell<Option<Charge>>);
@@ -33,6 +36,8 @@ pub struct TextBuffer {
     chars: Cell<usize>,
     /// The character last looked for, and its first byte: the next is usually near it.
     cursor: Cell<(usize, usize)>,
+    /// The first bytes of evenly spaced characters, as far as has been needed.
+    marks: RefCell<Vec<usize>>,
     room: Room,
 }
 
@@ -63,8 +68,13 @@ impl TextBuffer {
         {
             self.cursor.set((char - text[range.start..byte].chars().count(), range.start));
         }
-        self.chars
-            .set(self.chars.get() + with.chars().count() - text[range.clone()].chars().count());
+        let (added, removed) = (with.chars().count(), text[range.clone()].chars().count());
+        self.chars.set(self.chars.get() + added - removed);
+        if (added, removed, with.len()) != (1, 1, range.len()) {
+            let mut marks = self.marks.borrow_mut();
+            let still_true = marks.partition_point(|byte| *byte <= range.start);
+            marks.truncate(still_true);
+        }
         text.replace_range(range, with);
         Ok(())
     }
@@ -74,7 +84,8 @@ impl TextBuffer {
         let text = self.text.borrow();
         let known = [(0, 0), self.cursor.get(), (self.chars.get(), text.len())];
         let nearest = known.into_iter().min_by_key(|(char, _)| char.abs_diff(wanted));
-        let (char, byte) = nearest.unwrap_or_default();
+        let nearest = nearest.filter(|(char, _)| char.abs_diff(wanted) <= MARK_STRIDE);
+        let (char, byte) = nearest.unwrap_or_else(|| self.mark_before(&text, wanted));
         let width = char::len_utf8;
         let offset = match wanted.checked_sub(char) {
             Some(ahead) => byte + text[byte..].chars().take(ahead).map(width).sum::<usize>(),
@@ -82,6 +93,18 @@ impl TextBuffer {
         };
         self.cursor.set((wanted, offset));
         offset
+    }
+
+    /// The last marked character up to one that exists, and its first byte.
+    fn mark_before(&self, text: &str, wanted: usize) -> (usize, usize) {
+        let mut marks = self.marks.borrow_mut();
+        let index = wanted / MARK_STRIDE;
+        while marks.len() <= index {
+            let stride = |from: usize| text[from..].chars().take(MARK_STRIDE).map(char::len_utf8);
+            let next = marks.last().map_or(0, |last| last + stride(*last).sum::<usize>());
+            marks.push(next);
+        }
+        (index * MARK_STRIDE, marks[index])
     }
 }
 
@@ -212,6 +235,7 @@ pub fn release(value: &Value) {
     if let Some(buffer) = values::foreign::<TextBuffer>(value) {
         _ = (buffer.text.take(), buffer.chars.take(), buffer.room.0.take(), buffer.room.1.take());
         buffer.cursor.take();
+        buffer.marks.take();
     } else if let Some(buffer) = values::foreign::<ByteBuffer>(value) {
         _ = (buffer.bytes.take(), buffer.room.0.take(), buffer.room.1.take());
     }

@@ -96,6 +96,8 @@ pub struct Definition {
     pub captures: Vec<Arc<str>>,
     /// For a function or a method, the lines that it was written on.
     pub lines: Vec<Arc<SourceLine>>,
+    /// It was compiled from the source of a built-in word.
+    pub is_built_in: bool,
 }
 
 impl Definition {

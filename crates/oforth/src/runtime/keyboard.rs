@@ -50,6 +50,16 @@ impl Keyboard {
     fn enter_key_mode(&mut self, vm: &Vm) {
         if self.key_mode.is_none() && is_terminal(vm) {
             self.key_mode = modes::adjust(false, false);
+        } else {
+            self.renew_key_mode();
+        }
+    }
+
+    /// A shell that stops the program sets the terminal its own way, and leaves it so after `fg`.
+    pub fn renew_key_mode(&mut self) {
+        if self.key_mode.is_some() {
+            // The first restorer has the settings to go back to.
+            std::mem::forget(modes::adjust(false, false));
         }
     }
 

@@ -5,6 +5,7 @@ pub mod code;
 pub mod dictionary;
 pub mod exceptions;
 pub mod format;
+pub mod json_keys;
 pub mod keyboard;
 mod keys;
 pub mod literals;
@@ -93,6 +94,8 @@ pub struct Worker {
     pub selectors: Vec<Weak<Selector>>,
     pub literals: literals::Cache,
     pub channels: channel::Ends,
+    /// The latest first.
+    pub json_indexes: Vec<json_keys::Index>,
     /// Functions that are made when first needed.
     pub performer: Value,
     pub text_interpreter: Value,
@@ -127,6 +130,7 @@ pub fn new_machine(system: &Arc<System>, number: usize) -> Box<Vm> {
         selectors: Vec::new(),
         literals: Default::default(),
         channels: Default::default(),
+        json_indexes: Vec::new(),
         performer: Value::NONE,
         text_interpreter: Value::NONE,
         nothing: Value::NONE,
@@ -135,7 +139,9 @@ pub fn new_machine(system: &Arc<System>, number: usize) -> Box<Vm> {
         watch: None,
         charges: Vec::new(),
     };
-    system.config.machine((system.hooks)().language, worker)
+    let mut vm = system.config.machine((system.hooks)().language, worker);
+    vm.calls_at_catch = Some(Vec::new());
+    vm
 }
 
 pub trait HasWorker {

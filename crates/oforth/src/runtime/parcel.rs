@@ -1,7 +1,7 @@
 //! A copy of an immutable object, on its way to another worker.
 
 use super::values::{self, Shared};
-use super::{buffers, fail, mutability, numbers};
+use super::{buffers, exceptions, fail, mutability, numbers};
 use crate::runtime::tasks::channel::{self, Channel};
 use angort_engine::heap::List;
 use angort_engine::vm::Vm;
@@ -51,7 +51,10 @@ impl Parcel {
             }
             mutability::check_live(&object)?;
             let held: Vec<Value> = match (object.view_marked::<List>(), object.as_table()) {
-                (Some(list), _) => list.to_vec(),
+                // Places in the source belong to one worker.
+                (Some(list), _) => {
+                    list.iter().filter(|it| !exceptions::is_first_throw(it)).collect()
+                }
                 (_, Some(table)) => table.iter().flat_map(|(key, value)| [key, value]).collect(),
                 _ => Vec::new(),
             };

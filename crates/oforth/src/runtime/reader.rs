@@ -9,7 +9,9 @@ use angort_engine::heap::Charge;
 use angort_engine::vm::Vm;
 use angort_frontend::calls::Variable;
 use angort_frontend::word::Probe;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// A source, with the state to go back to when it ends or fails.
@@ -133,6 +135,9 @@ pub struct Draft {
     pub controls: usize,
     pub was_compiling: bool,
     pub slots: HashMap<Arc<str>, Slot>,
+    /// The locals of the outermost definition and all its blocks so far. Any other name needs no
+    /// search through them, which would make deep nesting quadratic.
+    pub declared: Rc<RefCell<HashSet<Arc<str>>>>,
 }
 
 impl Draft {
@@ -144,10 +149,15 @@ impl Draft {
         self.slots.contains_key(name)
     }
 
+    pub fn may_see_local(&self, name: &str) -> bool {
+        self.declared.borrow().contains(name)
+    }
+
     pub fn declare(&mut self, name: &str) -> Local {
         let name = Arc::<str>::from(name);
         let local = self.definition.locals.len();
         self.definition.locals.push(Some(name.clone()));
+        self.declared.borrow_mut().insert(name.clone());
         self.slots.insert(name, Slot::Local(local));
         local
     }

@@ -19,7 +19,7 @@ words! {
     "Array virtual: empty" "arr --" "Removes every item."
         "[ 7 ] >array dup empty . ==> []"
         => action(1, |vm, a| check_mutable(&a[0]).and_then(|()| list(vm, &a[0])).map(|list| list.clear()));
-    ": _fill" => action(3, fill);
+    "Array method: _fill" => action(3, fill);
     ": _slice" => fixed(3, slice);
     ": _steps" => fixed(3, steps);
 }

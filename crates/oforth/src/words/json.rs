@@ -1,9 +1,9 @@
 //! Reading JSON text, and writing its scalars.
 
-use super::fixed;
+use super::{action, fixed};
 use crate::runtime::dictionary::known;
 use crate::runtime::values::{self, NULL, boolean};
-use crate::runtime::{buffers, fail, numbers, wanted};
+use crate::runtime::{buffers, fail, json_keys, numbers, wanted};
 use angort_engine::vm::Vm;
 use angort_engine::{Error, Result, Value};
 use foldhash::HashMap;
@@ -18,6 +18,8 @@ words! {
         => fixed(2, |vm, a| parse(vm, &a[0], |vm, truth| values::symbol(vm, &truth.to_string())));
     ": _jsonString" => fixed(1, |vm, a| write_scalar(vm, (*buffers::text(vm, &a[0])?).into()));
     ": _jsonFloat" => fixed(1, write_float);
+    ": _indexedPosition" => fixed(2, |vm, a| json_keys::position(vm, &a[0], &a[1]).map(Option::unwrap_or_default));
+    ": _forgetKeys" => action(1, |vm, a| { json_keys::forget(vm, &a[0]); Ok(()) });
     ": _jsonIndented" => fixed(1, indent);
 }
 
@@ -75,6 +77,8 @@ fn indent(vm: &mut Vm, args: &[Value]) -> Result<Value> {
 type Truth = fn(&mut Vm, bool) -> Result<Value>;
 
 fn parse(vm: &mut Vm, text: &Value, truth: Truth) -> Result<Value> {
+    // An index must not keep the last document alive beside this one.
+    json_keys::forget(vm, &NULL);
     let text = buffers::text(vm, text)?;
     let text = text.trim_start_matches('\u{feff}');
     let mut parser = serde_json::Deserializer::from_str(text);

@@ -25,7 +25,7 @@ words! {
         "Array alloc free 1 . ==> 1" => action(1, |_, a| mutability::free(&a[0]));
     "Object method: freeze" "x --" "Makes an object immutable. All that it holds must be so already."
         "Array new dup add( 1 ) dup freeze const: A  A . ==> [1]"
-        => action(1, |_, a| mutability::freeze(&a[0]));
+        => action(1, freeze);
     "Object method: class" "x -- cl" "The object's class."
         "1.5 class . ==> #Float" => fixed(1, |vm, a| Ok(values::word(values::class_of(vm, &a[0]))));
     "Object method: is?" "cl x -- b" "Whether the object's class is exactly this one."
@@ -51,6 +51,16 @@ fn class_test(vm: &mut Vm, tags: &[Tag], depth: usize) -> Result<Definition> {
     let mut lineage = dictionary.lineage(dictionary.class_of(tags[1])).take(depth);
     let holds = lineage.any(|class| values::word_tag(class) == tags[0]);
     Ok(Definition::of([Instr::Drop, Instr::Drop, Instr::integer(holds.into())]))
+}
+
+fn freeze(vm: &mut Vm, args: &[Value]) -> Result<()> {
+    if !vm.dictionary().has_inner_array(args[0].tag()) {
+        return mutability::freeze(&args[0]);
+    }
+    let items = values::or_null(values::list(vm, &args[0])?.get(0));
+    let flags = items.flags();
+    mutability::freeze(&items)?;
+    mutability::freeze(&args[0]).inspect_err(|_| items.set_flags(flags))
 }
 
 fn hash(_: &mut Vm, args: &[Value]) -> Result<Value> {
@@ -89,6 +99,11 @@ fn constructor(vm: &mut Vm, tag: Tag, manual: u8) -> Result<Definition> {
     let flags = manual | if does_nothing { finished } else { MUTABLE | FRESH };
     let mut code = vec![Instr::Drop];
     code.extend(allocation(id, shape, count, flags));
+    if shape == Shape::ItemsAndAttributes {
+        code.extend(allocation(known::ARRAY, Shape::Items, 0, manual | MUTABLE));
+        let first = [Instr::Over, Instr::integer(0), Instr::Swap, Instr::AS_LIST];
+        code.extend(first.into_iter().chain([Apply(Primitive::Set)]));
+    }
     if !does_nothing {
         code.extend([Instr::Set(0), Instr::Get(0), Instr::Call(known::INITIALIZE), Instr::Get(0)]);
         match (is_mutable, count <= MOST_INLINE_ATTRIBUTES) {

@@ -57,8 +57,11 @@ fn describe(vm: &Vm, value: &Value) -> Result<Class> {
 
 fn attributes(vm: &mut Vm, args: &[Value]) -> Result<Value> {
     let class = describe(vm, &args[0])?;
-    let names: Result<Vec<_>> =
-        class.attributes.iter().map(|attribute| values::symbol(vm, &attribute.name)).collect();
+    let names: Result<Vec<_>> = class
+        .named_attributes()
+        .iter()
+        .map(|attribute| values::symbol(vm, &attribute.name))
+        .collect();
     values::array(vm, names?)
 }
 

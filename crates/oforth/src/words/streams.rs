@@ -1,17 +1,29 @@
 //! Turning numbers into text, and padding it.
 
 use super::fixed;
+use crate::runtime::code::{Body, Definition, Instr};
+use crate::runtime::dictionary::Origin;
 use crate::runtime::values::{self, is_null};
-use crate::runtime::{buffers, format, mutability, numbers};
+use crate::runtime::{HasWorker, buffers, format, mutability, numbers};
 use angort_engine::vm::Vm;
-use angort_engine::{Result, Value};
+use angort_engine::{Result, Tag, Value};
 
 const JUSTIFY_LEFT: i64 = 1;
 
 words! {
     ": _text" => fixed(1, plain);
+    "Object method: _overrides?" => Body::Specialised(2, overrides);
     ": _pad" => fixed(3, pad);
     ": _digits" => fixed(2, digits);
+}
+
+/// `method x -- b`: whether what x runs for the method is the program's own.
+fn overrides(vm: &mut Vm, tags: &[Tag]) -> Result<Definition> {
+    let dictionary = vm.dictionary();
+    let routine =
+        values::word_with_tag(tags[0]).and_then(|id| dictionary.implementation(tags[1], id));
+    let is_own = routine.is_some_and(|id| dictionary.routines[id].origin == Origin::Program);
+    Ok(Definition::of([Instr::Drop, Instr::Drop, Instr::integer(is_own.into())]))
 }
 
 fn plain(vm: &mut Vm, args: &[Value]) -> Result<Value> {

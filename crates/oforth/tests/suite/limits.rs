@@ -67,6 +67,47 @@ fn the_memory_limit_holds_between_workers_and_says_so() {
 }
 
 #[test]
+fn abandoned_tasks_are_freed_and_others_are_kept() {
+    let program = "
+        : relay( from to ) #[ from receive 1+ to send drop ] & ;
+        : main | first last next lost i |
+            Channel new dup ->first ->last
+            300 loop: i [ Channel new ->next  last next relay  next ->last ]
+            20000 loop: i [ Channel new ->lost  #[ lost receive drop ] & yield ]
+            0 first send drop  last receive print ;
+        main";
+    assert_eq!(run_with(program, with_little_memory(), with_workers(1)), "300");
+    assert_eq!(run_with(program, Config::default(), with_workers(3)), "300");
+}
+
+#[test]
+fn blocks_nest_deeply_and_still_see_their_locals() {
+    let [open, close] = ["#[\n", "] perform\n"].map(|text| text.repeat(5000));
+    assert_eq!(run(&format!(": f( x ) {open} x {close} ; 7 f print")), "7");
+}
+
+#[test]
+fn a_report_shows_an_exceptions_object_and_where_it_was_first_thrown() {
+    let help = |source| {
+        let (mut oforth, _) = interpreter(Config::default(), Settings::default());
+        interpret(&mut oforth, source).unwrap_err().help.clone().unwrap_or_default()
+    };
+    assert_eq!(help("\"bad id\" 42 abortWith"), "the exception's object is 42");
+    assert_eq!(help("\"bad\" [ 1, $a ] abortWith"), "the exception's object is [1, $a]");
+    for failure in ["1 0 /", "\"no\" abort"] {
+        let source = format!(
+            ": inner {failure} 1 ;
+             : middle | e f | try: e [ inner ] when: [ try: f [ 2 0 / ] when: [ ] e throw ] ;
+             : outer | e | try: e [ middle ] when: [ e throw ] ;  outer"
+        );
+        let (mut oforth, _) = interpreter(Config::default(), Settings::default());
+        let help = interpret(&mut oforth, &source).unwrap_err().help.clone().unwrap();
+        assert!(help.starts_with("first thrown in inner at test:1:"), "{help}");
+        assert!(help.contains("called from middle at test:2:"), "{help}");
+    }
+}
+
+#[test]
 fn an_interrupt_ends_a_loop_or_a_wait_and_leaves_the_interpreter_usable() {
     for program in ["begin try: e [ 1 drop ] when: [ ] again", "100000000 sleep"] {
         let mut oforth = Oforth::with_settings(&Config::default(), Settings::default());

@@ -25,6 +25,8 @@ pub enum Shape {
     #[default]
     Attributes,
     Items,
+    /// An array that has attributes. The first is hidden, and is a plain array of the items.
+    ItemsAndAttributes,
     Bytes,
     Characters,
     /// Only built-in words can make one.
@@ -54,7 +56,11 @@ pub struct Class {
 
 impl Class {
     pub fn add_attribute(&mut self, attribute: Attribute) -> Result<()> {
-        if self.shape != Shape::Attributes {
+        if self.shape == Shape::Items {
+            self.shape = Shape::ItemsAndAttributes;
+            self.attributes.push(Attribute { name: "(items)".into(), is_mutable: true });
+        }
+        if !matches!(self.shape, Shape::Attributes | Shape::ItemsAndAttributes) {
             return Err(fail("a subclass of this built-in class cannot have attributes"));
         }
         if self.attributes.iter().any(|other| other.name == attribute.name) {
@@ -62,6 +68,11 @@ impl Class {
         }
         self.attributes.push(attribute);
         Ok(())
+    }
+
+    /// The attributes that a program can name.
+    pub fn named_attributes(&self) -> &[Attribute] {
+        &self.attributes[usize::from(self.shape == Shape::ItemsAndAttributes)..]
     }
 }
 
@@ -146,6 +157,37 @@ impl Dictionary {
         own.or_else(|| self.inherited(class, Side::Instance, method))
     }
 
+    /// What a built-in word runs. A program's collection may use the name of a method that is not
+    /// virtual, such as `left`, for something else, so built-in words keep to the one they know.
+    pub fn implementation_for_built_in(&self, receiver: Tag, method: Id) -> Option<RoutineId> {
+        const GENERAL: [Id; 5] =
+            [known::OBJECT, known::COLLECTION, known::ARRAY, known::BUFFER, known::STRING];
+        let class = self.class_of(receiver);
+        let mut lineage = self.lineage(class).filter(|id| self[*id].origin != Origin::Program);
+        let is_subclass = self[class].origin == Origin::Program
+            && self.lineage(class).any(|id| id == known::COLLECTION);
+        let built_in = lineage.find_map(|id| self.methods.get(&(id, Side::Instance, method)));
+        let fixed = built_in.copied().filter(|id| {
+            let Routine { owner, origin, is_virtual, .. } = self.routines[*id];
+            let is_general = owner.is_some_and(|(owner, _)| GENERAL.contains(&owner));
+            is_subclass && is_general && origin != Origin::Program && !is_virtual
+        });
+        fixed.or_else(|| self.implementation(receiver, method))
+    }
+
+    pub fn has_inner_array(&self, receiver: Tag) -> bool {
+        let class = self.class(self.class_of(receiver));
+        class.is_some_and(|class| class.shape == Shape::ItemsAndAttributes)
+    }
+
+    /// Whether the routine works on bare items, which this receiver keeps in an inner array.
+    pub fn is_for_inner_array(&self, receiver: Tag, routine: RoutineId) -> bool {
+        let Routine { owner, origin, .. } = self.routines[routine];
+        origin != Origin::Program
+            && owner == Some((known::ARRAY, Side::Instance))
+            && self.has_inner_array(receiver)
+    }
+
     /// The methods that a class or property itself implements.
     pub fn methods_of(&self, owner: Id, side: Side) -> Vec<Id> {
         let keys = self.methods.keys().filter(|key| (key.0, key.1) == (owner, side));
@@ -195,7 +237,9 @@ impl Dictionary {
                 "{class_name} must implement #{method} to be {property_name}"
             )));
         }
-        if current.is_settled && !wanted.attributes.is_empty() {
+        let is_built_in_array =
+            current.shape == Shape::Items && self[class].origin != Origin::Program;
+        if (current.is_settled || is_built_in_array) && !wanted.attributes.is_empty() {
             return Err(fail(format!(
                 "{class_name} has instances or subclasses, so it cannot take the attributes of \
                  {property_name}"

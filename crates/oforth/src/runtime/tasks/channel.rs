@@ -136,6 +136,12 @@ pub fn address(value: &Value) -> Option<usize> {
     shared(value).map(|channel| Arc::as_ptr(channel).addr())
 }
 
+/// Whether anything besides so many of this worker's values for a channel can reach it.
+pub(super) fn has_other_users(channel: &Value, values: usize) -> bool {
+    let Some(Handle(end)) = values::foreign::<Handle>(channel) else { return true };
+    Rc::strong_count(end) != values || Arc::strong_count(&end.channel) != 1
+}
+
 fn end<'a>(vm: &Vm, channel: &'a Value) -> Result<&'a End> {
     mutability::check_live(channel)?;
     let handle = values::foreign::<Handle>(channel);
@@ -143,6 +149,14 @@ fn end<'a>(vm: &Vm, channel: &'a Value) -> Result<&'a End> {
 }
 
 impl End {
+    /// For a wait that nothing but this channel, or a time limit, can end.
+    fn sole_waker(&self, vm: &mut Vm) -> Waker {
+        let waker = super::waker(vm);
+        let address = Arc::as_ptr(&self.channel).addr();
+        vm.worker_mut().tasks.current.channel = Some((address, waker.clone()));
+        waker
+    }
+
     /// Lets go of what other workers have received.
     fn forget_before(&self, head: u64) {
         let oldest = || self.sent.borrow_mut().pop_front_if(|(number, _)| *number < head);
@@ -167,7 +181,7 @@ pub fn send(vm: &mut Vm, channel: &Value, item: &Value, would_wait: bool) -> Res
     }
     if state.queue.len() >= end.channel.capacity {
         if would_wait {
-            state.senders.add(super::waker(vm));
+            state.senders.add(end.sole_waker(vm));
         }
         return Ok(Outcome::NotYet);
     }
@@ -190,7 +204,7 @@ pub fn receive(vm: &mut Vm, channel: &Value, would_wait: bool) -> Result<Outcome
             return Ok(Outcome::Closed);
         }
         if would_wait {
-            state.receivers.add(super::waker(vm));
+            state.receivers.add(end.sole_waker(vm));
         }
         return Ok(Outcome::NotYet);
     };

@@ -7,6 +7,7 @@
 //! returns false. The worker runs other tasks, and repeats the attempt once the task is woken,
 //! which may be early. [`has_timed_out`] adds a time limit.
 
+mod abandoned;
 pub mod channel;
 mod main_task;
 pub mod poller;
@@ -110,6 +111,8 @@ struct Task {
     reader: Option<Box<Reader>>,
     wake_state: Arc<WakeState>,
     awaits: Awaits,
+    /// The address of the one channel that its last attempt waits for, and the waker left there.
+    channel: Option<(usize, Waker)>,
     /// When the attempt in progress gives up, once that has been set.
     deadline: Option<Instant>,
     /// An attempt has failed, and has yet to be made again.
@@ -126,6 +129,7 @@ impl Task {
             reader: None,
             wake_state: Arc::new(WakeState { worker, slot, ticket: AtomicU64::new(0) }),
             awaits: Awaits::Nothing,
+            channel: None,
             deadline: None,
             is_retrying: false,
             is_deadlocked: false,
@@ -147,6 +151,8 @@ pub struct Tasks {
     current: Box<Task>,
     slots: Vec<Option<Box<Task>>>,
     free_slots: Vec<usize>,
+    /// With this many tasks, it is time to look for abandoned ones.
+    next_search: usize,
     ready: VecDeque<usize>,
     timers: BTreeMap<(Instant, usize), Waker>,
     outside_waits: usize,
@@ -167,6 +173,7 @@ impl Tasks {
             current: Task::new(worker, 0, None),
             slots: vec![None],
             free_slots: Vec::new(),
+            next_search: abandoned::FEWEST_TASKS,
             ready: VecDeque::new(),
             timers: BTreeMap::new(),
             outside_waits: 0,
@@ -237,6 +244,7 @@ pub fn has_timed_out(vm: &mut Vm, limit: Duration) -> bool {
 
 /// Makes one attempt, and pushes whether it was the last.
 pub fn attempt(vm: &mut Vm, attempt: fn(&mut Vm) -> Result<bool>) -> Result<()> {
+    vm.worker_mut().tasks.current.channel = None;
     let outcome = match std::mem::take(&mut vm.worker_mut().tasks.current.is_deadlocked) {
         true => Err(fail("deadlock: every task is waiting on a channel that none can now use")),
         false => attempt(vm),

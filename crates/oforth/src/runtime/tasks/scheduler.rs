@@ -3,7 +3,7 @@
 use super::main_task::{abandon_main, wake_main};
 use super::spawning::adopt;
 use super::{Awaits, MAIN, Pool, Task, Tasks, first_value};
-use crate::runtime::{HasWorker, System, methods, new_machine};
+use crate::runtime::{HasWorker, System, lock, methods, new_machine};
 use angort_engine::error::Cause;
 use angort_engine::vm::{Budget, Progress, Vm};
 use angort_engine::{Error, Result};
@@ -183,7 +183,7 @@ fn take_turn(vm: &mut Vm, budget: &mut Budget, single_instruction: bool) -> Resu
 }
 
 /// Forgets a task that has been put aside, but for its place among those that are ready.
-fn remove(tasks: &mut Tasks, slot: usize) {
+pub(super) fn remove(tasks: &mut Tasks, slot: usize) {
     tasks.unpark(slot);
     if let Some(task) = tasks.slots[slot].take() {
         task.waker().claim();
@@ -254,6 +254,9 @@ fn next_task(vm: &mut Vm, pool: &Pool, budget: &Budget) -> Result<Next> {
             let is_stuck = tasks.timers.is_empty() && tasks.outside_waits == 0;
             if !has_flushed {
                 drop(state);
+                if tasks.outside_waits > 0 {
+                    lock(&vm.system().keyboard).renew_key_mode();
+                }
                 vm.console.flush()?;
                 if vm.alarm().is_pending() {
                     return Ok(Next::Interrupt);

@@ -1,6 +1,6 @@
 //! Starting tasks.
 
-use super::{Pool, Task};
+use super::{Pool, Task, abandoned};
 use crate::runtime::parcel::Parcel;
 use crate::runtime::{HasWorker, mutability, values};
 use angort_engine::heap::List;
@@ -32,6 +32,7 @@ pub fn spawn(vm: &mut Vm, runnable: &Value) -> Result<()> {
 
 /// Makes it a task of this worker's.
 pub(super) fn adopt(vm: &mut Vm, runnable: Value) {
+    abandoned::discard_if_due(vm);
     let fiber = Fiber::new(vm);
     let tasks = &mut vm.worker_mut().tasks;
     let slot = tasks.free_slots.pop().unwrap_or_else(|| {

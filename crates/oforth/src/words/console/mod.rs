@@ -52,7 +52,7 @@ pub mod terminal {
         "Console method: rows" "cons -- n" "The screen's height, or null if there is none."
             "System.In rows . ==> null" => fixed(1, |vm, _| Ok(extent(vm, |size| size.ws_row)));
         ": _screen?" => fixed(0, |vm, _| Ok(boolean(has_screen(vm))));
-        ": _colours?" => fixed(0, |_, _| Ok(boolean(angort_frontend::report::wants_colour())));
+        ": _colours?" => fixed(0, |_, _| Ok(boolean(angort_frontend::report::shows_colour(&stdout()))));
         ": _commandCount" => fixed(0, |vm, _| Ok(values::count(lock(&vm.system().keyboard).commands.len())));
         ": _commandAt" => fixed(1, command_at);
         ": _addCommand" => action(1, |vm, a| buffers::text(vm, &a[0]).map(|line| lock(&vm.system().keyboard).add_command(&line)));
