@@ -82,18 +82,20 @@ pub fn survive(language: &Descriptor, jit: Jit, file: &[u8], time_limit: Duratio
 /// Each limit stops a program, on each tier, and the interpreter can still be used.
 pub fn check_limits(language: &Descriptor) {
     for jit in [Jit::Never, Jit::Hasty] {
-        let mut subject = Subject::sandboxed(language, jit);
-        for (kind, time, limit) in [
-            ("endless", MOMENT, "time limit"),
-            ("greedy", Duration::MAX, "memory limit"),
-            ("recursive", Duration::MAX, "calls are in progress"),
+        for (kind, time, bytes, limit) in [
+            ("endless", MOMENT, 4 << 20, "time limit"),
+            ("greedy", Duration::MAX, 4 << 20, "memory limit"),
+            ("recursive", Duration::MAX, 4 << 20, "memory limit"),
+            ("recursive", Duration::MAX, 1 << 30, "calls are in progress"),
         ] {
+            let mut subject = Subject::sandboxed(language, jit);
+            subject.frontend.vm().heap().set_limit(bytes);
             let program = section(language, "awkward.txt", kind).join("\n");
             let message = subject.run(&program, time).unwrap_err().message.clone();
             assert!(message.contains(limit), "{program}: {message}");
             subject.run("7 dup drop", Duration::MAX).unwrap();
             assert_eq!(subject.frontend.vm().stack.pop().unwrap().as_integer(), Some(7));
+            subject.close();
         }
-        subject.close();
     }
 }
