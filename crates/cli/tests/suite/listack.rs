@@ -85,3 +85,16 @@ fn help_knows_the_files_that_can_be_imported() {
     let output = Ran::fed(&mut place.command(LISTACK, &[]), "help\n??shapes\n").output;
     assert!(output.contains("Libraries: shapes\nshapes: The file shapes.ls"), "{output}");
 }
+
+#[test]
+fn a_program_gets_its_arguments_and_chooses_its_status() {
+    let place = Workplace::new(&[("a.ls", "arguments println 3 exit_with")]);
+    let ran = Ran::from(&mut place.command(LISTACK, &["a.ls", "north", "-2", "--", "-b"]));
+    assert_eq!((ran.status, &*ran.output), (Some(3), "[north, -2, -b]\n"));
+}
+
+#[test]
+fn standard_input_follows_a_program_only_on_request() {
+    let run = |flags: &[&str]| listack(&[flags, &["-e", "6"]].concat(), "* 7 println\n").1;
+    assert_eq!([run(&[]), run(&["-i"])], ["", "42\n"]);
+}
