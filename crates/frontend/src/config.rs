@@ -53,7 +53,7 @@ pub struct Config {
     /// Even in a sandbox, standard input is the process's own. Otherwise a sandbox has none until
     /// the host supplies one.
     pub keeps_input: bool,
-    /// In bytes. The default is half the machine's memory.
+    /// In bytes. The default is half of what the process may use.
     pub max_memory: Option<usize>,
     /// For each call that a host makes. A command sets one limit for its whole run instead.
     pub timeout: Option<Duration>,

@@ -28,7 +28,8 @@ impl Options {
         Options(Config { is_sandboxed: true, ..self.0 })
     }
 
-    /// Limits the bytes that scripts' data may use. The default is half the machine's memory.
+    /// Limits the bytes that scripts' data may use. The default is half of what the process
+    /// may use.
     pub fn max_memory(self, bytes: usize) -> Options {
         Options(Config { max_memory: Some(bytes), ..self.0 })
     }
